@@ -1,0 +1,61 @@
+"""Boosted conformal prediction intervals.
+
+The names in ``__all__`` are the public interface; every other module is internal.
+They are imported on first use, so that opening the dashboard does not wait for XGBoost.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from boostcp_core import figures
+    from boostcp_core.data.reader import read_table
+    from boostcp_core.data.samples import load_sample
+    from boostcp_core.diagnostics.contrast import contrast_tree
+    from boostcp_core.errors import InputError
+    from boostcp_core.estimator import BoostedConformalRegressor, load
+    from boostcp_core.objectives.autograd import TorchObjective
+    from boostcp_core.options import ModelOptions
+    from boostcp_core.runs.experiment import run_experiment
+    from boostcp_core.runs.settings import Settings
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BoostedConformalRegressor",
+    "InputError",
+    "ModelOptions",
+    "Settings",
+    "TorchObjective",
+    "contrast_tree",
+    "figures",
+    "load",
+    "load_sample",
+    "read_table",
+    "run_experiment",
+]
+
+_HOMES = {
+    "BoostedConformalRegressor": "estimator",
+    "InputError": "errors",
+    "ModelOptions": "options",
+    "Settings": "runs.settings",
+    "TorchObjective": "objectives.autograd",
+    "contrast_tree": "diagnostics.contrast",
+    "load": "estimator",
+    "load_sample": "data.samples",
+    "read_table": "data.reader",
+    "run_experiment": "runs.experiment",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "figures":
+        return import_module(f"{__name__}.figures")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,1 @@
+"""The models that give the intervals before boosting."""

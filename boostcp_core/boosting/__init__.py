@@ -1,0 +1,1 @@
+"""The round loop and the choice of the number of rounds."""

@@ -1,0 +1,1 @@
+"""Conformity scores and their quantiles."""

@@ -1,0 +1,1 @@
+"""Reading files, column types, encoding, splits and the dataset catalogue."""

@@ -1,0 +1,1 @@
+"""What boosting minimises: one loss a file."""

@@ -1,0 +1,1 @@
+"""One experiment, background jobs, saved runs and studies."""

@@ -1,0 +1,1 @@
+"""The .boostcp model file."""
