@@ -1,0 +1,111 @@
+"""The values that the diagnostics produce. Shares and deviations are fractions, not percent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+SIGNIFICANCE = 0.05
+NORMAL_95 = 1.96
+
+
+@dataclass(frozen=True)
+class Metrics:
+    """How one set of intervals did on the test rows.
+
+    ``expected_coverage_low`` to ``expected_coverage_high`` holds the coverage of valid intervals
+    19 times in 20, and ``undercoverage_p_value`` is their chance of covering this little or less.
+    ``max_deviation`` is the paper's ℓ_M. With the misses shuffled across rows it averages
+    ``noise_floor``, stays at or under ``noise_limit`` 19 times in 20, and reaches the observed
+    figure with chance ``unevenness_p_value``; those three are ``None`` if nothing was shuffled.
+    """
+
+    coverage: float
+    mean_length: float
+    median_length: float
+    max_deviation: float
+    expected_coverage_low: float
+    expected_coverage_high: float
+    undercoverage_p_value: float
+    noise_floor: float | None = None
+    noise_limit: float | None = None
+    unevenness_p_value: float | None = None
+
+
+@dataclass(frozen=True)
+class Leaf:
+    """One leaf of a contrast tree, with its misses by the side on which the truth fell."""
+
+    rule: str
+    rows: int
+    above: int
+    below: int
+
+    @property
+    def miscoverage(self) -> float:
+        return (self.above + self.below) / self.rows
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One set of intervals on the test rows, with its own contrast tree."""
+
+    intervals: np.ndarray  # (n, 2)
+    side: np.ndarray  # where the truth fell: -1 below, 0 inside, 1 above
+    metrics: Metrics
+    leaf_of_row: np.ndarray  # indexes leaves
+    leaves: tuple[Leaf, ...]
+    tree_note: str  # why the tree has a single leaf, if it has
+
+    @property
+    def missed(self) -> np.ndarray:
+        return self.side != 0
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return self.intervals[:, 1] - self.intervals[:, 0]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A figure before and after boosting; chance moves their difference by ``margin`` (95%)."""
+
+    before: float
+    after: float
+    margin: float
+
+    @property
+    def difference(self) -> float:
+        return self.after - self.before
+
+    @property
+    def within_noise(self) -> bool:
+        return abs(self.difference) <= self.margin
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What boosting changed. The last two exist for the objectives that they belong to."""
+
+    length: Change
+    coverage: Change
+    deviation: Change
+    group_deviation: Change | None = None
+    weighted_length: Change | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Slices:
+    """The test rows sorted into named sets: tree leaves, groups or ranges of a column."""
+
+    names: tuple[str, ...]
+    of_row: np.ndarray  # indexes names
+
+    @property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.of_row, minlength=len(self.names))
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        """The mean of ``values`` in each set; NaN where a set has no rows."""
+        sizes = self.sizes
+        totals = np.bincount(self.of_row, weights=values, minlength=len(self.names))
+        return np.where(sizes > 0, totals / np.maximum(sizes, 1), np.nan)

@@ -1,0 +1,130 @@
+"""What an experiment or an audit found. Everything costly is worked out before these are made."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.diagnostics.measures import Changes, Evaluation, Metrics, Slices
+from boostcp_core.runs.settings import Settings
+
+if TYPE_CHECKING:
+    from boostcp_core.estimator import BoostedConformalRegressor
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The headline figures of one experiment."""
+
+    target: str
+    alpha: float
+    rows: int  # those with a target: train, calibration and test
+    train_rows: int
+    calibration_rows: int
+    test_rows: int
+    rows_without_target: int
+    target_scale: float  # mean |y| of the train rows, by which the paper divides lengths
+    best_round: int
+    baseline: Metrics
+    boosted: Metrics
+    fit_seconds: float  # fitting, calibrating and predicting, without the diagnostics
+    seconds: float
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "Summary":
+        metrics = {method: Metrics(**saved[method]) for method in ("baseline", "boosted")}
+        return cls(**{**saved, **metrics})
+
+
+@dataclass(frozen=True, eq=False)
+class LossCurves:
+    """The loss by boosting round. The test loss is only shown: it never chooses τ."""
+
+    name: str
+    cv: np.ndarray  # folds x rounds, round 0 first
+    test_rounds: np.ndarray
+    test: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Assessment:
+    """Rows whose truth is known, and sets of intervals for them: what most figures draw."""
+
+    target: str
+    features: tuple[str, ...]
+    alpha: float
+    rows: pd.DataFrame  # every column of the table
+    positions: np.ndarray  # where each of those rows is in the table, from 0
+    y: np.ndarray
+    prediction: np.ndarray
+    evaluations: Mapping[str, Evaluation]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Audit(Assessment):
+    """Someone's intervals, judged as they stand."""
+
+    rows_without_target: int
+    rows_without_interval: int
+    crossed_rows: int
+
+    @property
+    def audited(self) -> Evaluation:
+        return self.evaluations["audited"]
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "target": self.target,
+            "alpha": self.alpha,
+            "rows": len(self.y),
+            "rows_without_target": self.rows_without_target,
+            "rows_without_interval": self.rows_without_interval,
+            "crossed_rows": self.crossed_rows,
+            **asdict(self.audited.metrics),
+            "leaves": [
+                {**asdict(leaf), "miscoverage": leaf.miscoverage} for leaf in self.audited.leaves
+            ],
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        return f"Audit(target={self.target!r}, rows={len(self.y)}, {self.audited.metrics})"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result(Assessment):
+    """One experiment: the fitted model, and its test rows before and after boosting."""
+
+    settings: Settings  # with the features spelt out
+    model: "BoostedConformalRegressor"
+    summary: Summary
+    changes: Changes
+    curves: LossCurves
+    length_leaves: Slices | None = None  # None, like the effects, if diagnostics were skipped
+    feature_effects: pd.DataFrame | None = None
+    groups: Slices | None = None
+    label_ranges: Slices | None = None
+
+    @property
+    def baseline(self) -> Evaluation:
+        return self.evaluations["baseline"]
+
+    @property
+    def boosted(self) -> Evaluation:
+        return self.evaluations["boosted"]
+
+    @property
+    def weak_baseline(self) -> bool:
+        """Whether boosting started from the paper's deliberately weak forest."""
+        options = self.settings.model
+        learnt = options.baseline != "none" and not self.settings.prediction_columns
+        return learnt and options.resolved_learner == "forest"
+
+    def __repr__(self) -> str:
+        return f"Result({self.summary})"

@@ -1,0 +1,111 @@
+"""What one experiment is asked to do: the columns, the split and the model."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from boostcp_core.errors import InputError
+from boostcp_core.options import ModelOptions
+
+ROW_ORDER = "(row order)"
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The input of ``run_experiment``, apart from the table.
+
+    Parameters
+    ----------
+    target
+        The column to predict.
+    features
+        The columns to predict it from. ``None`` takes all but the target, the subject column and
+        the prediction columns. The model's ``group_column`` is always a feature.
+    model
+        The estimator's options. Its ``random_state`` also seeds the split.
+    train_share
+        The share of the rows left after the test rows that train the model; the rest calibrate.
+    test_share
+        The share of all rows kept for testing.
+    subject_column
+        Rows that agree in this column stay in one part of the split.
+    latest_by
+        Test on the rows that are latest in this column, or last in the table: ``"(row order)"``.
+    prediction_columns
+        One column of point predictions, or two of lower and upper ends, in place of a learner.
+    """
+
+    target: str
+    features: Sequence[str] | None = None
+    model: ModelOptions = field(default_factory=ModelOptions)
+    train_share: float = 0.7
+    test_share: float = 0.2
+    subject_column: str | None = None
+    latest_by: str | None = None
+    prediction_columns: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "target", str(self.target))
+        object.__setattr__(self, "prediction_columns", column_names(self.prediction_columns))
+        if self.features is not None:
+            object.__setattr__(self, "features", column_names(self.features))
+
+    def check(self) -> None:
+        """Raise ``InputError`` for the first setting that cannot work with any table."""
+        self.model.check()
+        for name in ("train_share", "test_share"):
+            share = getattr(self, name)
+            if not (isinstance(share, Real) and 0 < float(share) < 1):
+                raise InputError(f"{name} must lie strictly between 0 and 1, not {share!r}.")
+        if len(self.prediction_columns) > 2:
+            raise InputError(
+                "Name one column of point predictions, or two of lower and upper ends, "
+                f"not {len(self.prediction_columns)}."
+            )
+        if self.target in self.prediction_columns:
+            raise InputError(
+                f"The target {self.target!r} cannot be its own prediction: "
+                "name the column that holds your model's output."
+            )
+        if self.target in (*(self.features or ()), self.model.group_column):
+            raise InputError(
+                f"The target {self.target!r} is unknown for new rows, so it cannot be a feature "
+                "or name the groups: choose other columns."
+            )
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain values for ``json.dumps``. A learner or objective object leaves only its name."""
+        saved = {f.name: _plain(getattr(self, f.name)) for f in fields(self)}
+        saved["model"] = {f.name: _plain(getattr(self.model, f.name)) for f in fields(self.model)}
+        return saved
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "Settings":
+        try:
+            options = {
+                name: tuple(value) if isinstance(value, list) else value
+                for name, value in saved.get("model", {}).items()
+            }
+            return cls(**{**saved, "model": ModelOptions(**options)})
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"These are not settings that this BoostCP knows: {error}") from error
+
+
+def column_names(names: Any) -> tuple[str, ...]:
+    """Distinct names in the order given; a lone name is not taken for a list of letters."""
+    if names is None:
+        return ()
+    return (names,) if isinstance(names, str) else tuple(dict.fromkeys(map(str, names)))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        return value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, Sequence | np.ndarray):
+        return [_plain(item) for item in value]
+    return f"<your {type(value).__name__}>"

@@ -1,0 +1,1 @@
+"""Generated one-feature examples that show how the method works."""
