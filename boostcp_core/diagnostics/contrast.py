@@ -1,0 +1,150 @@
+"""The contrast tree: where in feature space the miss rate strays furthest from α."""
+
+from dataclasses import dataclass, field
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.data.features import FeatureSchema
+from boostcp_core.diagnostics.contrast_growth import Partitioner
+from boostcp_core.diagnostics.contrast_noise import ShuffleTest, shuffle_test
+from boostcp_core.diagnostics.cuts import Route, follow
+from boostcp_core.diagnostics.rules import describe
+from boostcp_core.errors import InputError
+from boostcp_core.options import check_alpha
+from boostcp_core.progress import Monitor
+
+__all__ = ["ContrastTree", "Partitioner", "TreeGrower", "contrast_tree"]
+
+
+@dataclass(frozen=True, eq=False)
+class ContrastTree:
+    """A grown contrast tree. Leaves are numbered from 0, the highest miss rate first.
+
+    Attributes
+    ----------
+    max_deviation
+        The largest gap between a leaf's miss rate and α, as a fraction: the paper's ℓ_M.
+    leaves
+        A row per leaf: its ``rule``, ``rows``, ``miscoverage`` and ``deviation``.
+    note
+        Why there is only one leaf, if so; otherwise empty.
+    """
+
+    max_deviation: float
+    leaves: pd.DataFrame = field(repr=False)
+    note: str
+    _routes: tuple[Route, ...] = field(repr=False)
+    _grower: "TreeGrower" = field(repr=False)
+    _missed: np.ndarray = field(repr=False)
+    _alpha: float = field(repr=False)
+
+    def apply(self, X: Any) -> np.ndarray:
+        """The leaf of each row. A value between two that the tree saw goes with the nearer."""
+        return follow(self._routes, self._grower.schema.matrix(X))
+
+    def shuffle_test(
+        self,
+        *,
+        random_state: int | None = 0,
+        n_jobs: int | None = None,
+        monitor: Monitor | None = None,
+    ) -> ShuffleTest:
+        """The noise ``floor`` of ``max_deviation``, and its ``p_value``, from 199 shuffles."""
+        return shuffle_test(
+            self._grower.partitioner,
+            self._missed,
+            self._alpha,
+            random_state=random_state,
+            n_jobs=n_jobs,
+            monitor=monitor,
+        )
+
+
+class TreeGrower:
+    """Grows contrast trees on one table, which it sorts once."""
+
+    def __init__(self, X: Any, max_leaves: int = 10, min_leaf: int | None = None) -> None:
+        if not isinstance(max_leaves, Integral) or max_leaves < 1:
+            raise InputError(f"max_leaves must be a whole number from 1 up, not {max_leaves!r}.")
+        if min_leaf is not None and not 1 <= min_leaf < np.inf:
+            raise InputError(f"min_leaf must be at least 1, or None, not {min_leaf!r}.")
+        self.schema = FeatureSchema.learn(X)
+        self._matrix = self.schema.matrix(X)
+        if not len(self._matrix):
+            raise InputError("A contrast tree needs at least one row, and X has none.")
+        smallest = None if min_leaf is None else int(min_leaf)
+        self.partitioner = Partitioner(self._matrix, self.schema.categorical, max_leaves, smallest)
+
+    def grow(self, missed: Any, alpha: float) -> ContrastTree:
+        check_alpha(alpha)
+        flags = _as_flags(missed, len(self._matrix))
+        nodes = self.partitioner.grow(flags, alpha)
+        nodes.sort(key=lambda node: -node.misses / len(node.rows))
+        routes = tuple(node.route for node in nodes)
+        leaves = pd.DataFrame(
+            {
+                "rule": describe(routes, self.schema, self._matrix),
+                "rows": [len(node.rows) for node in nodes],
+                "miscoverage": [node.misses / len(node.rows) for node in nodes],
+                "deviation": [node.deviation for node in nodes],
+            }
+        )
+        note = self._why_one_leaf() if len(nodes) == 1 else ""
+        worst = float(leaves["deviation"].max())
+        return ContrastTree(worst, leaves, note, routes, self, flags, alpha)
+
+    def _why_one_leaf(self) -> str:
+        rows, smallest = self.partitioner.rows, self.partitioner.min_leaf
+        if self.partitioner.max_leaves == 1:
+            return "The tree was limited to one leaf."
+        if rows < 2 * smallest:
+            return (
+                f"The contrast tree has one leaf: a leaf needs {smallest:,} rows, so a split "
+                f"needs {2 * smallest:,}, and there are {rows:,}."
+            )
+        return (
+            "The contrast tree has one leaf: no feature divides these rows "
+            f"into two sets of at least {smallest:,}."
+        )
+
+
+def contrast_tree(
+    X: Any, missed: Any, alpha: float = 0.1, max_leaves: int = 10, min_leaf: int | None = None
+) -> ContrastTree:
+    """Divide rows by their features into leaves whose miss rates differ most from ``alpha``.
+
+    Parameters
+    ----------
+    X
+        An array or DataFrame. Gaps go to one side of a cut, and text is cut by sets of levels;
+        levels with fewer than ten rows stay together.
+    missed
+        For each row, whether its interval missed the truth.
+    alpha
+        The miss rate that the intervals aim at.
+    max_leaves, min_leaf
+        The most leaves, and the fewest rows in one. The default is the paper's: 50 to 500 rows.
+
+    Examples
+    --------
+    >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
+    >>> tree = contrast_tree(hours, hours["hour"] < 7, max_leaves=2)
+    >>> list(tree.leaves["rule"]), round(tree.max_deviation, 2)
+    (['hour < 7', 'hour ≥ 7'], 0.9)
+    """
+    return TreeGrower(X, max_leaves, min_leaf).grow(missed, alpha)
+
+
+def _as_flags(missed: Any, rows: int) -> np.ndarray:
+    values = np.asarray(missed)
+    if values.shape != (rows,):
+        raise InputError(
+            f"missed must hold one value for each of the {rows:,} rows of X, "
+            f"not an array of shape {values.shape}."
+        )
+    if pd.isna(values).any() or not np.isin(values, (0, 1)).all():
+        raise InputError("missed must be true or false (1 or 0) in every row, with no gaps.")
+    return values.astype(bool)
