@@ -96,6 +96,10 @@ class TreeGrower:
         worst = float(leaves["deviation"].max())
         return ContrastTree(worst, leaves, note, routes, self, flags, alpha)
 
+    def leaf_of_row(self, tree: ContrastTree) -> np.ndarray:
+        """``tree.apply`` on this table, without converting it again."""
+        return follow(tree._routes, self._matrix)
+
     def _why_one_leaf(self) -> str:
         rows, smallest = self.partitioner.rows, self.partitioner.min_leaf
         if self.partitioner.max_leaves == 1:

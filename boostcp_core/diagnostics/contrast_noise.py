@@ -17,11 +17,10 @@ _MOST_THREADS = 8  # each holds its own copy of the sorted rows
 
 @dataclass(frozen=True)
 class ShuffleTest:
-    """ℓ_M over the shuffles: its mean, 95% point and spread, and the observed figure's p-value."""
+    """ℓ_M over the shuffles: its mean and 95% point, and the observed figure's p-value."""
 
     floor: float
     limit: float
-    spread: float
     p_value: float
 
 
@@ -58,6 +57,5 @@ def shuffle_test(
         floor=float(null.mean()),
         # With this method, "above the limit" and "p ≤ 0.05" are the same event.
         limit=float(np.quantile(null, 0.95, method="higher")),
-        spread=float(null.std()),
         p_value=float((1 + as_large) / (1 + shuffles)),
     )

@@ -40,6 +40,10 @@ class Leaf:
     above: int
     below: int
 
+    @classmethod
+    def count(cls, rule: str, side: np.ndarray) -> "Leaf":
+        return cls(rule, len(side), int(np.sum(side > 0)), int(np.sum(side < 0)))
+
     @property
     def miscoverage(self) -> float:
         return (self.above + self.below) / self.rows

@@ -55,17 +55,17 @@ def value_text(feature: Feature, value: float) -> str:
     return exact(value)
 
 
-def boundary_text(feature: Feature, low: float, high: float) -> str:
+def roundest_between(feature: Feature, low: float, high: float) -> float:
     """The roundest value above ``low`` and at most ``high``."""
     if feature.kind not in _MS_PER_UNIT:
-        return exact(_roundest(low, high))
-    after, last = (round(value * _MS_PER_UNIT[feature.kind]) for value in (low, high))
-    units = ("Y", "M", "D", "h", "m", "s") if feature.kind == "date" else ("D", "h", "m", "s")
-    for unit in units:
-        floored = np.datetime64(last, "ms").astype(f"M8[{unit}]").astype("M8[ms]").astype(np.int64)
-        if floored > after:
-            return _time_text(feature, int(floored))
-    return _time_text(feature, last)
+        return _roundest(low, high)
+    scale = _MS_PER_UNIT[feature.kind]
+    last = np.datetime64(round(high * scale), "ms")
+    for unit in "YMDhms" if feature.kind == "date" else "Dhms":
+        floored = int(last.astype(f"M8[{unit}]").astype("M8[ms]").astype(np.int64))
+        if floored > round(low * scale):
+            return min(floored / scale, high)
+    return high
 
 
 def _roundest(low: float, high: float) -> float:
@@ -131,7 +131,10 @@ def _range_text(
         return f"{feature.name} is {first if first == last else f'{first} to {last}'}"
     if first == last:
         return f"{feature.name} = {first}"
-    start, end = (cut and boundary_text(feature, cut.low, cut.high) for cut in (lower, upper))
+    start, end = (
+        cut and value_text(feature, roundest_between(feature, cut.low, cut.high))
+        for cut in (lower, upper)
+    )
     if start and end:
         return f"{start} ≤ {feature.name} < {end}"
     return f"{feature.name} ≥ {start}" if start else f"{feature.name} < {end}"

@@ -1,0 +1,96 @@
+"""How much boosting changed each figure, and how much of that could be chance.
+
+Both methods share their calibration and test rows, so differences are paired where they can be,
+and the luck of both sets of rows is counted.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from boostcp_core.diagnostics.measures import NORMAL_95, Change, Evaluation, Slices
+
+_RESAMPLES = 200
+_LARGEST_RESAMPLE = 5000
+_ROWS_TO_JUDGE_A_GROUP = 30
+_LARGEST_STRETCH = 2.0
+
+
+def stretch_needed(intervals: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The factor by which each interval would have to grow about its middle to just hold y."""
+    half = (intervals[:, 1] - intervals[:, 0]) / 2
+    distance = np.abs(y - intervals.mean(axis=1))
+    stretch = np.divide(distance, half, out=np.where(distance > 0, np.inf, 0.0), where=half > 0)
+    return np.minimum(stretch, _LARGEST_STRETCH)
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """The two methods on the test rows, with ``stretch_needed`` on the calibration rows."""
+
+    before: Evaluation
+    after: Evaluation
+    stretch_before: np.ndarray
+    stretch_after: np.ndarray
+    alpha: float
+
+    def length(self, average: Callable[[np.ndarray, np.ndarray], float] | None = None) -> Change:
+        """The mean length, or another ``average`` of (lengths, the test rows that they are of)."""
+        mean = average or (lambda lengths, _: float(lengths.mean()))
+        old, new = self.before.lengths, self.after.lengths
+        every_row = np.arange(len(old))
+        before, after = mean(old, every_row), mean(new, every_row)
+
+        def on_other_test_rows(rows: np.ndarray) -> float:
+            return mean(new[rows], rows) - mean(old[rows], rows)
+
+        def on_other_calibration_rows(rows: np.ndarray) -> float:
+            stretches = np.stack([self.stretch_before[rows], self.stretch_after[rows]])
+            factors = np.quantile(stretches, 1 - self.alpha, axis=1, method="higher")
+            return float(after * factors[1] - before * factors[0])
+
+        error = math.hypot(
+            _bootstrap_error(on_other_test_rows, len(old)),
+            _bootstrap_error(on_other_calibration_rows, len(self.stretch_before)),
+        )
+        return Change(before, after, NORMAL_95 * error)
+
+    def coverage(self) -> Change:
+        differences = self.before.missed.astype(float) - self.after.missed
+        variance = differences.var() * (1 / len(differences) + 1 / len(self.stretch_before))
+        margin = NORMAL_95 * math.sqrt(variance)
+        return Change(self.before.metrics.coverage, self.after.metrics.coverage, margin)
+
+    def deviation(self) -> Change:
+        """ℓ_M. Each method has its own worst leaf, so this one cannot be paired."""
+        errors = []
+        for evaluation in (self.before, self.after):
+            worst = max(evaluation.leaves, key=lambda leaf: abs(leaf.miscoverage - self.alpha))
+            errors.append(self._rate_error(worst.miscoverage, worst.rows))
+        before, after = self.before.metrics.max_deviation, self.after.metrics.max_deviation
+        return Change(before, after, NORMAL_95 * math.hypot(*errors))
+
+    def group_deviation(self, groups: Slices) -> Change:
+        """The worst group's distance from α, among the groups large enough to tell."""
+        sizes = groups.sizes
+        judged = np.flatnonzero(sizes >= min(_ROWS_TO_JUDGE_A_GROUP, sizes.max()))
+        deviations, errors = [], []
+        for evaluation in (self.before, self.after):
+            rates = groups.means(evaluation.missed)
+            worst = judged[np.abs(rates[judged] - self.alpha).argmax()]
+            deviations.append(float(abs(rates[worst] - self.alpha)))
+            errors.append(self._rate_error(rates[worst], sizes[worst]))
+        return Change(deviations[0], deviations[1], NORMAL_95 * math.hypot(*errors))
+
+    def _rate_error(self, rate: float, rows: int) -> float:
+        # A set with no misses at all has not thereby been measured exactly.
+        return math.sqrt(max(rate * (1 - rate), self.alpha * (1 - self.alpha)) / rows)
+
+
+def _bootstrap_error(statistic: Callable[[np.ndarray], float], rows: int) -> float:
+    """A standard error by resampling; a long table is resampled in part and the error scaled."""
+    size = min(rows, _LARGEST_RESAMPLE)
+    resamples = np.random.default_rng(0).integers(rows, size=(_RESAMPLES, size))
+    return float(np.std([statistic(resample) for resample in resamples])) * math.sqrt(size / rows)

@@ -1,0 +1,54 @@
+"""Judging a set of intervals on rows whose truth is known."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.coverage import coverage_test
+from boostcp_core.diagnostics.measures import Evaluation, Leaf, Metrics
+from boostcp_core.progress import Monitor
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluator:
+    """What every set of intervals for the same rows is judged against."""
+
+    grower: TreeGrower
+    y: np.ndarray
+    alpha: float
+    calibration_rows: int | None = None  # None for intervals that were calibrated elsewhere
+    shuffle: bool = True
+    random_state: int | None = 0
+    n_jobs: int | None = None
+
+    def evaluate(self, intervals: np.ndarray, monitor: Monitor) -> Evaluation:
+        side = (self.y > intervals[:, 1]).astype(np.int8) - (self.y < intervals[:, 0])
+        tree = self.grower.grow(side != 0, self.alpha)
+        covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
+        overall = coverage_test(covered, len(side), self.alpha, self.calibration_rows)
+        metrics = Metrics(
+            coverage=covered / len(side),
+            mean_length=float(lengths.mean()),
+            median_length=float(np.median(lengths)),
+            max_deviation=tree.max_deviation,
+            expected_coverage_low=overall.low,
+            expected_coverage_high=overall.high,
+            undercoverage_p_value=overall.p_value,
+        )
+        if self.shuffle and len(tree.leaves) > 1:
+            noise = tree.shuffle_test(
+                random_state=self.random_state, n_jobs=self.n_jobs, monitor=monitor
+            )
+            metrics = replace(
+                metrics,
+                noise_floor=noise.floor,
+                noise_limit=noise.limit,
+                unevenness_p_value=noise.p_value,
+            )
+        leaf_of_row = self.grower.leaf_of_row(tree)
+        leaves = tuple(
+            Leaf.count(rule, side[leaf_of_row == leaf])
+            for leaf, rule in enumerate(tree.leaves["rule"])
+        )
+        return Evaluation(intervals, side, metrics, leaf_of_row, leaves, tree.note)

@@ -1,0 +1,102 @@
+"""Intervals for new rows, added to the table that they came in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.data.features import require_columns
+from boostcp_core.diagnostics.wording import count, listing
+from boostcp_core.errors import InputError
+from boostcp_core.runs.columns import as_table, free_names, has_predictions, numbers_in
+from boostcp_core.runs.settings import column_names
+
+if TYPE_CHECKING:
+    from boostcp_core.estimator import BoostedConformalRegressor
+
+_ADDED = ("prediction", "lower", "upper", "outside_training_range")
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """The input table with four columns ``added``; the last names features that are out of range."""
+
+    frame: pd.DataFrame
+    added: tuple[str, ...]
+    flagged_rows: int
+    notes: tuple[str, ...]
+
+
+def predict_rows(
+    model: "BoostedConformalRegressor",
+    frame: pd.DataFrame,
+    *,
+    prediction_columns: Sequence[str] | None = None,
+) -> Predictions:
+    """Predict every row of ``frame``, keeping its columns, their order and its row order.
+
+    A model that boosts the user's own predictions finds them in ``prediction_columns``,
+    by default under the names that they had in training.
+    """
+    table = as_table(frame)
+    if table.empty:
+        raise InputError("The table has no rows to predict.")
+    given = _prediction_columns(model, prediction_columns)
+    require_columns(table, [*model.schema_.columns, *given])
+    X = table[list(model.schema_.columns)]
+    usable = has_predictions(table, given)
+
+    values = np.full((len(table), 3), np.nan)
+    if usable.any():
+        own = None
+        if given:
+            own = np.column_stack([numbers_in(table[name])[usable] for name in given])
+            own = own[:, 0] if len(given) == 1 else own
+        values[usable, 0] = model.predict(X[usable], predictions=own)
+        values[usable, 1:] = model.predict_interval(X[usable], predictions=own)
+    outside = model.outside_training_range(X)
+    flagged = int(outside.any(axis=1).sum())
+
+    added = free_names(_ADDED, table.columns)
+    notes = [
+        f"The table already has a column {wanted!r}, so the new one is {name!r}."
+        for wanted, name in zip(_ADDED, added, strict=True)
+        if name != wanted
+    ]
+    if flagged:
+        names = listing([repr(name) for name in outside.columns[outside.any()]])
+        notes.append(
+            f"{count(flagged, 'row')} had values unlike any in training (in {names}); "
+            "trust those intervals less."
+        )
+    if not usable.all():
+        notes.append(f"{count(int(np.sum(~usable)), 'row')} had no prediction, so no interval.")
+    new = pd.DataFrame(dict(zip(added, [*values.T, _flags(outside)], strict=True)))
+    combined = pd.concat([frame.reset_index(drop=True), new], axis=1).set_axis(frame.index)
+    return Predictions(combined, tuple(added), flagged, tuple(notes))
+
+
+def _prediction_columns(
+    model: "BoostedConformalRegressor", chosen: Sequence[str] | None
+) -> tuple[str, ...]:
+    needed = model.needs_predictions_
+    names = column_names(chosen) or (column_names(model.prediction_names_) if needed else ())
+    if len(names) == needed:
+        return names
+    if not needed:
+        raise InputError("This model makes its own predictions: name no prediction columns.")
+    wanted = (
+        "column with its predictions" if needed == 1 else "columns with its lower and upper ends"
+    )
+    raise InputError(f"This model builds on your own model: name the {wanted} for these rows.")
+
+
+def _flags(outside: pd.DataFrame) -> np.ndarray:
+    """For each row, the names of its columns that are out of range."""
+    flags = np.full(len(outside), "", dtype=object)
+    for name in outside.columns[outside.any()]:
+        rows = outside[name].to_numpy()
+        flags[rows] = np.where(flags[rows] == "", name, flags[rows] + f", {name}")
+    return flags

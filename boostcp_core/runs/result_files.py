@@ -1,0 +1,191 @@
+"""Results as a folder of JSON, NumPy and Arrow files. Reading one never runs code.
+
+``result.json`` mirrors the result's dataclasses, with references to the arrays and tables that
+sit beside it. Renaming one of their fields therefore needs a new ``FORMAT``.
+"""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from boostcp_core.diagnostics.measures import Change, Changes, Evaluation, Leaf, Metrics, Slices
+from boostcp_core.errors import InputError
+from boostcp_core.runs.result import Audit, LossCurves, Result, Summary
+from boostcp_core.runs.settings import Settings
+
+FORMAT = 1
+MODEL_FILE = "model.boostcp"
+_INDEX_FILE = "result.json"
+_ARRAY_FILE = "arrays.npz"
+_CLASSES = {
+    kind.__name__: kind
+    for kind in (
+        Audit,
+        Change,
+        Changes,
+        Evaluation,
+        Leaf,
+        LossCurves,
+        Metrics,
+        Result,
+        Slices,
+        Summary,
+    )
+}
+
+
+def write_result(result: Result | Audit, folder: str | Path) -> None:
+    """Write into ``folder``. The index goes last, so a folder cut short reads as damaged."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    writer = _Writer(folder)
+    index = {"format": FORMAT, "result": writer.encode(result)}
+    np.savez(folder / _ARRAY_FILE, allow_pickle=False, **writer.arrays)
+    (folder / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
+
+
+def read_result(folder: str | Path) -> Result:
+    return _read(Path(folder), Result)
+
+
+def read_audit(folder: str | Path) -> Audit:
+    return _read(Path(folder), Audit)
+
+
+def read_summary(folder: str | Path) -> Summary:
+    """The headline figures alone, without loading the rows or the model."""
+    folder = Path(folder)
+    with _refusing_damage():
+        return _decode(_index(folder, Result)["fields"]["summary"], folder, {})
+
+
+class _Writer:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.arrays: dict[str, np.ndarray] = {}
+        self.tables = 0
+
+    def encode(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            return value.item()
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, tuple | list):
+            return [self.encode(item) for item in value]
+        if isinstance(value, Mapping):
+            return {"is": "mapping", "items": {k: self.encode(v) for k, v in value.items()}}
+        if isinstance(value, np.ndarray):
+            name = f"array{len(self.arrays)}"
+            self.arrays[name] = value
+            return {"is": "array", "name": name}
+        if isinstance(value, pd.DataFrame):
+            return self._table(value)
+        if isinstance(value, Settings):
+            return {"is": "settings", "values": value.to_json()}
+        if type(value) in _CLASSES.values():
+            encoded = {f.name: self.encode(getattr(value, f.name)) for f in fields(value)}
+            return {"is": type(value).__name__, "fields": encoded}
+        value.save(self.folder / MODEL_FILE)
+        return {"is": "model"}
+
+    def _table(self, frame: pd.DataFrame) -> dict[str, Any]:
+        # Columns are stored by position, so no name can upset Arrow.
+        stored = frame.set_axis([str(i) for i in range(frame.shape[1])], axis=1)
+        mixed = [name for name in stored.columns if not _arrow_can_hold(stored[name])]
+        for name in mixed:
+            stored[name] = [_cell_as_json(cell) for cell in stored[name]]
+        self.tables += 1
+        stored.to_feather(self.folder / f"table{self.tables}.arrow")
+        return {"is": "table", "number": self.tables, "columns": list(frame), "mixed": mixed}
+
+
+def _arrow_can_hold(column: pd.Series) -> bool:
+    if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
+        return False
+    try:
+        pa.array(column)
+    except (pa.ArrowException, OverflowError, TypeError, UnicodeError):
+        return False
+    return True
+
+
+def _cell_as_json(cell: Any) -> str:
+    if cell is pd.NA or cell is pd.NaT:
+        cell = None
+    return json.dumps(cell.item() if isinstance(cell, np.generic) else cell, default=str)
+
+
+def _read(folder: Path, kind: type) -> Any:
+    with _refusing_damage():
+        index = _index(folder, kind)
+        with (folder / _ARRAY_FILE).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
+            return _decode(index, folder, arrays)
+
+
+def _index(folder: Path, kind: type) -> dict[str, Any]:
+    index = json.loads((folder / _INDEX_FILE).read_text(encoding="utf-8"))
+    if index["format"] > FORMAT:
+        raise InputError(
+            f"This run was saved in format {index['format']} by a newer BoostCP, "
+            f"and this one reads up to format {FORMAT}: upgrade BoostCP."
+        )
+    if index["result"]["is"] != kind.__name__:
+        raise InputError(f"This folder holds no {kind.__name__.lower()}.")
+    return index["result"]
+
+
+def _decode(value: Any, folder: Path, arrays: Mapping[str, np.ndarray]) -> Any:
+    if isinstance(value, list):
+        return tuple(_decode(item, folder, arrays) for item in value)
+    if not isinstance(value, dict):
+        return value
+    match value["is"]:
+        case "mapping":
+            return {key: _decode(item, folder, arrays) for key, item in value["items"].items()}
+        case "array":
+            return arrays[value["name"]]
+        case "table":
+            frame = pd.read_feather(folder / f"table{int(value['number'])}.arrow")
+            for name in value["mixed"]:
+                cells = [json.loads(cell) for cell in frame[name]]
+                frame[name] = pd.Series(cells, index=frame.index, dtype=object)
+            return frame.set_axis(value["columns"], axis=1)
+        case "settings":
+            return Settings.from_json(value["values"])
+        case "model":
+            from boostcp_core.estimator import load  # XGBoost is slow to import
+
+            return load(folder / MODEL_FILE)
+    decoded = {name: _decode(item, folder, arrays) for name, item in value["fields"].items()}
+    return _CLASSES[value["is"]](**decoded)
+
+
+@contextmanager
+def _refusing_damage() -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        zipfile.BadZipFile,
+        zlib.error,
+        pa.ArrowException,
+    ) as error:
+        raise InputError(
+            "This saved run is damaged or incomplete and cannot be opened: run it again."
+        ) from error

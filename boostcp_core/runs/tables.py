@@ -1,0 +1,108 @@
+"""A result as tables: its headline figures, its test rows, and the rows of one leaf."""
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.diagnostics.measures import Leaf, Metrics
+from boostcp_core.diagnostics.wording import count, number, percent, points
+from boostcp_core.runs.columns import free_names
+from boostcp_core.runs.result import Assessment
+
+OUTCOMES = np.array(["missed below", "covered", "missed above"])  # by side + 1
+
+
+def metrics_table(assessment: Assessment) -> pd.DataFrame:
+    """Formatted text, with a row per figure and a column per method."""
+    return pd.DataFrame(
+        {
+            method.capitalize(): _formatted(evaluation.metrics, assessment.target)
+            for method, evaluation in assessment.evaluations.items()
+        }
+    )
+
+
+def interval_table(assessment: Assessment) -> pd.DataFrame:
+    """Every test row in the table's order: its number, its columns, then each method's interval."""
+    added = {"prediction": assessment.prediction}
+    for method, evaluation in assessment.evaluations.items():
+        added[f"{method}_lower"], added[f"{method}_upper"] = evaluation.intervals.T
+        added[f"{method}_covered"] = ~evaluation.missed
+    number_name, *names = free_names(["row", *added], assessment.rows.columns)
+    parts = [
+        pd.Series(assessment.positions + 1, name=number_name),
+        assessment.rows,
+        pd.DataFrame(dict(zip(names, added.values(), strict=True))),
+    ]
+    return pd.concat(parts, axis=1).sort_values(number_name, ignore_index=True)
+
+
+def leaf_rows(
+    assessment: Assessment,
+    method: str,
+    leaf: int,
+    *,
+    tree: str | None = None,
+    limit: int | None = None,
+) -> pd.DataFrame:
+    """The rows in a leaf of ``tree`` (by default the method's own), the widest misses first."""
+    evaluation = assessment.evaluations[method]
+    rows = np.flatnonzero(assessment.evaluations[tree or method].leaf_of_row == leaf)
+    y, (lower, upper) = assessment.y[rows], evaluation.intervals[rows].T
+    missed_by = np.maximum(np.maximum(lower - y, y - upper), 0)
+    order = np.lexsort((assessment.positions[rows], -missed_by))[:limit]
+    rows = rows[order]
+    added = {
+        "row": assessment.positions[rows] + 1,
+        "outcome": OUTCOMES[evaluation.side[rows] + 1],
+        "lower": lower[order],
+        "upper": upper[order],
+    }
+    names = free_names(added, assessment.rows.columns)
+    columns = [assessment.target, *assessment.rows.columns.drop(assessment.target)]
+    parts = [
+        pd.DataFrame(dict(zip(names, added.values(), strict=True))),
+        assessment.rows.take(rows)[columns].reset_index(drop=True),
+    ]
+    return pd.concat(parts, axis=1)
+
+
+def leaves_under(assessment: Assessment, method: str, tree: str | None = None) -> list[Leaf]:
+    """The leaves of ``tree``, with their misses counted for ``method``."""
+    owner, side = assessment.evaluations[tree or method], assessment.evaluations[method].side
+    return [
+        Leaf.count(leaf.rule, side[owner.leaf_of_row == index])
+        for index, leaf in enumerate(owner.leaves)
+    ]
+
+
+def leaf_sentence(
+    assessment: Assessment, method: str, leaf: int, *, tree: str | None = None
+) -> str:
+    """How many rows a leaf has, and on which side their misses fall."""
+    found = leaves_under(assessment, method, tree)[leaf]
+    opening = f"Of the {count(found.rows, 'row')} in this leaf ({found.rule})"
+    if not found.above + found.below:
+        return f"{opening}, the {method} intervals miss none."
+    return (
+        f"{opening}, the {method} intervals miss {percent(found.miscoverage)}: "
+        f"the truth is above the interval in {found.above:,} and below it in {found.below:,}."
+    )
+
+
+def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
+    low, high = metrics.expected_coverage_low, metrics.expected_coverage_high
+    floor, uneven = metrics.noise_floor, metrics.unevenness_p_value
+    return {
+        "Coverage": percent(metrics.coverage),
+        "Coverage that chance allows": f"{percent(low)} to {percent(high)}",
+        "p-value for low coverage": _chance(metrics.undercoverage_p_value),
+        f"Mean length ({target})": number(metrics.mean_length, 4),
+        f"Median length ({target})": number(metrics.median_length, 4),
+        "Worst-leaf deviation": points(metrics.max_deviation),
+        "Noise floor": "not tested" if floor is None else points(floor),
+        "p-value for uneven coverage": "not tested" if uneven is None else _chance(uneven),
+    }
+
+
+def _chance(value: float) -> str:
+    return "< 0.001" if value < 0.001 else f"{value:.3f}"
