@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor, load
     from boostcp_core.objectives.autograd import TorchObjective
     from boostcp_core.options import ModelOptions
+    from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
 
@@ -27,6 +28,7 @@ __all__ = [
     "ModelOptions",
     "Settings",
     "TorchObjective",
+    "audit_intervals",
     "contrast_tree",
     "figures",
     "load",
@@ -41,6 +43,7 @@ _HOMES = {
     "ModelOptions": "options",
     "Settings": "runs.settings",
     "TorchObjective": "objectives.autograd",
+    "audit_intervals": "runs.audit",
     "contrast_tree": "diagnostics.contrast",
     "load": "estimator",
     "load_sample": "data.samples",

@@ -1,0 +1,52 @@
+"""What every baseline is given, and what it gives back."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from boostcp_core.conformal.scores import Estimate
+from boostcp_core.data.folds import FoldPlan
+from boostcp_core.options import QUANTILE_BASELINES, ModelOptions
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A set of rows in each form that some model takes."""
+
+    features: np.ndarray  # as the schema gives them: original units, levels as numbers
+    matrix: np.ndarray  # encoded
+    view: np.ndarray  # the encoded columns that gradient-boosted trees see
+    predictions: np.ndarray | None = None  # the user's own, on the learning scale
+    groups: np.ndarray | None = None  # each row's group, by name
+
+
+@dataclass(frozen=True)
+class Training:
+    """The train rows, with y on the learning scale."""
+
+    inputs: Inputs
+    y: np.ndarray
+    plan: FoldPlan
+    options: ModelOptions
+    seed: int
+
+    @property
+    def wants_quantiles(self) -> bool:
+        return self.options.baseline in QUANTILE_BASELINES
+
+    @property
+    def wants_spread(self) -> bool:
+        return self.options.baseline == "local"
+
+    @property
+    def quantile_levels(self) -> np.ndarray:
+        return np.array([self.options.alpha / 2, 0.5, 1 - self.options.alpha / 2])
+
+
+class Baseline(Protocol):
+    def estimate(self, inputs: Inputs) -> Estimate: ...
+
+
+# A fitted baseline, and its estimate for the train rows, from which boosting starts.
+Fitted = tuple[Baseline, Estimate]

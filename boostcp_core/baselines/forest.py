@@ -1,0 +1,121 @@
+"""The paper's deliberately weak random forest: leaves of 40 rows, one column tried per cut.
+
+Its predictions for the train rows are in-sample, as in the paper.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from sklearn.ensemble import RandomForestRegressor
+
+from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.forest_arrays import Forest
+from boostcp_core.conformal.scores import Estimate
+from boostcp_core.parallel import parallel_map
+from boostcp_core.progress import Monitor
+
+_TREES = {"auto": 200, "paper": 1000}
+_LEAF_ROWS = 40
+_BATCH_CELLS = 200_000  # rows x trees grown between two chances to cancel
+_DRAWS_PER_LEAF = 16
+
+
+@dataclass(frozen=True)
+class MeanForest:
+    mean: Forest
+    spread: Forest | None
+
+    def estimate(self, inputs: Inputs) -> Estimate:
+        spread = 1.0 if self.spread is None else self.spread.predict(inputs.matrix)
+        return Estimate.around(self.mean.predict(inputs.matrix), spread)
+
+
+@dataclass(frozen=True)
+class QuantileForest:
+    """Meinshausen's quantile forest, with each leaf's targets kept as a few even draws."""
+
+    forest: Forest
+    draws: np.ndarray  # nodes x draws; zero at inner nodes
+    levels: np.ndarray
+
+    def estimate(self, inputs: Inputs) -> Estimate:
+        return Estimate.between(self.forest.over_leaves(inputs.matrix, self._quantiles))
+
+    def _quantiles(self, leaves: np.ndarray) -> np.ndarray:
+        size = len(leaves) * self.draws.shape[1]
+        pooled = self.draws[leaves.T].reshape(leaves.shape[1], size)
+        pooled.sort(axis=1)
+        return pooled[:, np.minimum((self.levels * size).astype(int), size - 1)].astype(
+            float
+        )
+
+
+def fit_forest(training: Training, monitor: Monitor) -> Fitted:
+    matrix, y = training.inputs.matrix, training.y
+    share = 0.5 if training.wants_spread else 1.0
+    trees = _grow(
+        training, y, training.seed, "Fitting the baseline", monitor.part(0, share)
+    )
+    mean = Forest.of(trees)
+    if training.wants_quantiles:
+        draws = _leaf_draws(trees, training, monitor)
+        quantiles = QuantileForest(mean, draws, training.quantile_levels)
+        return quantiles, quantiles.estimate(training.inputs)
+    point = mean.predict(matrix)
+    if not training.wants_spread:
+        return MeanForest(mean, None), Estimate.around(point)
+    errors = np.abs(y - point)
+    spread = Forest.of(
+        _grow(
+            training,
+            errors,
+            training.seed + 1,
+            "Fitting the spread",
+            monitor.part(share, 1),
+        )
+    )
+    return MeanForest(mean, spread), Estimate.around(point, spread.predict(matrix))
+
+
+def _grow(
+    training: Training, y: np.ndarray, seed: int, stage: str, monitor: Monitor
+) -> list[Any]:
+    total = _TREES[training.options.preset]
+    batches = np.array_split(
+        np.arange(total), min(total, 2 + total * len(y) // _BATCH_CELLS)
+    )
+    seeds = np.random.SeedSequence(seed).generate_state(total)
+    matrix = np.asfortranarray(training.inputs.matrix)
+
+    def grow_batch(batch: np.ndarray) -> list[Any]:
+        monitor.report(stage, batch[0] / total)
+        forest = RandomForestRegressor(
+            len(batch),
+            min_samples_leaf=_LEAF_ROWS,
+            max_features=1,
+            random_state=seeds[batch[0]],
+        )
+        return [tree.tree_ for tree in forest.fit(matrix, y).estimators_]
+
+    return [tree for batch in parallel_map(grow_batch, batches) for tree in batch]
+
+
+def _leaf_draws(trees: list[Any], training: Training, monitor: Monitor) -> np.ndarray:
+    """Evenly spaced order statistics per leaf, from a random start so that the pool is unbiased."""
+    by_target = np.argsort(training.y, kind="stable")
+    matrix, y = training.inputs.matrix[by_target], training.y[by_target]
+
+    def draw(index: int) -> np.ndarray:
+        monitor.check()
+        leaf = trees[index].apply(matrix)
+        sizes = np.bincount(leaf, minlength=trees[index].node_count)[:, None]
+        offsets = np.random.default_rng([training.seed, index]).random(sizes.shape)
+        within = (
+            sizes * (np.arange(_DRAWS_PER_LEAF) + offsets) / _DRAWS_PER_LEAF
+        ).astype(int)
+        positions = np.minimum(np.cumsum(sizes, axis=0) - sizes + within, len(y) - 1)
+        draws = y[np.argsort(leaf, kind="stable")][positions]
+        return np.where(sizes > 0, draws, 0).astype(np.float32)
+
+    return np.concatenate(parallel_map(draw, range(len(trees))))

@@ -1,0 +1,106 @@
+"""The default learner: cross-fitted gradient-boosted trees."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.kernel import KernelRidge
+from boostcp_core.baselines.losses import SquaredError
+from boostcp_core.baselines.scatter import Scatter, fit_scatter
+from boostcp_core.conformal.scores import Estimate
+from boostcp_core.progress import Monitor
+from boostcp_core.trees.average import TreeAverage
+from boostcp_core.trees.crossfit import Recipe, cross_fit
+from boostcp_core.trees.grower import TreeSettings
+from boostcp_core.trees.rounds import Stopping
+
+_STAGE = "Fitting the baseline"
+_HEAVY_TAILS = (
+    1.9  # root mean square over mean distance from the median: 1.25 if normal
+)
+_KNEE = 0.2  # of that mean distance
+_KERNEL_UP_TO_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class Taming:
+    """Compresses heavy tails with asinh, so that a few huge targets do not take every tree."""
+
+    median: float
+    knee: float  # 0 leaves the target as it is
+    lowest: float
+    highest: float
+
+    @classmethod
+    def learn(cls, y: np.ndarray) -> "Taming":
+        median = float(np.median(y))
+        distance = np.abs(y - median)
+        heavy = np.sqrt(np.square(distance).mean()) > _HEAVY_TAILS * distance.mean()
+        knee = _KNEE * float(distance.mean()) if heavy else 0.0
+        return cls(median, knee, float(y.min()), float(y.max()))
+
+    def apply(self, y: np.ndarray) -> np.ndarray:
+        return np.arcsinh((y - self.median) / self.knee) if self.knee else y
+
+    def undo(self, tamed: np.ndarray) -> np.ndarray:
+        if not self.knee:
+            return tamed
+        # sinh would turn a slight overshoot into a huge one.
+        return np.clip(
+            np.sinh(tamed) * self.knee + self.median, self.lowest, self.highest
+        )
+
+
+@dataclass(frozen=True)
+class GbmBaseline:
+    taming: Taming
+    start: float
+    trees: TreeAverage
+    kernel: KernelRidge | None
+    kernel_share: float
+    scatter: Scatter
+
+    def estimate(self, inputs: Inputs) -> Estimate:
+        tamed = self.start + self.trees.predict(inputs.view)[:, 0]
+        if self.kernel is not None:
+            tamed += self.kernel_share * (self.kernel.predict(inputs.view) - tamed)
+        return self.scatter.estimate(inputs.view, self.taming.undo(tamed))
+
+
+def fit_gbm(training: Training, monitor: Monitor) -> Fitted:
+    view, folds, seed = (
+        training.inputs.view,
+        training.plan.cross_fitting(),
+        training.seed,
+    )
+    taming = Taming.learn(training.y)
+    y = taming.apply(training.y)
+    start = float(y.mean())
+    fit = cross_fit(
+        view, y[:, None] - start, _recipe(len(y)), folds, seed, monitor.part(0, 0.7)
+    )
+    tamed = start + fit.out_of_fold[:, 0]
+
+    kernel, share = None, 0.0
+    if len(y) <= _KERNEL_UP_TO_ROWS:
+        kernel, smooth = KernelRidge.learn(view, y, fit.gain, folds, seed)
+        share = _best_share(y - tamed, smooth - tamed)
+        tamed += share * (smooth - tamed)
+    scatter, estimate = fit_scatter(training, taming.undo(tamed), monitor.part(0.7, 1))
+    return GbmBaseline(
+        taming, start, fit.trees, kernel if share else None, share, scatter
+    ), estimate
+
+
+def _best_share(error: np.ndarray, change: np.ndarray) -> float:
+    """The share of ``change``, in twentieths, that leaves the least squared error."""
+    share = (error * change).sum() / max(np.square(change).sum(), 1e-30)
+    return round(20 * float(np.clip(share, 0, 1))) / 20
+
+
+def _recipe(rows: int) -> Recipe:
+    trees = TreeSettings(depth=4, rate=0.1, leaf_weight=5)
+    if rows >= 3000:
+        trees = replace(trees, depth=7 if rows < 15_000 else 9)
+    return Recipe(_STAGE, SquaredError(), trees, Stopping(800, 20, 0.002))

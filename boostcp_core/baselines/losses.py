@@ -1,0 +1,46 @@
+"""The row losses of the gradient-boosted baselines."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+class SquaredError:
+    def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, float]:
+        return output - target, 1.0
+
+    def value(self, target: np.ndarray, output: np.ndarray) -> float:
+        return float(np.sqrt(np.square(output - target).mean(dtype=float)))
+
+
+class GammaDeviance:
+    """For positive targets; the output is the log of their mean."""
+
+    def slope(
+        self, target: np.ndarray, output: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        ratio = target * np.exp(-output)
+        return 1 - ratio, (
+            1 + ratio
+        ) / 2  # between the observed and the expected hessian
+
+    def value(self, target: np.ndarray, output: np.ndarray) -> float:
+        # As a scale, like the other losses, so that a relative gain means the same.
+        exponent = (output + target * np.exp(-output)).mean(dtype=float)
+        return float(np.exp(min(exponent, 50.0)))
+
+
+@dataclass(frozen=True)
+class Pinball:
+    """An output per quantile level."""
+
+    levels: np.ndarray
+
+    def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, float]:
+        # Scaled to unit variance, so that the tails move as fast as the median.
+        return ((target < output) - self.levels) / np.sqrt(
+            self.levels * (1 - self.levels)
+        ), 1.0
+
+    def value(self, target: np.ndarray, output: np.ndarray) -> float:
+        return float((self.slope(target, output)[0] * (output - target)).mean())

@@ -1,0 +1,95 @@
+"""How y scatters around a point prediction: its spread or its quantiles, by boosted trees."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from boostcp_core.baselines.base import Training
+from boostcp_core.baselines.losses import GammaDeviance, Pinball
+from boostcp_core.conformal.scores import SMALLEST_SPREAD, Estimate
+from boostcp_core.progress import Monitor
+from boostcp_core.trees.average import TreeAverage
+from boostcp_core.trees.crossfit import Recipe, cross_fit
+from boostcp_core.trees.grower import TreeSettings
+from boostcp_core.trees.rounds import Stopping
+
+_CUSHION = (
+    0.02  # of the mean error, added to each so that exact hits keep the spread above 0
+)
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """With no trees at all, the spread is 1 everywhere."""
+
+    typical_error: float = 1.0
+    spread: TreeAverage | None = None
+    quantiles: TreeAverage | None = (
+        None  # of the error in spreads, less ``overall_quantiles``
+    )
+    overall_quantiles: np.ndarray | None = None
+
+    def estimate(self, view: np.ndarray, point: np.ndarray) -> Estimate:
+        if self.spread is None:
+            return Estimate.around(point)
+        matrix = _with_point(view, point)
+        quantiles = None if self.quantiles is None else self.quantiles.predict(matrix)
+        return self.combine(point, self.spread.predict(matrix), quantiles)
+
+    def combine(
+        self, point: np.ndarray, log_spread: np.ndarray, quantiles: np.ndarray | None
+    ) -> Estimate:
+        spread = self.typical_error * np.exp(log_spread)
+        if quantiles is None:
+            return Estimate.around(point, spread[:, 0])
+        return Estimate.between(
+            point[:, None] + spread * (self.overall_quantiles + quantiles)
+        )
+
+
+def fit_scatter(
+    training: Training, point: np.ndarray, monitor: Monitor
+) -> tuple[Scatter, Estimate]:
+    """As much as the baseline needs. ``point`` must not have seen these rows' targets."""
+    if not (training.wants_spread or training.wants_quantiles):
+        return Scatter(), Estimate.around(point)
+    matrix, error = _with_point(training.inputs.view, point), training.y - point
+    folds, trees = training.plan.cross_fitting(), _tree_settings(len(point))
+    share = 0.4 if training.wants_quantiles else 1.0
+
+    size = np.abs(error) + max(_CUSHION * np.abs(error).mean(), SMALLEST_SPREAD)
+    recipe = Recipe(
+        "Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001)
+    )
+    target = (size / size.mean())[:, None]
+    fit = cross_fit(
+        matrix, target, recipe, folds, training.seed + 100, monitor.part(0, share)
+    )
+    scatter = Scatter(float(size.mean()), fit.trees)
+    local = scatter.combine(point, fit.out_of_fold, None)
+    if not training.wants_quantiles:
+        return scatter, local
+
+    # Quantiles of the error in spreads: one step size then suits calm and noisy rows alike.
+    standard, levels = error / local.spread, training.quantile_levels
+    overall = np.quantile(standard, levels)
+    trees = replace(trees, leaf_weight=40, shrinkage=20)
+    recipe = Recipe(
+        "Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001)
+    )
+    target = standard[:, None] - overall
+    ends = cross_fit(
+        matrix, target, recipe, folds, training.seed + 200, monitor.part(share, 1)
+    )
+    scatter = replace(scatter, quantiles=ends.trees, overall_quantiles=overall)
+    return scatter, scatter.combine(point, fit.out_of_fold, ends.out_of_fold)
+
+
+def _with_point(view: np.ndarray, point: np.ndarray) -> np.ndarray:
+    return np.column_stack([view, point.astype(np.float32)])
+
+
+def _tree_settings(rows: int) -> TreeSettings:
+    if rows < 3000:
+        return TreeSettings(depth=2, rate=0.12, bins=32, largest_step=1.5)
+    return TreeSettings(depth=4 if rows < 15_000 else 6, rate=0.2, largest_step=1.5)

@@ -1,0 +1,94 @@
+"""What boosting leaves behind: trees that turn the baseline's (μ₀, σ₀) into (μ, σ)."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.baselines.base import Inputs
+from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate
+from boostcp_core.trees.average import TreeAverage
+
+_LARGEST_LOG_WIDENING = 20.0
+
+
+@dataclass(frozen=True)
+class ScaledLayer:
+    """The ``auto`` preset: μ = μ₀ + q₀σ₀f₁ and σ = σ₀·exp(f₂), with trees on X, μ₀ and σ₀."""
+
+    trees: TreeAverage
+    start_quantile: float  # q₀
+    least_spread: float
+    group_order: tuple[
+        str, ...
+    ] = ()  # if given, the trees see the group's place in it, and no X
+
+    @property
+    def rounds(self) -> int:
+        return self.trees.rounds
+
+    def first(self, rounds: int) -> "ScaledLayer":
+        return replace(self, trees=self.trees.first(rounds))
+
+    def start_spread(self, estimate: Estimate) -> np.ndarray:
+        return np.maximum(estimate.spread, self.least_spread)
+
+    def matrix(self, inputs: Inputs, estimate: Estimate) -> np.ndarray:
+        if self.group_order:
+            order = pd.Index(self.group_order, dtype=object)
+            place = order.get_indexer(pd.Index(inputs.groups, dtype=object))
+            return np.where(place < 0, len(order) // 2, place).astype(np.float32)[
+                :, None
+            ]
+        start = np.column_stack([estimate.centre, estimate.spread]).astype(np.float32)
+        return np.hstack([inputs.view, start])
+
+    def shifted(
+        self, centre: np.ndarray, spread: np.ndarray, output: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """(μ, σ) from the start and the trees' ``output``."""
+        widening = np.exp(
+            output[:, 1].clip(-_LARGEST_LOG_WIDENING, _LARGEST_LOG_WIDENING)
+        )
+        return centre + self.start_quantile * spread * output[:, 0], spread * widening
+
+    def bands(
+        self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]
+    ) -> Iterator[Band]:
+        spread = self.start_spread(estimate)
+        for output in self.trees.staged(self.matrix(inputs, estimate), rounds):
+            yield Band.scaled(*self.shifted(estimate.centre, spread, output))
+
+
+@dataclass(frozen=True)
+class AdditiveLayer:
+    """The ``paper`` preset: μ = μ₀ + f and σ = |σ₀ + g| + 10⁻⁶, with stumps on X."""
+
+    centre: TreeAverage
+    spread: TreeAverage
+
+    @property
+    def rounds(self) -> int:
+        return self.centre.rounds
+
+    def first(self, rounds: int) -> "AdditiveLayer":
+        return AdditiveLayer(self.centre.first(rounds), self.spread.first(rounds))
+
+    def bands(
+        self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]
+    ) -> Iterator[Band]:
+        rounds = list(rounds)
+        moves, widenings = (
+            t.staged(inputs.matrix, rounds) for t in (self.centre, self.spread)
+        )
+        for move, widening in zip(moves, widenings, strict=True):
+            spread = usable_spread(estimate.spread + widening[:, 0])
+            yield Band.scaled(estimate.centre + move[:, 0], spread)
+
+
+Layer = ScaledLayer | AdditiveLayer
+
+
+def usable_spread(signed: np.ndarray) -> np.ndarray:
+    return np.abs(signed) + SMALLEST_SPREAD

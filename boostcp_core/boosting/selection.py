@@ -1,0 +1,92 @@
+"""The round loop of either preset, and the choice of τ from its held-out losses."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from boostcp_core.baselines.base import Training
+from boostcp_core.conformal.quantile import capped_quantile
+from boostcp_core.conformal.scores import BANDS, Band, Estimate
+from boostcp_core.conformal.smooth import harrell_davis
+from boostcp_core.data.folds import default_fold_count
+from boostcp_core.objectives.base import Objective, Problem, Rows
+from boostcp_core.progress import Monitor
+from boostcp_core.trees.rounds import Stopping, advance_in_step
+
+_PAPER_FOLDS = 5
+_STANDARD_ERRORS = 1.0  # a gain must exceed this many to count
+
+
+@dataclass(frozen=True)
+class Judge:
+    """The CV loss: calibrate a band on some rows, and take the objective's value on the same."""
+
+    objective: Objective
+    exact: (
+        bool  # the conformal Q, as in the paper; otherwise the steadier Harrell-Davis Q
+    )
+
+    def loss(self, rows: Rows, band: Band) -> float:
+        quantile = capped_quantile if self.exact else harrell_davis
+        return self.objective.value(
+            rows, *band.ends(quantile(band.scores(rows.y), rows.alpha))
+        )
+
+
+@dataclass(frozen=True)
+class Task:
+    """All that boosting starts from."""
+
+    training: Training
+    estimate: Estimate
+    problem: Problem
+
+    def held_out(self) -> list[np.ndarray]:
+        """A mask for each fold, or one for the hold-out."""
+        options, plan = self.training.options, self.training.plan
+        if options.selection == "holdout":
+            return [plan.holdout(options.holdout_share)]
+        usual = (
+            _PAPER_FOLDS
+            if options.preset == "paper"
+            else default_fold_count(len(self.problem.y))
+        )
+        return plan.folds(options.folds or usual)
+
+    def play(
+        self,
+        steps: Sequence[Callable[[], float | None]],
+        judge: Judge,
+        stopping: Stopping,
+        monitor: Monitor,
+    ) -> np.ndarray:
+        """The held-out losses, folds x rounds + 1. Round 0 is the baseline's own intervals."""
+        band_of = BANDS[self.training.options.baseline]
+        start = [
+            judge.loss(self.problem.rows(held), band_of(self.estimate.take(held)))
+            for held in self.held_out()
+        ]
+        # Early stopping ends most runs long before the limit, so their bar runs ahead.
+        haste = 1 if stopping.patience is None else 3
+        for losses in advance_in_step(steps, start, stopping, monitor):
+            done = 1 - (1 - (losses.shape[1] - 1) / max(stopping.limit, 1)) ** haste
+            monitor.report("Boosting", done, losses, judge.objective.loss_name)
+        return losses
+
+
+def lowest_round(losses: np.ndarray) -> int:
+    return int(losses.mean(axis=0).argmin())
+
+
+def lowest_round_beyond_noise(losses: np.ndarray) -> int:
+    """The lowest round, or 0 if the folds do not agree that it beats round 0."""
+    best = lowest_round(losses)
+    gains = losses[:, 0] - losses[:, best]
+    if len(gains) < 2:
+        return best
+    return (
+        best
+        if gains.mean() > _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(len(gains))
+        else 0
+    )

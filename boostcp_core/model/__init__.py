@@ -1,0 +1,1 @@
+"""A fitted model: its parts, how they are learnt, and what they did."""

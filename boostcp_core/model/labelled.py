@@ -1,0 +1,56 @@
+"""The rows given to ``fit`` or ``calibrate``, checked and less those that have no target."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.data.features import as_frame
+from boostcp_core.data.target import as_predictions, as_target
+from boostcp_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Labelled:
+    X: Any
+    target: np.ndarray
+    predictions: np.ndarray | None
+    subjects: np.ndarray | None
+    left_out: int
+
+    @classmethod
+    def of(
+        cls, X: Any, y: Any, predictions: Any = None, subjects: Any = None
+    ) -> "Labelled":
+        frame = as_frame(X)
+        target = as_target(y, len(frame))
+        if predictions is not None:
+            predictions = as_predictions(predictions, len(frame))
+        if subjects is not None:
+            subjects = np.asarray(subjects, dtype=object)
+            if subjects.shape != target.shape:
+                raise InputError(
+                    f"subjects must name one subject for each of {len(frame):,} rows."
+                )
+        kept = ~np.isnan(target)
+        if kept.all():
+            return cls(X, target, predictions, subjects, 0)
+        if not kept.any():
+            raise InputError(
+                "The target is missing (NaN) in every row: choose another column."
+            )
+        return cls(
+            frame[kept] if isinstance(X, pd.DataFrame) else frame.to_numpy()[kept],
+            target[kept],
+            None if predictions is None else predictions[kept],
+            None if subjects is None else subjects[kept],
+            int((~kept).sum()),
+        )
+
+    def notes(self, part: str) -> list[str]:
+        if not self.left_out:
+            return []
+        return [
+            f"{self.left_out:,} of the {part} rows had no target and were left out."
+        ]

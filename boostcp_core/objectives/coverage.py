@@ -1,0 +1,105 @@
+"""The coverage objective: the same coverage everywhere in the feature space."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from boostcp_core.conformal.smooth import rank_weights
+from boostcp_core.objectives.base import Iterate, Rows, Step
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+_KERNEL_SHAPE = 1000
+_SHORTEST = (
+    1e-3  # half-length below which shrinking earns nothing; log 0 would swamp the loss
+)
+_SIGMOID_SHARPNESS = 50.0  # the paper's τ₁
+_MAXIMUM_SHARPNESS = 50.0  # the paper's τ₂
+
+
+class FastCoverage:
+    """A pinball loss on the log score, which is least where every region misses at the rate α.
+
+    Its trees seek the regions whose miss rate is off, as a contrast tree does.
+    """
+
+    loss_name = "Coverage loss (target's units)"
+
+    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+        half = np.maximum((upper - lower) / 2, _SHORTEST)
+        excess = np.log(np.maximum(np.abs(rows.y - (lower + upper) / 2) / half, 1))
+        return (
+            float(np.exp((np.log(half) + excess / rows.alpha).mean()))
+            * rows.problem.scale.unit
+        )
+
+    def step(self, rows: Rows, iterate: Iterate) -> Step:
+        alpha = rows.alpha
+        quantile, _ = iterate.quantile(alpha, _KERNEL_SHAPE)
+        missed = iterate.by_rank(
+            np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE))
+        )
+        leverage = iterate.reach / (quantile * iterate.spread)
+        move = -missed * np.sign(iterate.residual) * leverage / alpha
+        widen = (missed.mean() - missed) / alpha
+        return Step(np.column_stack([move, widen]))
+
+
+@dataclass(frozen=True)
+class SmoothDeviation:
+    """The paper's smooth ℓ_M on a fixed partition: sigmoids for "covered", log-sum-exp for max."""
+
+    y: np.ndarray
+    parts: np.ndarray  # each row's part, numbered from 0 without gaps
+    alpha: float
+
+    def gradient(
+        self, lower: np.ndarray, upper: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        above_lower = expit(_SIGMOID_SHARPNESS * (self.y - lower))
+        below_upper = expit(_SIGMOID_SHARPNESS * (upper - self.y))
+        covered, sizes = above_lower * below_upper, np.bincount(self.parts)
+        gap = np.bincount(self.parts, covered) / sizes - (1 - self.alpha)
+        by_part = softmax(_MAXIMUM_SHARPNESS * np.abs(gap)) * np.sign(gap) / sizes
+        slope = _SIGMOID_SHARPNESS * by_part[self.parts] * covered
+        return -slope * (1 - above_lower), slope * (1 - below_upper)
+
+    def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
+        y, parts = lower.new_tensor(self.y), lower.new_tensor(self.parts).long()
+        above_lower = (_SIGMOID_SHARPNESS * (y - lower)).sigmoid()
+        below_upper = (_SIGMOID_SHARPNESS * (upper - y)).sigmoid()
+        sizes = parts.bincount()
+        covered = lower.new_zeros(len(sizes)).index_add(
+            0, parts, above_lower * below_upper
+        )
+        deviation = (covered / sizes - (1 - self.alpha)).abs()
+        return (_MAXIMUM_SHARPNESS * deviation).logsumexp(0) / _MAXIMUM_SHARPNESS
+
+
+class PaperCoverage:
+    """The largest deviation from the target coverage over the leaves of a contrast tree, ℓ_M."""
+
+    loss_name = "Worst-leaf deviation (points)"
+    rate = 0.02
+
+    def parts(self, rows: Rows, missed: np.ndarray) -> np.ndarray:
+        return np.unique(
+            rows.partitioner.leaves(missed, rows.alpha), return_inverse=True
+        )[1]
+
+    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+        missed = rows.missed(lower, upper)
+        parts = self.parts(rows, missed)
+        return 100 * float(
+            np.abs(np.bincount(parts, missed) / np.bincount(parts) - rows.alpha).max()
+        )
+
+    def smooth(
+        self, rows: Rows, lower: np.ndarray, upper: np.ndarray
+    ) -> SmoothDeviation:
+        return SmoothDeviation(
+            rows.y, self.parts(rows, rows.missed(lower, upper)), rows.alpha
+        )

@@ -1,0 +1,60 @@
+"""The length objective: the mean length of the intervals, ℓ_L."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from boostcp_core.objectives.base import Iterate, Rows, Step
+
+if TYPE_CHECKING:
+    from torch import Tensor
+
+# The paper's kernel puts the whole gradient on about √n rows; this wide one is far less noisy.
+KERNEL_SHAPE = 30
+
+
+@dataclass(frozen=True)
+class WeightedLength:
+    weights: np.ndarray  # of the rows; they sum to 1
+
+    def gradient(
+        self, lower: np.ndarray, upper: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        return -self.weights, self.weights
+
+    def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
+        return (lower.new_tensor(self.weights) * (upper - lower)).sum()
+
+
+class Length:
+    """Serves both presets."""
+
+    loss_name = "Mean length (target's units)"
+    rate = 0.005
+
+    def row_weights(self, rows: Rows) -> np.ndarray:
+        """How much each row's length counts; mean 1."""
+        return np.ones(len(rows.y))
+
+    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+        return (
+            float((self.row_weights(rows) * (upper - lower)).mean())
+            * rows.problem.scale.unit
+        )
+
+    def step(self, rows: Rows, iterate: Iterate) -> Step:
+        """For n times the log of the loss, which frees the step of units."""
+        quantile, weights = iterate.quantile(rows.alpha, KERNEL_SHAPE)
+        cost = self.row_weights(rows) * iterate.spread
+        cost /= cost.mean()
+        leverage = iterate.reach / (quantile * iterate.spread)
+        move = -weights * np.sign(iterate.residual) * leverage
+        widen = cost - weights * iterate.scores / quantile
+        hessian = np.column_stack([1 + cost * leverage**2, 1 + cost]) / 2
+        return Step(np.column_stack([move, widen]), hessian)
+
+    def smooth(
+        self, rows: Rows, lower: np.ndarray, upper: np.ndarray
+    ) -> WeightedLength:
+        return WeightedLength(self.row_weights(rows) / len(rows.y))

@@ -1,0 +1,53 @@
+"""Runs independent pieces of work side by side on threads.
+
+XGBoost, scikit-learn's trees and NumPy release the GIL. One thread per model beats OpenMP inside
+one model on a busy machine, and cannot change the result.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cache
+from typing import TypeVar
+
+import joblib
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+_requested: ContextVar[int | None] = ContextVar("requested_cores", default=None)
+
+
+@contextmanager
+def using_cores(n_jobs: int | None) -> Iterator[None]:
+    """Within the block this thread's work takes ``n_jobs`` cores; None or -1 takes all."""
+    token = _requested.set(None if n_jobs == -1 else n_jobs)
+    try:
+        yield
+    finally:
+        _requested.reset(token)
+
+
+def cores() -> int:
+    return _requested.get() or _machine_cores()
+
+
+def parallel_map(
+    work: Callable[[Item], Outcome], items: Iterable[Item]
+) -> list[Outcome]:
+    """``work`` of each item, in order. The first error stops what has not started."""
+    items = list(items)
+    threads = min(cores(), len(items))
+    if threads <= 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="boostcp")
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@cache
+def _machine_cores() -> int:
+    return int(joblib.cpu_count())

@@ -1,0 +1,73 @@
+"""Writes and reads the .boostcp file: a zip of JSON, arrays and boosters, with no pickle."""
+
+import io
+import json
+import os
+import zipfile
+from pathlib import Path
+from typing import IO
+
+import boostcp_core
+from boostcp_core.errors import InputError
+from boostcp_core.files import write_atomically
+from boostcp_core.model.state import State
+from boostcp_core.storage.codec import decode, encode
+
+FORMAT_VERSION = 1
+_FORMAT_NAME = "boostcp-model"
+_MANIFEST = "manifest.json"
+_LARGEST_UNPACKED = 2**31
+
+File = str | os.PathLike[str] | IO[bytes]
+
+
+def write_model(state: State, file: File) -> None:
+    """A path is replaced only once the whole file is written."""
+    blobs: dict[str, bytes] = {}
+    manifest = {
+        "format": _FORMAT_NAME,
+        "format_version": FORMAT_VERSION,
+        "written_by": boostcp_core.__version__,
+        "state": encode(state.for_storage(), blobs),
+    }
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name, blob in {_MANIFEST: json.dumps(manifest).encode(), **blobs}.items():
+            archive.writestr(name, blob)
+    if isinstance(file, str | os.PathLike):
+        write_atomically(Path(file), buffer.getvalue())
+    else:
+        file.write(buffer.getvalue())
+
+
+def read_model(file: File) -> State:
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return _read(archive)
+    except InputError:
+        raise
+    except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
+        raise InputError(
+            f"Cannot open the model file {error.filename}: {error.strerror}."
+        ) from error
+    except (
+        Exception
+    ) as error:  # zip, zlib, JSON, NumPy and XGBoost each have errors of their own
+        raise InputError(
+            "This file is damaged or is not a BoostCP model: save or download the model again."
+        ) from error
+
+
+def _read(archive: zipfile.ZipFile) -> State:
+    if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
+        raise InputError("This file unpacks to more than 2 GB, the limit for a model.")
+    manifest = json.loads(archive.read(_MANIFEST))
+    if manifest["format_version"] > FORMAT_VERSION:
+        raise InputError(
+            f"This model is in format {manifest['format_version']}, and this BoostCP reads up to "
+            f"format {FORMAT_VERSION}: upgrade to a newer BoostCP to open it."
+        )
+    state = decode(manifest["state"], archive.read)
+    if manifest["format"] != _FORMAT_NAME or not isinstance(state, State):
+        raise ValueError("the manifest describes no model")
+    return state

@@ -1,0 +1,1 @@
+"""XGBoost boosters driven round by round, and what is kept of them."""

@@ -1,0 +1,60 @@
+"""Advances folds in step, and stops them once their mean loss has stopped falling."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from boostcp_core.parallel import parallel_map
+from boostcp_core.progress import Monitor
+
+_STRIDE = 5  # rounds between meetings, so that threads seldom wait for each other
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """Stop ``patience`` rounds after the last gain of a share ``tolerance``, or at ``limit``."""
+
+    limit: int
+    patience: int | None = None
+    tolerance: float = 0.0
+
+    def reached(self, curve: np.ndarray) -> bool:
+        if len(curve) > self.limit:
+            return True
+        if self.patience is None or len(curve) <= self.patience:
+            return False
+        earlier = curve[: -self.patience].min()
+        return bool(
+            curve[-self.patience :].min() >= earlier - self.tolerance * abs(earlier)
+        )
+
+
+def advance_in_step(
+    steps: Sequence[Callable[[], float | None]],
+    start: Sequence[float],
+    stopping: Stopping,
+    monitor: Monitor,
+) -> Iterator[np.ndarray]:
+    """Yield the held-out losses so far (folds x rounds + 1), from round 0 until the stop.
+
+    Each step plays one round of one model and returns its held-out loss. A step beyond those
+    that have a ``start`` loss holds no rows out, and only keeps pace.
+    """
+    losses = np.array(start, dtype=float)[:, None]
+    yield losses
+    while not stopping.reached(losses.mean(axis=0)):
+        stride = min(_STRIDE, stopping.limit + 1 - losses.shape[1])
+
+        def play(
+            step: Callable[[], float | None], stride: int = stride
+        ) -> list[float | None]:
+            played = []
+            for _ in range(stride):
+                monitor.check()
+                played.append(step())
+            return played
+
+        played = parallel_map(play, steps)
+        losses = np.hstack([losses, np.array(played[: len(start)], dtype=float)])
+        yield losses
