@@ -73,6 +73,8 @@ class Partitioner:
         self._texts = [order for order in usable if isinstance(order, LevelOrder)]
         features = [order.feature for order in self._numbers] + [t.feature for t in self._texts]
         self._last_column_first = np.argsort(features, kind="stable")[::-1]
+        _, self._column_of_line = np.unique(features, return_inverse=True)
+        self._has_gaps = len(set(features)) < len(features)
 
         self._unmarked = np.empty((len(self._numbers), self.rows), dtype=np.int64)
         for line, order in zip(self._unmarked, self._numbers, strict=True):
@@ -136,12 +138,14 @@ class Partitioner:
     ) -> _Proposal | None:
         size, numbers = len(node.rows), len(self._numbers)
         deviations = np.empty(len(self._last_column_first))
-        left_sizes = np.empty(len(deviations), dtype=np.int64)
+        left_sizes = np.zeros(len(deviations), dtype=np.int64)
         best_cuts, rules = load_kernels().best_cuts, (node.misses, self.min_leaf, alpha)
         best_cuts(entries, node.start, node.start + size, *rules, deviations, left_sizes)
         if self._texts:
             text_entries, pools = self._text_entries(node.rows, missed)
             best_cuts(text_entries, 0, size, *rules, deviations[numbers:], left_sizes[numbers:])
+        if self._has_gaps:
+            self._keep_each_columns_best(deviations, left_sizes * (size - left_sizes))
         best = self._last_column_first[deviations[self._last_column_first].argmax()]
         if deviations[best] < 0:
             return None
@@ -156,6 +160,13 @@ class Partitioner:
             for side in (pools[:first_right], pools[first_right:])
         )
         return _level_proposal(deviations[best], self._texts[text], node.rows, left, right)
+
+    def _keep_each_columns_best(self, deviations: np.ndarray, balance: np.ndarray) -> None:
+        """The orderings of a column with gaps compete as its cuts do, by the weighted figure."""
+        scores = deviations * deviations * balance
+        best = np.zeros(len(scores))
+        np.maximum.at(best, self._column_of_line, scores)
+        deviations[scores < best[self._column_of_line]] = -1
 
     def _text_entries(self, rows: np.ndarray, missed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Entries for the text columns with pools ranked by miss rate, and the pools by rank."""

@@ -1,15 +1,15 @@
 """The shuffle test: how uneven coverage looks to a contrast tree when misses fall at random."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
-from joblib import cpu_count
 
 from boostcp_core.diagnostics.contrast_growth import Partitioner
+from boostcp_core.parallel import cores, parallel_map, using_cores
 from boostcp_core.progress import Monitor
 
 SHUFFLES = 199
+_BATCH = 16  # shuffles between reports of progress
 # On less, threads spend longer waiting for the interpreter than they save.
 _CELLS_WORTH_THREADS = 200_000
 _MOST_THREADS = 8  # each holds its own copy of the sorted rows
@@ -29,7 +29,6 @@ def shuffle_test(
     missed: np.ndarray,
     alpha: float,
     *,
-    shuffles: int = SHUFFLES,
     random_state: int | None = 0,
     n_jobs: int | None = None,
     monitor: Monitor | None = None,
@@ -41,21 +40,18 @@ def shuffle_test(
         watcher.check()
         return partitioner.max_deviation(np.random.default_rng(seed).permutation(missed), alpha)
 
-    threads = min(cpu_count() if n_jobs in (None, -1) else n_jobs, _MOST_THREADS)
-    null = np.empty(shuffles)
-    with ThreadPoolExecutor(threads) as pool:
-        each = pool.map if partitioner.cells >= _CELLS_WORTH_THREADS else map
-        try:
-            seeds = np.random.SeedSequence(random_state).spawn(shuffles)
-            for done, value in enumerate(each(shuffled, seeds)):
-                null[done] = value
-                watcher.report("Measuring the noise floor", (done + 1) / shuffles)
-        finally:
-            pool.shutdown(cancel_futures=True)
+    with using_cores(n_jobs):
+        threads = min(cores(), _MOST_THREADS) if partitioner.cells >= _CELLS_WORTH_THREADS else 1
+    seeds = np.random.SeedSequence(random_state).spawn(SHUFFLES)
+    null = np.empty(SHUFFLES)
+    with using_cores(threads):
+        for done in range(0, SHUFFLES, _BATCH):
+            watcher.report("Measuring the noise floor", done / SHUFFLES)
+            null[done : done + _BATCH] = parallel_map(shuffled, seeds[done : done + _BATCH])
     as_large = np.count_nonzero(null >= partitioner.max_deviation(missed, alpha))
     return ShuffleTest(
         floor=float(null.mean()),
         # With this method, "above the limit" and "p ≤ 0.05" are the same event.
         limit=float(np.quantile(null, 0.95, method="higher")),
-        p_value=float((1 + as_large) / (1 + shuffles)),
+        p_value=float((1 + as_large) / (1 + SHUFFLES)),
     )

@@ -82,7 +82,7 @@ def _prediction_columns(
     model: "BoostedConformalRegressor", chosen: Sequence[str] | None
 ) -> tuple[str, ...]:
     needed = model.needs_predictions_
-    names = column_names(chosen) or (column_names(model.prediction_names_) if needed else ())
+    names = column_names(chosen) or (model.prediction_names_ if needed else ())
     if len(names) == needed:
         return names
     if not needed:

@@ -7,14 +7,13 @@ import pandas as pd
 
 from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.data.features import FeatureSchema, require_columns
+from boostcp_core.data.folds import default_fold_count
 from boostcp_core.data.splits import Split, part_sizes, split_rows, subject_numbers
 from boostcp_core.diagnostics.wording import count, level, listing
 from boostcp_core.errors import InputError
+from boostcp_core.model.requirements import check_fit, train_rows_needed
 from boostcp_core.runs.columns import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
 from boostcp_core.runs.settings import ROW_ORDER, Settings
-
-_DEFAULT_FOLDS = 5
-_ROWS_PER_FOLD = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +68,11 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> Prepared:
     )
     split = Split(kept[parts.train], kept[parts.calibration], kept[parts.test])
     _check_parts(split, settings, subjects)
+    check_fit(settings.model, y[split.train], has_predictions=bool(settings.prediction_columns))
+    if settings.model.bounds is not None:
+        from boostcp_core.model.calibrated import require_within  # brings in scikit-learn
+
+        require_within(y[kept], settings.model.bounds)
     notes += left_out + _split_notes(settings, times)
     return Prepared(frame, settings, y, split, subjects, without_target, tuple(notes))
 
@@ -102,8 +106,7 @@ def _with_features(frame: pd.DataFrame, settings: Settings) -> tuple[Settings, l
 
 
 def _fewest_rows(settings: Settings) -> tuple[int, int, int]:
-    folds = settings.model.folds or _DEFAULT_FOLDS
-    return _ROWS_PER_FOLD * folds, rows_needed(settings.model.alpha), 1
+    return train_rows_needed(settings.model), rows_needed(settings.model.alpha), 1
 
 
 def _check_row_count(rows: int, settings: Settings) -> None:
@@ -129,7 +132,7 @@ def _check_row_count(rows: int, settings: Settings) -> None:
         cause = f"{calibration:,} to calibrate on, and α = {settings.model.alpha:g} needs"
         cause, remedy = f"{cause} {fewest[1]:,}", "a larger α or a smaller train share"
     elif train < fewest[0]:
-        cause = f"{train:,} to train on, and {fewest[0] // _ROWS_PER_FOLD} folds need {fewest[0]}"
+        cause = f"{train:,} to train on, and the folds need {fewest[0]:,}"
         remedy = "fewer folds or a larger train share"
     else:
         cause, remedy = "none to test on", "a larger test share"
@@ -149,7 +152,9 @@ def _check_parts(split: Split, settings: Settings, subjects: np.ndarray | None) 
                 f"Keeping rows with the same {column!r} together leaves {len(rows):,} {name} rows "
                 f"where {least:,} are needed: choose a column with more distinct values."
             )
-    folds = settings.model.folds or _DEFAULT_FOLDS
+    folds = settings.model.folds or default_fold_count(len(split.train))
+    if settings.model.selection == "holdout":
+        folds = 2
     if subjects is not None and (training := len(np.unique(subjects[split.train]))) < folds:
         raise InputError(
             f"The train rows hold {count(training, 'subject')} of {column!r}, too few for "

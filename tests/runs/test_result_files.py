@@ -1,0 +1,63 @@
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boostcp_core import InputError
+from boostcp_core.runs.result_files import read_audit, read_result, read_summary, write_result
+from boostcp_core.runs.verdict import verdict
+from tests.diagnostics import example_runs as example
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("saved")
+    write_result(example.result(), folder)
+    return folder
+
+
+def test_a_result_reads_back_whole(saved):
+    result, read = example.result(), read_result(saved)
+    assert read.summary == read_summary(saved) == result.summary
+    assert (read.settings, read.boosted.leaves) == (result.settings, result.boosted.leaves)
+    assert verdict(read) == verdict(result)
+    pd.testing.assert_frame_equal(read.rows, result.rows)
+    pd.testing.assert_frame_equal(read.feature_effects, result.feature_effects)
+    intervals = read.model.predict_interval(read.rows, predictions=read.rows["guess"])
+    np.testing.assert_array_equal(intervals, result.boosted.intervals)
+
+
+def test_any_name_and_type_of_column_survives(tmp_path):
+    rows = pd.DataFrame(
+        {
+            "": pd.array([1, None], dtype="Int64"),
+            "__index_level_0__": pd.Categorical([3, 4]),
+            "a/b\n\0é": pd.array([True, None]),
+            "zoned": pd.date_range("2024-01-01", periods=2, tz="Europe/Paris"),
+            "span": pd.to_timedelta([1, None], "h"),
+            "month": pd.period_range("2024-01", periods=2, freq="M"),
+            "mixed": [1, "one"],
+            "huge": [2**70, 1],
+        }
+    )
+    write_result(replace(example.audit(), rows=rows), tmp_path)
+    read = read_audit(tmp_path)
+    pd.testing.assert_frame_equal(read.rows, rows)
+    assert read.audited.metrics == example.audit().audited.metrics
+
+
+def test_damage_to_any_file_is_refused(saved, tmp_path):
+    for file in saved.iterdir():
+        copy = shutil.copytree(saved, tmp_path / file.name)
+        (copy / file.name).write_bytes(file.read_bytes()[:100])
+        with pytest.raises(InputError, match="damaged"):
+            read_result(copy)
+
+
+def test_a_newer_format_is_refused(tmp_path):
+    (tmp_path / "result.json").write_text(json.dumps({"format": 2}))
+    with pytest.raises(InputError, match="upgrade"):
+        read_summary(tmp_path)
