@@ -4,7 +4,8 @@ XGBoost, scikit-learn's trees and NumPy release the GIL. One thread per model be
 one model on a busy machine, and cannot change the result.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -46,6 +47,30 @@ def parallel_map(
         return list(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def pinned(jobs: Sequence[Callable[[], Outcome]]) -> Iterator[Callable[[], list[Outcome]]]:
+    """A function that runs every job once. However often it is called, a job keeps its thread."""
+    if cores() == 1:
+        yield lambda: [job() for job in jobs]
+        return
+    turns = threading.Semaphore(cores())
+    pools = [ThreadPoolExecutor(1, thread_name_prefix="boostcp") for _ in jobs]
+
+    def in_turn(job: Callable[[], Outcome]) -> Outcome:
+        with turns:
+            return job()
+
+    def run_all() -> list[Outcome]:
+        running = [pool.submit(in_turn, job) for pool, job in zip(pools, jobs, strict=True)]
+        return [future.result() for future in running]
+
+    try:
+        yield run_all
+    finally:
+        for pool in pools:
+            pool.shutdown()
 
 
 @cache

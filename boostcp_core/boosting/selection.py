@@ -44,7 +44,8 @@ class Task:
 
     def held_out(self) -> list[np.ndarray]:
         """A mask for each fold, or one for the hold-out."""
-        options, plan = self.training.options, self.training.plan
+        # Not the baseline's folds: its errors in one of those run against its errors in the rest.
+        options, plan = self.training.options, self.training.plan.reshuffled(self.training.seed + 1)
         if options.selection == "holdout":
             return [plan.holdout(options.holdout_share)]
         usual = (

@@ -44,6 +44,9 @@ class FoldPlan:
             max(2, min(default_fold_count(len(self.position)), self.units))
         )
 
+    def reshuffled(self, seed: int) -> "FoldPlan":
+        return FoldPlan(np.random.default_rng(seed).permutation(self.units)[self.position])
+
     def holdout(self, share: float) -> np.ndarray:
         self._require(2, "a hold-out")
         return self.position < min(max(round(share * self.units), 1), self.units - 1)

@@ -45,7 +45,8 @@ class FastCoverage:
         leverage = iterate.reach / (quantile * iterate.spread)
         move = -missed * np.sign(iterate.residual) * leverage / alpha
         widen = (missed.mean() - missed) / alpha
-        return Step(np.column_stack([move, widen]))
+        hessian = np.column_stack([(1 + leverage**2) / 2, np.ones(len(missed))])
+        return Step(np.column_stack([move, widen]), hessian)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,11 @@ def binned(matrix: np.ndarray, settings: TreeSettings) -> xgb.QuantileDMatrix:
 
 
 class Grower:
-    """A booster that learns from the rows ``train`` and keeps its ``output`` on all rows."""
+    """A booster that learns from the rows ``train`` and keeps its ``output`` on all rows.
+
+    Grow it on one thread only. XGBoost caches predictions per thread, and a booster that comes
+    back to a thread adds its new tree to a stale cache, without any error.
+    """
 
     def __init__(
         self,

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from boostcp_core.parallel import parallel_map
+from boostcp_core.parallel import pinned
 from boostcp_core.progress import Monitor
 
 _STRIDE = 5  # rounds between meetings, so that threads seldom wait for each other
@@ -43,18 +44,15 @@ def advance_in_step(
     """
     losses = np.array(start, dtype=float)[:, None]
     yield losses
-    while not stopping.reached(losses.mean(axis=0)):
-        stride = min(_STRIDE, stopping.limit + 1 - losses.shape[1])
 
-        def play(
-            step: Callable[[], float | None], stride: int = stride
-        ) -> list[float | None]:
-            played = []
-            for _ in range(stride):
-                monitor.check()
-                played.append(step())
-            return played
+    def play(step: Callable[[], float | None]) -> list[float | None]:
+        played = []
+        for _ in range(min(_STRIDE, stopping.limit + 1 - losses.shape[1])):
+            monitor.check()
+            played.append(step())
+        return played
 
-        played = parallel_map(play, steps)
-        losses = np.hstack([losses, np.array(played[: len(start)], dtype=float)])
-        yield losses
+    with pinned([partial(play, step) for step in steps]) as play_all:
+        while not stopping.reached(losses.mean(axis=0)):
+            losses = np.hstack([losses, np.array(play_all()[: len(start)], dtype=float)])
+            yield losses
