@@ -71,12 +71,14 @@ class TreeGrower:
             raise InputError(f"max_leaves must be a whole number from 1 up, not {max_leaves!r}.")
         if min_leaf is not None and not 1 <= min_leaf < np.inf:
             raise InputError(f"min_leaf must be at least 1, or None, not {min_leaf!r}.")
-        self.schema = FeatureSchema.learn(X)
-        self._matrix = self.schema.matrix(X)
+        self.schema: FeatureSchema = FeatureSchema.learn(X)
+        self._matrix: np.ndarray = self.schema.matrix(X)
         if not len(self._matrix):
             raise InputError("A contrast tree needs at least one row, and X has none.")
         smallest = None if min_leaf is None else int(min_leaf)
-        self.partitioner = Partitioner(self._matrix, self.schema.categorical, max_leaves, smallest)
+        self.partitioner: Partitioner = Partitioner(
+            self._matrix, self.schema.categorical, max_leaves, smallest
+        )
 
     def grow(self, missed: Any, alpha: float) -> ContrastTree:
         check_alpha(alpha)

@@ -109,8 +109,8 @@ class Partitioner:
         missed = np.ascontiguousarray(missed, dtype=bool).astype(np.uint8)
         if missed.shape != (self.rows,):
             raise ValueError(f"Expected {self.rows} misses, not an array of shape {missed.shape}.")
-        misses = np.count_nonzero(missed)
-        leaves = [Node(np.arange(self.rows), 0, int(misses), deviation(misses, self.rows, alpha))]
+        misses = int(np.count_nonzero(missed))
+        leaves = [Node(np.arange(self.rows), 0, misses, deviation(misses, self.rows, alpha))]
         if not self.cells:
             return leaves
         kernels = load_kernels()

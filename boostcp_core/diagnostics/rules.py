@@ -13,7 +13,7 @@ import pandas as pd
 
 from boostcp_core.data.features import Feature, FeatureSchema
 from boostcp_core.diagnostics.cuts import MISSING_LEVEL, LevelCut, NumberCut, Route, follow
-from boostcp_core.diagnostics.wording import exact, listing
+from boostcp_core.wording import exact, listing
 
 _PART_NAMES = {
     "month": ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"),

@@ -8,7 +8,7 @@ import pandas as pd
 from boostcp_core.data.features import Feature, FeatureSchema, level_names
 from boostcp_core.diagnostics.measures import NORMAL_95, Slices
 from boostcp_core.diagnostics.rules import roundest_between, value_text
-from boostcp_core.diagnostics.wording import count
+from boostcp_core.wording import count
 
 _MOST_VALUES = 24  # enough for the hours of a day
 _MOST_LEVELS = 15
@@ -76,7 +76,7 @@ def _ranges(
         high = min(max(high, low + 1), last)
         cuts.add(roundest_between(feature, float(distinct[low]), float(distinct[high])))
     edges = [value_text(feature, cut) for cut in sorted(cuts)]
-    names = [f"< {edges[0]}", *(f"{a} to < {b}" for a, b in pairwise(edges)), f"≥ {edges[-1]}"]
+    names = [f"< {edges[0]}", *(f"{a} to {b}" for a, b in pairwise(edges)), f"≥ {edges[-1]}"]
     used, slice_of_value = np.unique(
         np.searchsorted(sorted(cuts), distinct, side="right"), return_inverse=True
     )

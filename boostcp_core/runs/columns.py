@@ -8,8 +8,8 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.data.features import as_frame
-from boostcp_core.diagnostics.wording import count, listing
 from boostcp_core.errors import InputError
+from boostcp_core.wording import count, listing
 
 OWN_PREDICTIONS_NOTE = (
     "These figures hold only if the predictions come from a model that did not train on these "

@@ -89,8 +89,7 @@ def run_experiment(
         changes=_changes(data, model, evaluations, groups, ranges, monitor),
         curves=LossCurves(model.loss_name_, np.asarray(model.cv_losses_), np.empty(0), np.empty(0)),
         groups=groups,
-        label_ranges=ranges
-        and Slices(tuple(ranges.names(data.settings.target)), ranges.index(data.y[test])),
+        label_ranges=_range_slices(data, ranges) if ranges else None,
     )
     if diagnostics:
         result = _with_diagnostics(result, data, judging.part(0.65, 1))
@@ -157,6 +156,10 @@ def _label_ranges(data: Prepared) -> LabelRanges | None:
     return LabelRanges(options.label_cuts, options.label_weights)
 
 
+def _range_slices(data: Prepared, ranges: LabelRanges) -> Slices:
+    return Slices(tuple(ranges.names(data.settings.target)), ranges.index(data.y[data.split.test]))
+
+
 def _changes(
     data: Prepared,
     model: "BoostedConformalRegressor",
@@ -174,14 +177,15 @@ def _changes(
         stretch_needed(calibrated["boosted"], data.y[sample]),
         data.settings.model.alpha,
     )
-    y = data.y[data.split.test]
+    y, weighted = data.y[data.split.test], None
+    if ranges is not None:
+        weighted = comparison.length(lambda lengths, rows: ranges.weighted_length(lengths, y[rows]))
     return Changes(
         length=comparison.length(),
         coverage=comparison.coverage(),
         deviation=comparison.deviation(),
-        group_deviation=groups and comparison.group_deviation(groups),
-        weighted_length=ranges
-        and comparison.length(lambda lengths, rows: ranges.weighted_length(lengths, y[rows])),
+        group_deviation=comparison.group_deviation(groups) if groups else None,
+        weighted_length=weighted,
     )
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.data.features import require_columns
-from boostcp_core.diagnostics.wording import count, listing
 from boostcp_core.errors import InputError
 from boostcp_core.runs.columns import as_table, free_names, has_predictions, numbers_in
 from boostcp_core.runs.settings import column_names
+from boostcp_core.wording import count, listing
 
 if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor
@@ -21,7 +21,7 @@ _ADDED = ("prediction", "lower", "upper", "outside_training_range")
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
-    """The input table with four columns ``added``; the last names features that are out of range."""
+    """The input table with four columns ``added``; the last names features out of range."""
 
     frame: pd.DataFrame
     added: tuple[str, ...]

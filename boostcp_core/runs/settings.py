@@ -85,7 +85,7 @@ class Settings:
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Settings":
         try:
-            options = {
+            options: dict[str, Any] = {
                 name: tuple(value) if isinstance(value, list) else value
                 for name, value in saved.get("model", {}).items()
             }

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Change, Metrics
-from boostcp_core.diagnostics.wording import count, level, number, p_value, percent, points
 from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.wording import count, level, number, p_value, percent, points
 
 _WEAK_FOREST = (
     "The baseline was the paper's deliberately weak forest, which leaves boosting much to repair; "

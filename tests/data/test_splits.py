@@ -1,3 +1,5 @@
+"""Dividing rows into train, calibration and test."""
+
 import numpy as np
 import pandas as pd
 import pytest

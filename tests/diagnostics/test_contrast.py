@@ -1,3 +1,5 @@
+"""The contrast tree against conTree's leaves, and its shuffle test."""
+
 import json
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""Leaves' rules in the user's names and units."""
+
 import numpy as np
 import pandas as pd
 import pytest

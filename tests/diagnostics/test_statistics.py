@@ -1,3 +1,5 @@
+"""The coverage test, margins, the regression tree and slices along a column."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -1,3 +1,5 @@
+"""Experiments, audits and new rows, from a table to their figures."""
+
 import json
 from dataclasses import replace
 

@@ -1,3 +1,5 @@
+"""Results written to a folder and read back."""
+
 import json
 import shutil
 from dataclasses import replace

@@ -1,3 +1,5 @@
+"""The sentences that sum up a result."""
+
 from dataclasses import replace
 
 import numpy as np

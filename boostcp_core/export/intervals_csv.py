@@ -1,0 +1,10 @@
+"""The test rows and their intervals as a CSV file."""
+
+from boostcp_core.data.text_safety import csv_bytes
+from boostcp_core.runs.result import Assessment
+from boostcp_core.runs.tables import interval_table
+
+
+def intervals_csv(assessment: Assessment) -> bytes:
+    """Safe to open in a spreadsheet: no cell of the user's text runs as a formula."""
+    return csv_bytes(interval_table(assessment))

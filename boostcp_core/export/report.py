@@ -1,0 +1,140 @@
+"""One HTML file that holds a whole result or audit, and opens with no network."""
+
+from dataclasses import dataclass
+from importlib import resources
+
+import jinja2
+import plotly.graph_objects as go
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from boostcp_core import __version__, figures
+from boostcp_core.export.python_lines import python_lines
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.wording import count, level, percent
+
+
+@dataclass(frozen=True)
+class _Section:
+    heading: str
+    reading: str
+    figure: go.Figure
+
+    @property
+    def chart(self) -> Markup:
+        # The default template is whatever the process last set, such as the dashboard's.
+        self.figure.layout.template = "plotly_white"
+        config = {"displaylogo": False, "responsive": True, "displayModeBar": False}
+        html = self.figure.to_html(full_html=False, include_plotlyjs=False, config=config)
+        return Markup(html)  # Plotly escapes the JSON that it embeds
+
+
+def html_report(
+    assessment: Assessment, *, title: str | None = None, code: str | None = None
+) -> str:
+    """The verdict, figures, charts and notes. ``code`` replaces the lines that repeat the run."""
+    source = resources.files("boostcp_core.export").joinpath("report.html").read_text("utf-8")
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    environment.filters["percent"] = percent
+    judgements = [trust(assessment, method) for method in assessment.evaluations]
+    if isinstance(assessment, Result):
+        opening, sections = verdict(assessment), _result_sections(assessment)
+        code = code or python_lines(assessment.settings)
+    else:
+        opening, sections = judgements.pop(), _audit_sections(assessment)
+    return environment.from_string(source).render(
+        title=title or f"{level(1 - assessment.alpha)} intervals for {assessment.target}",
+        subtitle=_subtitle(assessment),
+        assessment=assessment,
+        verdict=opening,
+        judgements=judgements,
+        metrics=metrics_table(assessment),
+        sections=sections,
+        code=code,
+        version=__version__,
+        plotly_js=Markup(get_plotlyjs()),
+    )
+
+
+def _subtitle(assessment: Assessment) -> str:
+    features = count(len(assessment.features), "feature")
+    if not isinstance(assessment, Result):
+        return (
+            f"An audit of existing intervals on {count(len(assessment.y), 'row')} and {features}."
+        )
+    summary, options = assessment.summary, assessment.settings.to_json()["model"]
+    learner = options["learner"] or assessment.settings.model.resolved_learner
+    if assessment.settings.prediction_columns:
+        learner = "your predictions"
+    start = (
+        "no baseline" if options["baseline"] == "none" else f"{options['baseline']} on {learner}"
+    )
+    return (
+        f"From {start}, {count(summary.best_round, 'round')} of boosting for "
+        f"{options['objective']} ({options['preset']} preset). {summary.train_rows:,} train, "
+        f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows; {features}."
+    )
+
+
+def _audit_sections(assessment: Assessment) -> list[_Section]:
+    return [
+        _Section(
+            "Where the intervals fail",
+            "A contrast tree looks for the regions whose miss rate is furthest from α. It finds "
+            "some even in pure noise, so only bars that end outside the grey band are evidence.",
+            figures.leaf_miscoverage(assessment),
+        ),
+        _Section(
+            "Above or below",
+            "Misses on one side call for moving the intervals; misses on both, for widening them.",
+            figures.miss_sides(assessment),
+        ),
+        _Section(
+            "Intervals against the truth",
+            "Each line is one row's interval, and each cross a truth that fell outside.",
+            figures.intervals(assessment),
+        ),
+        _Section(
+            "Interval lengths",
+            "At equal coverage, shorter intervals say more.",
+            figures.length_distribution(assessment),
+        ),
+    ]
+
+
+def _result_sections(result: Result) -> list[_Section]:
+    failures, *details = _audit_sections(result)
+    sections = [
+        failures,
+        _Section(
+            "Both methods on the baseline's leaves",
+            "These leaves were picked to look bad for the baseline, which flatters the other bars.",
+            figures.shared_leaves(result),
+        ),
+        _Section(
+            "Where lengths changed",
+            "The leaves of a small tree fitted to the target on the train rows. A box holds half "
+            "of a leaf's test rows and its whiskers 90%. Right of zero, boosting shortened.",
+            figures.leaf_lengths(result),
+        ),
+        _Section(
+            "Loss by round",
+            "The number of rounds, τ, is chosen on the train rows. The test loss is only a check.",
+            figures.cv_loss(result),
+        ),
+        *details,
+        _Section(
+            "What boosting used",
+            "Each feature's share of the change that boosting made.",
+            figures.feature_effects(result),
+        ),
+    ]
+    if result.settings.model.objective not in ("length", "coverage", "groups"):
+        reading = "Both methods on the test rows, by the measure that boosting aimed at."
+        sections.insert(0, _Section("The objective", reading, figures.objective(result)))
+    if result.groups is not None:
+        reading = "A group whose range excludes the target is probably not covered as intended."
+        sections.insert(0, _Section("Coverage by group", reading, figures.group_coverage(result)))
+    return sections
