@@ -59,8 +59,9 @@ class Comparison:
 
     def coverage(self) -> Change:
         differences = self.before.missed.astype(float) - self.after.missed
-        variance = differences.var() * (1 / len(differences) + 1 / len(self.stretch_before))
-        margin = NORMAL_95 * math.sqrt(variance)
+        rows = len(differences)
+        per_row = max(differences.var(), 1 / rows)  # agreeing on these rows is not agreeing always
+        margin = NORMAL_95 * math.sqrt(per_row * (1 / rows + 1 / len(self.stretch_before)))
         return Change(self.before.metrics.coverage, self.after.metrics.coverage, margin)
 
     def deviation(self) -> Change:

@@ -5,7 +5,9 @@ selects exactly the rows that the cut did.
 """
 
 import math
+import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import ROUND_FLOOR, Decimal
 
 import numpy as np
@@ -19,6 +21,7 @@ _PART_NAMES = {
     "month": ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"),
     "weekday": ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"),
 }
+_BARE_NUMBER = re.compile(r"-?[\d.]+")
 _MS_PER_UNIT = {"date": 86_400_000, "duration": 3_600_000}
 
 
@@ -30,6 +33,8 @@ def describe(routes: Sequence[Route], schema: FeatureSchema, matrix: np.ndarray)
         conditions = []
         for index in dict.fromkeys(cut.feature for cut, _ in route):
             feature, column = schema.features[index], matrix[:, index]
+            if _BARE_NUMBER.fullmatch(feature.column):  # "0 < 5" would not read as a rule
+                feature = replace(feature, column=f"column {feature.column}")
             has_gaps = bool(np.isnan(column[leaf_of_row == leaf]).any())
             steps = tuple(step for step in route if step[0].feature == index)
             if feature.kind == "category":
@@ -45,7 +50,9 @@ def describe(routes: Sequence[Route], schema: FeatureSchema, matrix: np.ndarray)
 def value_text(feature: Feature, value: float) -> str:
     """One value of a feature as the user would write it."""
     if feature.kind == "category":
-        return "missing" if value == MISSING_LEVEL else feature.levels[int(value)]
+        return (
+            "missing" if value == MISSING_LEVEL else feature.levels[int(value)].strip() or "blank"
+        )
     if feature.kind == "boolean":
         return "true" if value else "false"
     if feature.kind in _MS_PER_UNIT:

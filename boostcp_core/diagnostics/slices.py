@@ -34,7 +34,7 @@ def slices_along(column: pd.Series) -> Slices:
         names.append(count(len(distinct) - len(kept), "other level"))
         slice_of_value = np.full(len(distinct), len(kept))
         slice_of_value[kept] = np.arange(len(kept))
-    elif len(distinct) <= _MOST_VALUES and sizes.sum() >= 2 * len(distinct):
+    elif len(distinct) <= _MOST_VALUES and np.sum(sizes == 1) <= len(distinct) / 2:
         names = [value_text(feature, value) for value in distinct]
         slice_of_value = np.arange(len(distinct))
     else:

@@ -68,12 +68,10 @@ def _subtitle(assessment: Assessment) -> str:
     learner = options["learner"] or assessment.settings.model.resolved_learner
     if assessment.settings.prediction_columns:
         learner = "your predictions"
-    start = (
-        "no baseline" if options["baseline"] == "none" else f"{options['baseline']} on {learner}"
-    )
+    learnt = "" if options["baseline"] == "none" else f" ({learner})"
     return (
-        f"From {start}, {count(summary.best_round, 'round')} of boosting for "
-        f"{options['objective']} ({options['preset']} preset). {summary.train_rows:,} train, "
+        f"Baseline: {options['baseline']}{learnt}. Objective: {options['objective']}. "
+        f"Preset: {options['preset']}. τ = {summary.best_round}. {summary.train_rows:,} train, "
         f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows; {features}."
     )
 

@@ -114,9 +114,9 @@ def _arrow(figure: go.Figure, start: tuple[float, float], end: tuple[float, floa
 def _label(
     figure: go.Figure, places: Mapping[str, tuple[float, float]], ranges: np.ndarray
 ) -> None:
-    """Name each point, at the nearest height that is clear of the names already placed."""
+    """Name each point, at the nearest height that is clear of the points and other names."""
     (left, bottom), (width, height) = ranges[:, 0], ranges[:, 1] - ranges[:, 0]
-    taken: list[tuple[float, float]] = []
+    taken = [((x - left) / width, (y - bottom) / height) for x, y in places.values()]
     for name, (x, y) in sorted(places.items(), key=lambda item: item[1][1]):
         if not name:
             continue

@@ -52,6 +52,11 @@ def test_two_cuts_on_a_feature_become_one_range():
     assert rules([1, 12, 17, 26], [1, 2], max_leaves=3)[0] == "10 ≤ v < 20"
 
 
+def test_a_numbered_column_and_an_empty_level_are_spelt_out():
+    tree = contrast_tree(pd.DataFrame({3: np.where(BLOCKS, "a", "")}), BLOCKS == 0)
+    assert list(tree.leaves["rule"]) == ["column 3 is blank", "column 3 is a"]
+
+
 def test_a_rule_selects_exactly_its_leafs_rows():
     random = np.random.default_rng(0)
     X = pd.DataFrame(random.normal(size=(3000, 3)) * [1e-4, 1, 1e6], columns=list("abc"))
