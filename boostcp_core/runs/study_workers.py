@@ -12,7 +12,6 @@ import pandas as pd
 from boostcp_core import __version__
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor, Progress
-from boostcp_core.runs.experiment import run_experiment
 from boostcp_core.runs.study_files import Record
 from boostcp_core.runs.study_plan import Cell
 
@@ -26,6 +25,8 @@ def run_cell(
     frame: pd.DataFrame, cell: Cell, cores: int | None, monitor: Monitor | None = None
 ) -> Record:
     """Run one cell. Whatever goes wrong in it is its record, so that the rest can go on."""
+    from boostcp_core.runs.experiment import run_experiment  # slow, and only workers need it
+
     settings = replace(cell.settings, model=replace(cell.settings.model, n_jobs=cores))
     try:
         result = run_experiment(frame, settings, monitor=monitor, diagnostics=False)
