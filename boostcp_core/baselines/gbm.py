@@ -1,6 +1,6 @@
 """The default learner: cross-fitted gradient-boosted trees."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from boostcp_core.baselines.base import Fitted, Inputs, Training
 from boostcp_core.baselines.kernel import KernelRidge
 from boostcp_core.baselines.losses import SquaredError
 from boostcp_core.baselines.scatter import Scatter, fit_scatter
+from boostcp_core.baselines.taming import Taming
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.progress import Monitor
 from boostcp_core.trees.average import TreeAverage
@@ -21,35 +22,6 @@ _HEAVY_TAILS = (
 )
 _KNEE = 0.2  # of that mean distance
 _KERNEL_UP_TO_ROWS = 10_000
-
-
-@dataclass(frozen=True)
-class Taming:
-    """Compresses heavy tails with asinh, so that a few huge targets do not take every tree."""
-
-    median: float
-    knee: float  # 0 leaves the target as it is
-    lowest: float
-    highest: float
-
-    @classmethod
-    def learn(cls, y: np.ndarray) -> "Taming":
-        median = float(np.median(y))
-        distance = np.abs(y - median)
-        heavy = np.sqrt(np.square(distance).mean()) > _HEAVY_TAILS * distance.mean()
-        knee = _KNEE * float(distance.mean()) if heavy else 0.0
-        return cls(median, knee, float(y.min()), float(y.max()))
-
-    def apply(self, y: np.ndarray) -> np.ndarray:
-        return np.arcsinh((y - self.median) / self.knee) if self.knee else y
-
-    def undo(self, tamed: np.ndarray) -> np.ndarray:
-        if not self.knee:
-            return tamed
-        # sinh would turn a slight overshoot into a huge one.
-        return np.clip(
-            np.sinh(tamed) * self.knee + self.median, self.lowest, self.highest
-        )
 
 
 @dataclass(frozen=True)
@@ -100,7 +72,10 @@ def _best_share(error: np.ndarray, change: np.ndarray) -> float:
 
 
 def _recipe(rows: int) -> Recipe:
-    trees = TreeSettings(depth=4, rate=0.1, leaf_weight=5)
-    if rows >= 3000:
-        trees = replace(trees, depth=7 if rows < 15_000 else 9)
-    return Recipe(_STAGE, SquaredError(), trees, Stopping(800, 20, 0.002))
+    if rows < 3000:
+        trees = TreeSettings(depth=5, rate=0.1, leaf_weight=3, bins=128)
+    elif rows < 15_000:
+        trees = TreeSettings(depth=8, rate=0.1, leaf_weight=10, column_share=0.75)
+    else:
+        trees = TreeSettings(depth=9, rate=0.1, leaf_weight=10)
+    return Recipe(_STAGE, SquaredError(), trees, Stopping(800, 15, 0.002))

@@ -116,5 +116,5 @@ def _groups_by_miss_rate(task: Task, layer: ScaledLayer) -> tuple[str, ...]:
 def _schedule(rows: int, limit: int) -> tuple[TreeSettings, Stopping]:
     settings = TreeSettings(depth=2, rate=0.05, shrinkage=20, largest_step=1)
     if rows >= 3000:
-        settings = replace(settings, depth=5, rate=0.06 if rows < 15_000 else 0.08)
+        settings = replace(settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60)
     return settings, Stopping(limit, 30, 0.001)

@@ -13,7 +13,7 @@ import numpy as np
 from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.base import Iterate, Problem, Rows, Step
-from boostcp_core.objectives.length import KERNEL_SHAPE
+from boostcp_core.objectives.length import kernel_shape
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -157,7 +157,7 @@ class OwnObjective:
             rows,
             rows.y - iterate.residual,
             iterate.spread,
-            KERNEL_SHAPE,
+            kernel_shape(rows),
         )
         gradient = np.column_stack(
             [by_centre * iterate.reach, by_spread * iterate.spread]

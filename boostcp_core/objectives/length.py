@@ -10,8 +10,15 @@ from boostcp_core.objectives.base import Iterate, Rows, Step
 if TYPE_CHECKING:
     from torch import Tensor
 
-# The paper's kernel puts the whole gradient on about √n rows; this wide one is far less noisy.
-KERNEL_SHAPE = 30
+
+def kernel_shape(rows: Rows) -> int:
+    """The width of the ``auto`` preset's quantile kernel, as a Harrell-Davis sample size.
+
+    The paper's kernel puts the whole gradient on about √n rows. A wide one is far less noisy but
+    aims less exactly at Q, so it narrows as rows grow plentiful.
+    """
+    tail = min(rows.alpha, 1 - rows.alpha)
+    return round(float(np.clip(len(rows.y) * tail / 250, 3, 10)) / tail)
 
 
 @dataclass(frozen=True)
@@ -45,7 +52,7 @@ class Length:
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         """For n times the log of the loss, which frees the step of units."""
-        quantile, weights = iterate.quantile(rows.alpha, KERNEL_SHAPE)
+        quantile, weights = iterate.quantile(rows.alpha, kernel_shape(rows))
         cost = self.row_weights(rows) * iterate.spread
         cost /= cost.mean()
         leverage = iterate.reach / (quantile * iterate.spread)

@@ -14,11 +14,12 @@ import xgboost as xgb
 
 from boostcp_core.baselines.forest import MeanForest, QuantileForest
 from boostcp_core.baselines.forest_arrays import Forest
-from boostcp_core.baselines.gbm import GbmBaseline, Taming
+from boostcp_core.baselines.gbm import GbmBaseline
 from boostcp_core.baselines.given import GivenBaseline, NoBaseline
 from boostcp_core.baselines.kernel import KernelRidge
 from boostcp_core.baselines.network import Network, NetworkBaseline
 from boostcp_core.baselines.scatter import Scatter
+from boostcp_core.baselines.taming import Taming
 from boostcp_core.boosting.layers import AdditiveLayer, ScaledLayer
 from boostcp_core.conformal.calibration import Calibration
 from boostcp_core.data.encoding import ColumnCode, Encoder, Standardiser

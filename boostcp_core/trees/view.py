@@ -40,7 +40,7 @@ class TreeView:
         if len(y) >= _SCREEN_FROM_ROWS and len(kept) > 1.25 * _FEWEST_KEPT:
             kept = _useful_columns(sample, y[rows], seed, monitor)
         rotated = _correlated_columns(sample, kept)
-        if not 2 <= len(rotated) <= _MOST_ROTATED:
+        if not 3 <= len(rotated) <= _MOST_ROTATED:
             return cls(kept, np.arange(0), np.empty((0, 0)))
         values = sample[:, rotated].astype(float)
         variances, axes = np.linalg.eigh(np.corrcoef(values, rowvar=False))
