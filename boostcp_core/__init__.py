@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
+    from boostcp_core.runs.study_tables import read_study, summarise_study
 
 __version__ = "0.1.0"
 
@@ -33,8 +34,10 @@ __all__ = [
     "figures",
     "load",
     "load_sample",
+    "read_study",
     "read_table",
     "run_experiment",
+    "summarise_study",
 ]
 
 _HOMES = {
@@ -47,8 +50,10 @@ _HOMES = {
     "contrast_tree": "diagnostics.contrast",
     "load": "estimator",
     "load_sample": "data.samples",
+    "read_study": "runs.study_tables",
     "read_table": "data.reader",
     "run_experiment": "runs.experiment",
+    "summarise_study": "runs.study_tables",
 }
 
 

@@ -198,9 +198,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         state = self._fitted("predict")
         with using_cores(self.n_jobs):
             estimate = state.model.baseline.estimate(self._inputs(X, predictions))
-        return clipped(
-            state.model.preparation.scale.undo(estimate.point), state.options.bounds
-        )
+        return clipped(state.model.preparation.scale.undo(estimate.point), state.options.bounds)
 
     def predict_interval(
         self, X: Any, boosted: bool = True, *, predictions: Any = None
@@ -229,13 +227,9 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         last = self._fitted("staged_intervals").model.layer.rounds
         ascending = sorted({int(count) for count in rounds})
         if not ascending or ascending[0] < 0 or ascending[-1] > last:
-            raise InputError(
-                f"This model holds the rounds 0 to {last}: choose among those."
-            )
+            raise InputError(f"This model holds the rounds 0 to {last}: choose among those.")
         rows = Labelled.of(X_calibration, y_calibration, calibration_predictions)
-        staged = self._intervals(
-            X, predictions, ascending, self._calibrations(rows, ascending)[0]
-        )
+        staged = self._intervals(X, predictions, ascending, self._calibrations(rows, ascending)[0])
         return staged[np.searchsorted(ascending, rounds)]
 
     def loss_by_round(
@@ -244,22 +238,14 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         """Some rounds, τ among them, and the CV loss's formula at each on these rows."""
         state, rows = self._fitted("loss_by_round"), Labelled.of(X, y, predictions)
         if self._judge is None:
-            raise InputError(
-                "A model file ends at τ: fit the model again to see every round."
-            )
+            raise InputError("A model file ends at τ: fit the model again to see every round.")
         model, monitor = state.model, monitor or Monitor()
-        spaced = (
-            np.linspace(0, model.layer.rounds, _CURVE_POINTS + 1).round().astype(int)
-        )
+        spaced = np.linspace(0, model.layer.rounds, _CURVE_POINTS + 1).round().astype(int)
         rounds, losses = np.union1d(spaced, [model.best_round]), []
         with using_cores(self.n_jobs):
             inputs = self._inputs(rows.X, rows.predictions)
-            judged = model.preparation.problem(
-                inputs, rows.target, state.options.alpha
-            ).rows()
-            for band in model.bands(
-                inputs, model.baseline.estimate(inputs), rounds.tolist()
-            ):
+            judged = model.preparation.problem(inputs, rows.target, state.options.alpha).rows()
+            for band in model.bands(inputs, model.baseline.estimate(inputs), rounds.tolist()):
                 monitor.check()
                 losses.append(self._judge.loss(judged, band))
         return rounds, np.array(losses)
@@ -285,9 +271,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
 
     def __sklearn_clone__(self) -> Self:
         copy: Self = super().__sklearn_clone__()
-        if is_fitted(
-            self.learner
-        ):  # a clone would forget what it learnt, and be refitted
+        if is_fitted(self.learner):  # a clone would forget what it learnt, and be refitted
             copy.learner = self.learner
         return copy
 
@@ -318,9 +302,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
 
     def _fitted(self, call: str) -> State:
         if not self.__sklearn_is_fitted__():
-            raise NotFittedError(
-                f"This model is not fitted yet: call fit(X, y) before {call}."
-            )
+            raise NotFittedError(f"This model is not fitted yet: call fit(X, y) before {call}.")
         return self._state
 
     def _inputs(self, X: Any, predictions: Any) -> Inputs:
@@ -344,9 +326,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
             self._state.model.preparation.scale.apply(rows.target),
             self._state.options.alpha,
         )
-        return [
-            Calibration.learn(band.scores(y), alpha, groups) for band in bands
-        ], groups
+        return [Calibration.learn(band.scores(y), alpha, groups) for band in bands], groups
 
     def _intervals(
         self,
@@ -369,10 +349,7 @@ def load(file: File) -> BoostedConformalRegressor:
     """Read a model that ``save`` wrote. Loading runs no code from the file."""
     state = read_model(file)
     model = BoostedConformalRegressor(
-        **{
-            field.name: getattr(state.options, field.name)
-            for field in fields(state.options)
-        }
+        **{field.name: getattr(state.options, field.name) for field in fields(state.options)}
     )
     model._own, model._judge = None, None
     return model._adopt(state)

@@ -48,9 +48,7 @@ class ModelOptions:
         """An unfitted estimator with these options."""
         from boostcp_core.estimator import BoostedConformalRegressor
 
-        return BoostedConformalRegressor(
-            **{f.name: getattr(self, f.name) for f in fields(self)}
-        )
+        return BoostedConformalRegressor(**{f.name: getattr(self, f.name) for f in fields(self)})
 
     @property
     def resolved_learner(self) -> Any:
@@ -68,9 +66,7 @@ class ModelOptions:
         _check_choice("selection", self.selection, SELECTIONS)
         _check_choice("gradients", self.gradients, GRADIENTS)
         if not hasattr(self.resolved_learner, "predict"):
-            _check_choice(
-                "learner", self.resolved_learner, LEARNERS, "a scikit-learn regressor"
-            )
+            _check_choice("learner", self.resolved_learner, LEARNERS, "a scikit-learn regressor")
         if not hasattr(self.objective, "for_problem"):
             _check_choice("objective", self.objective, OBJECTIVES, "a TorchObjective")
         check_alpha(self.alpha)
@@ -86,26 +82,18 @@ class ModelOptions:
         if self.n_jobs not in (None, -1):
             _check_whole("n_jobs", self.n_jobs, 1)
         if not (_is_number(self.holdout_share) and 0 < self.holdout_share < 1):
-            raise InputError(
-                f"holdout_share must lie between 0 and 1, not {self.holdout_share!r}."
-            )
+            raise InputError(f"holdout_share must lie between 0 and 1, not {self.holdout_share!r}.")
         if not (_is_number(self.balance) and 0 <= self.balance <= 1):
             raise InputError(
                 f"balance must be from 0 (length) to 1 (coverage), not {self.balance!r}."
             )
         rate = self.learning_rate
         if rate is not None and not (_is_number(rate) and rate > 0):
-            raise InputError(
-                f"learning_rate must be a positive number or None, not {rate!r}."
-            )
+            raise InputError(f"learning_rate must be a positive number or None, not {rate!r}.")
 
     def _check_objective(self) -> None:
-        if self.group_column is None and (
-            self.objective == "groups" or self.calibrate_by_group
-        ):
-            raise InputError(
-                "Working by group needs groups: name their column (group_column)."
-            )
+        if self.group_column is None and (self.objective == "groups" or self.calibrate_by_group):
+            raise InputError("Working by group needs groups: name their column (group_column).")
         if self.objective == "label-length" and self.label_cuts is None:
             raise InputError(
                 "The label-length objective needs ranges of the target: "
@@ -122,8 +110,7 @@ class ModelOptions:
             return
         ends = list(self.bounds) if hasattr(self.bounds, "__iter__") else []
         if len(ends) != 2 or not all(
-            end is None or (isinstance(end, Real) and not math.isnan(end))
-            for end in ends
+            end is None or (isinstance(end, Real) and not math.isnan(end)) for end in ends
         ):
             raise InputError(
                 f"bounds must be (lower, upper), each a number or None, not {self.bounds!r}."
@@ -143,14 +130,10 @@ def check_alpha(alpha: Any) -> None:
 
 
 def _is_number(value: Any) -> bool:
-    return (
-        isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-    )
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _check_choice(
-    name: str, value: Any, choices: tuple[str, ...], other: str = ""
-) -> None:
+def _check_choice(name: str, value: Any, choices: tuple[str, ...], other: str = "") -> None:
     if not (isinstance(value, str) and value in choices):
         allowed = ", ".join(choices) + (f", or {other}" if other else "")
         raise InputError(f"Unknown {name} {value!r}: choose one of {allowed}.")
@@ -158,6 +141,4 @@ def _check_choice(
 
 def _check_whole(name: str, value: Any, least: int) -> None:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise InputError(
-            f"{name} must be a whole number of at least {least}, not {value!r}."
-        )
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

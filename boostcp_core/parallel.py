@@ -34,9 +34,7 @@ def cores() -> int:
     return _requested.get() or _machine_cores()
 
 
-def parallel_map(
-    work: Callable[[Item], Outcome], items: Iterable[Item]
-) -> list[Outcome]:
+def parallel_map(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """``work`` of each item, in order. The first error stops what has not started."""
     items = list(items)
     threads = min(cores(), len(items))

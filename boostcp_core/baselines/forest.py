@@ -46,17 +46,13 @@ class QuantileForest:
         size = len(leaves) * self.draws.shape[1]
         pooled = self.draws[leaves.T].reshape(leaves.shape[1], size)
         pooled.sort(axis=1)
-        return pooled[:, np.minimum((self.levels * size).astype(int), size - 1)].astype(
-            float
-        )
+        return pooled[:, np.minimum((self.levels * size).astype(int), size - 1)].astype(float)
 
 
 def fit_forest(training: Training, monitor: Monitor) -> Fitted:
     matrix, y = training.inputs.matrix, training.y
     share = 0.5 if training.wants_spread else 1.0
-    trees = _grow(
-        training, y, training.seed, "Fitting the baseline", monitor.part(0, share)
-    )
+    trees = _grow(training, y, training.seed, "Fitting the baseline", monitor.part(0, share))
     mean = Forest.of(trees)
     if training.wants_quantiles:
         draws = _leaf_draws(trees, training, monitor)
@@ -78,13 +74,9 @@ def fit_forest(training: Training, monitor: Monitor) -> Fitted:
     return MeanForest(mean, spread), Estimate.around(point, spread.predict(matrix))
 
 
-def _grow(
-    training: Training, y: np.ndarray, seed: int, stage: str, monitor: Monitor
-) -> list[Any]:
+def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Monitor) -> list[Any]:
     total = _TREES[training.options.preset]
-    batches = np.array_split(
-        np.arange(total), min(total, 2 + total * len(y) // _BATCH_CELLS)
-    )
+    batches = np.array_split(np.arange(total), min(total, 2 + total * len(y) // _BATCH_CELLS))
     seeds = np.random.SeedSequence(seed).generate_state(total)
     matrix = np.asfortranarray(training.inputs.matrix)
 
@@ -111,9 +103,7 @@ def _leaf_draws(trees: list[Any], training: Training, monitor: Monitor) -> np.nd
         leaf = trees[index].apply(matrix)
         sizes = np.bincount(leaf, minlength=trees[index].node_count)[:, None]
         offsets = np.random.default_rng([training.seed, index]).random(sizes.shape)
-        within = (
-            sizes * (np.arange(_DRAWS_PER_LEAF) + offsets) / _DRAWS_PER_LEAF
-        ).astype(int)
+        within = (sizes * (np.arange(_DRAWS_PER_LEAF) + offsets) / _DRAWS_PER_LEAF).astype(int)
         positions = np.minimum(np.cumsum(sizes, axis=0) - sizes + within, len(y) - 1)
         draws = y[np.argsort(leaf, kind="stable")][positions]
         return np.where(sizes > 0, draws, 0).astype(np.float32)

@@ -28,9 +28,7 @@ class Forest:
             self.children.shape == (nodes, 3)
             and self.threshold.shape == (nodes,)
             and np.all((self.roots >= 0) & (self.roots < nodes))
-            and np.all(
-                (self.children[inner] > inner[:, None]) & (self.children[inner] < nodes)
-            )
+            and np.all((self.children[inner] > inner[:, None]) & (self.children[inner] < nodes))
         )
         if not sound:
             raise ValueError("the forest's nodes do not form trees")
@@ -53,9 +51,7 @@ class Forest:
         )
 
     def predict(self, matrix: np.ndarray) -> np.ndarray:
-        return self.over_leaves(
-            matrix, lambda leaves: self.value[leaves].mean(axis=0, dtype=float)
-        )
+        return self.over_leaves(matrix, lambda leaves: self.value[leaves].mean(axis=0, dtype=float))
 
     def over_leaves(
         self, matrix: np.ndarray, summarise: Callable[[np.ndarray], np.ndarray]
@@ -69,9 +65,7 @@ class Forest:
             _walk(block, self.roots, self.column, self.threshold, self.children, leaves)
             return summarise(leaves)
 
-        blocks = np.array_split(
-            matrix, len(matrix) * len(self.roots) // _BLOCK_CELLS + 1
-        )
+        blocks = np.array_split(matrix, len(matrix) * len(self.roots) // _BLOCK_CELLS + 1)
         return np.concatenate(parallel_map(walk, blocks))
 
 

@@ -17,9 +17,7 @@ from boostcp_core.trees.grower import TreeSettings
 from boostcp_core.trees.rounds import Stopping
 
 _STAGE = "Fitting the baseline"
-_HEAVY_TAILS = (
-    1.9  # root mean square over mean distance from the median: 1.25 if normal
-)
+_HEAVY_TAILS = 1.9  # root mean square over mean distance from the median: 1.25 if normal
 _KNEE = 0.2  # of that mean distance
 _KERNEL_UP_TO_ROWS = 10_000
 
@@ -49,9 +47,7 @@ def fit_gbm(training: Training, monitor: Monitor) -> Fitted:
     taming = Taming.learn(training.y)
     y = taming.apply(training.y)
     start = float(y.mean())
-    fit = cross_fit(
-        view, y[:, None] - start, _recipe(len(y)), folds, seed, monitor.part(0, 0.7)
-    )
+    fit = cross_fit(view, y[:, None] - start, _recipe(len(y)), folds, seed, monitor.part(0, 0.7))
     tamed = start + fit.out_of_fold[:, 0]
 
     kernel, share = None, 0.0

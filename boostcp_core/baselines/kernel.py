@@ -48,9 +48,7 @@ class KernelRidge:
         frequencies = random.normal(size=(len(relevance), _WAVES)) * 0.7
         frequencies /= np.sqrt(random.chisquare(4, _WAVES) / 4)
         phases = random.uniform(0, 2 * np.pi, _WAVES)
-        basis = cls(
-            columns, standardiser, relevance, frequencies, phases, np.empty(0), 0.0
-        )
+        basis = cls(columns, standardiser, relevance, frequencies, phases, np.empty(0), 0.0)
 
         design = basis._design(matrix)
         mean = design.mean(axis=0)
@@ -69,17 +67,11 @@ class KernelRidge:
 
     def predict(self, matrix: np.ndarray) -> np.ndarray:
         blocks = np.array_split(matrix, len(matrix) // _BLOCK_ROWS + 1)
-        values = np.concatenate(
-            [self._design(block) @ self.coefficients for block in blocks]
-        )
-        return single_precision(
-            values + self.intercept
-        )  # hides how BLAS ordered its sums
+        values = np.concatenate([self._design(block) @ self.coefficients for block in blocks])
+        return single_precision(values + self.intercept)  # hides how BLAS ordered its sums
 
     def _design(self, matrix: np.ndarray) -> np.ndarray:
-        scaled = (
-            self.standardiser.apply(matrix[:, self.columns], _FARTHEST) * self.relevance
-        )
+        scaled = self.standardiser.apply(matrix[:, self.columns], _FARTHEST) * self.relevance
         angles = (scaled @ self.frequencies + self.phases).astype(np.float32)
         return np.column_stack([scaled, np.cos(angles) * np.sqrt(2 / len(self.phases))])
 
@@ -99,7 +91,5 @@ def _ridge(
     out_of_fold = np.empty(len(y))
     for held in folds:
         part = design[held]
-        out_of_fold[held] = part @ np.linalg.solve(
-            gram - part.T @ part, moment - part.T @ y[held]
-        )
+        out_of_fold[held] = part @ np.linalg.solve(gram - part.T @ part, moment - part.T @ y[held])
     return np.linalg.solve(gram, moment), out_of_fold

@@ -16,13 +16,9 @@ class SquaredError:
 class GammaDeviance:
     """For positive targets; the output is the log of their mean."""
 
-    def slope(
-        self, target: np.ndarray, output: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         ratio = target * np.exp(-output)
-        return 1 - ratio, (
-            1 + ratio
-        ) / 2  # between the observed and the expected hessian
+        return 1 - ratio, (1 + ratio) / 2  # between the observed and the expected hessian
 
     def value(self, target: np.ndarray, output: np.ndarray) -> float:
         # As a scale, like the other losses, so that a relative gain means the same.
@@ -38,9 +34,7 @@ class Pinball:
 
     def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, float]:
         # Scaled to unit variance, so that the tails move as fast as the median.
-        return ((target < output) - self.levels) / np.sqrt(
-            self.levels * (1 - self.levels)
-        ), 1.0
+        return ((target < output) - self.levels) / np.sqrt(self.levels * (1 - self.levels)), 1.0
 
     def value(self, target: np.ndarray, output: np.ndarray) -> float:
         return float((self.slope(target, output)[0] * (output - target)).mean())

@@ -21,9 +21,7 @@ class Network:
     biases: tuple[np.ndarray, ...]
 
     def predict(self, values: np.ndarray) -> np.ndarray:
-        for depth, (weights, bias) in enumerate(
-            zip(self.weights, self.biases, strict=True)
-        ):
+        for depth, (weights, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
             values = (np.maximum(values, 0) if depth else values) @ weights + bias
         return single_precision(values)  # hides how BLAS ordered its sums
 
@@ -60,19 +58,13 @@ def fit_network(training: Training, monitor: Monitor) -> Fitted:
     levels = training.quantile_levels if training.wants_quantiles else None
     share = 0.5 if training.wants_spread else 1.0
     main = Network(
-        *train_network(
-            values, training.y, held, levels, training.seed, monitor.part(0, share)
-        )
+        *train_network(values, training.y, held, levels, training.seed, monitor.part(0, share))
     )
     model = NetworkBaseline(standardiser, main)
     if training.wants_spread:
         errors = np.abs(training.y - main.predict(values)[:, 0])
         spread = Network(
-            *train_network(
-                values, errors, held, None, training.seed + 1, monitor.part(share, 1)
-            )
+            *train_network(values, errors, held, None, training.seed + 1, monitor.part(share, 1))
         )
-        model = NetworkBaseline(
-            standardiser, main, spread, _LEAST_SPREAD * float(errors.mean())
-        )
+        model = NetworkBaseline(standardiser, main, spread, _LEAST_SPREAD * float(errors.mean()))
     return model, model.estimate(training.inputs)

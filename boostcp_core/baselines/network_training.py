@@ -34,21 +34,13 @@ def train_network(
     inputs = torch.tensor(values, dtype=torch.float32)
     target = torch.tensor(y[:, None], dtype=torch.float32)
     quantiles = None if levels is None else torch.tensor(levels, dtype=torch.float32)
-    sizes = list(
-        pairwise(
-            [inputs.shape[1], _WIDTH, _WIDTH, 1 if levels is None else len(levels)]
-        )
-    )
+    sizes = list(pairwise([inputs.shape[1], _WIDTH, _WIDTH, 1 if levels is None else len(levels)]))
     weights = [
-        torch.nn.init.orthogonal_(torch.empty(size), generator=random)
-        .contiguous()
-        .requires_grad_()
+        torch.nn.init.orthogonal_(torch.empty(size), generator=random).contiguous().requires_grad_()
         for size in sizes
     ]
     biases = [torch.zeros(size[1], requires_grad=True) for size in sizes]
-    optimiser = torch.optim.Adam(
-        weights + biases, lr=5e-4, weight_decay=1e-6, fused=True
-    )
+    optimiser = torch.optim.Adam(weights + biases, lr=5e-4, weight_decay=1e-6, fused=True)
 
     def loss_on(rows: torch.Tensor, dropout: bool) -> torch.Tensor:
         hidden = torch.addmm(biases[0], inputs[rows], weights[0])
@@ -77,12 +69,8 @@ def train_network(
         last_epoch = min(_MOST_EPOCHS, best_epoch + max(patience, best_epoch // 2))
         if epoch > last_epoch:
             break
-        monitor.report(
-            f"Training the network (epoch {epoch + 1})", (epoch / _MOST_EPOCHS) ** 0.5
-        )
-        for batch in train[torch.randperm(len(train), generator=random)].split(
-            _BATCH_ROWS
-        ):
+        monitor.report(f"Training the network (epoch {epoch + 1})", (epoch / _MOST_EPOCHS) ** 0.5)
+        for batch in train[torch.randperm(len(train), generator=random)].split(_BATCH_ROWS):
             monitor.check()
             optimiser.zero_grad()
             loss_on(batch, dropout=True).backward()

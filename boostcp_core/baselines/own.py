@@ -25,21 +25,15 @@ class OwnLearner:
     """One fitted regressor, or two for the lower and upper quantile. Works in y's units."""
 
     models: tuple[Any, ...]
-    standardiser: Standardiser | None = (
-        None  # set if they take encoded columns, not the table
-    )
+    standardiser: Standardiser | None = None  # set if they take encoded columns, not the table
 
     def predict(self, table: Table, matrix: np.ndarray) -> np.ndarray:
         if self.standardiser is not None:
             table = self.standardiser.apply(matrix)
         try:
-            columns = [
-                model.predict(_columns_for(model, table)) for model in self.models
-            ]
+            columns = [model.predict(_columns_for(model, table)) for model in self.models]
         except (ValueError, TypeError, KeyError) as error:
-            raise InputError(
-                f"The learner could not predict these rows: {error}"
-            ) from error
+            raise InputError(f"The learner could not predict these rows: {error}") from error
         return as_predictions(np.column_stack(columns), len(matrix))
 
 
@@ -49,9 +43,7 @@ def is_fitted(learner: Any) -> bool:
     if not hasattr(learner, "fit"):
         return True
     if not hasattr(learner, "__sklearn_tags__"):
-        return any(
-            name.endswith("_") and not name.startswith("__") for name in vars(learner)
-        )
+        return any(name.endswith("_") and not name.startswith("__") for name in vars(learner))
     try:
         check_is_fitted(learner)
     except NotFittedError:
@@ -75,9 +67,7 @@ def fit_own(
     # Most regressors refuse text, dates and gaps, which the encoded columns are free of.
     standardiser = Standardiser.learn(matrix)
     try:
-        models, predictions = _cross_fit(
-            standardiser.apply(matrix), y, training, monitor
-        )
+        models, predictions = _cross_fit(standardiser.apply(matrix), y, training, monitor)
     except (ValueError, TypeError):
         raise InputError(f"The learner could not be fitted: {refusal}") from refusal
     return OwnLearner(models, standardiser), predictions
@@ -133,10 +123,6 @@ def _quantile_parameter(learner: Any) -> str | None:
 def _columns_for(model: Any, table: Table) -> Table:
     """A model that came fitted may know fewer columns, in another order."""
     names = getattr(model, "feature_names_in_", None)
-    if (
-        names is not None
-        and isinstance(table, pd.DataFrame)
-        and set(names) <= set(table.columns)
-    ):
+    if names is not None and isinstance(table, pd.DataFrame) and set(names) <= set(table.columns):
         return table[list(names)]
     return table

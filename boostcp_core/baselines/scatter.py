@@ -13,9 +13,7 @@ from boostcp_core.trees.crossfit import Recipe, cross_fit
 from boostcp_core.trees.grower import TreeSettings
 from boostcp_core.trees.rounds import Stopping
 
-_CUSHION = (
-    0.02  # of the mean error, added to each so that exact hits keep the spread above 0
-)
+_CUSHION = 0.02  # of the mean error, added to each so that exact hits keep the spread above 0
 
 
 @dataclass(frozen=True)
@@ -24,9 +22,7 @@ class Scatter:
 
     typical_error: float = 1.0
     spread: TreeAverage | None = None
-    quantiles: TreeAverage | None = (
-        None  # of the error in spreads, less ``overall_quantiles``
-    )
+    quantiles: TreeAverage | None = None  # of the error in spreads, less ``overall_quantiles``
     overall_quantiles: np.ndarray | None = None
 
     def estimate(self, view: np.ndarray, point: np.ndarray) -> Estimate:
@@ -42,9 +38,7 @@ class Scatter:
         spread = self.typical_error * np.exp(log_spread)
         if quantiles is None:
             return Estimate.around(point, spread[:, 0])
-        return Estimate.between(
-            point[:, None] + spread * (self.overall_quantiles + quantiles)
-        )
+        return Estimate.between(point[:, None] + spread * (self.overall_quantiles + quantiles))
 
 
 def fit_scatter(
@@ -58,13 +52,9 @@ def fit_scatter(
     share = 0.4 if training.wants_quantiles else 1.0
 
     size = np.abs(error) + max(_CUSHION * np.abs(error).mean(), SMALLEST_SPREAD)
-    recipe = Recipe(
-        "Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001)
-    )
+    recipe = Recipe("Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001))
     target = (size / size.mean())[:, None]
-    fit = cross_fit(
-        matrix, target, recipe, folds, training.seed + 100, monitor.part(0, share)
-    )
+    fit = cross_fit(matrix, target, recipe, folds, training.seed + 100, monitor.part(0, share))
     scatter = Scatter(float(size.mean()), fit.trees)
     local = scatter.combine(point, fit.out_of_fold, None)
     if not training.wants_quantiles:
@@ -74,13 +64,9 @@ def fit_scatter(
     standard, levels = error / local.spread, training.quantile_levels
     overall = np.quantile(standard, levels)
     trees = replace(trees, leaf_weight=40, shrinkage=20)
-    recipe = Recipe(
-        "Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001)
-    )
+    recipe = Recipe("Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001))
     target = standard[:, None] - overall
-    ends = cross_fit(
-        matrix, target, recipe, folds, training.seed + 200, monitor.part(share, 1)
-    )
+    ends = cross_fit(matrix, target, recipe, folds, training.seed + 200, monitor.part(share, 1))
     scatter = replace(scatter, quantiles=ends.trees, overall_quantiles=overall)
     return scatter, scatter.combine(point, fit.out_of_fold, ends.out_of_fold)
 

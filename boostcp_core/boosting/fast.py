@@ -1,6 +1,8 @@
 """Boosting under the ``auto`` preset: unit-free Newton steps, and the folds' average as model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
@@ -16,18 +18,27 @@ from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
 
-_LEAST_SPREAD = (
-    0.01  # of the mean: a spread of 0, as CQR gives on ties, could never be widened
-)
+_LEAST_SPREAD = 0.01  # of the mean: a spread of 0, as CQR gives on ties, could never be widened
+_stops_early = ContextVar("stops_early", default=True)
+
+
+@contextmanager
+def playing_every_round() -> Iterator[None]:
+    """Within the block boosting goes on to ``max_rounds``, so that a lesson can show overfitting."""
+    token = _stops_early.set(False)
+    try:
+        yield
+    finally:
+        _stops_early.reset(token)
 
 
 def empty_layer(task: Task) -> ScaledLayer:
     """The layer before its first round."""
     least = _LEAST_SPREAD * float(task.estimate.spread.mean())
     layer = ScaledLayer(TreeAverage((), 2), 1.0, least)
-    scores = Band.scaled(
-        task.estimate.centre, layer.start_spread(task.estimate)
-    ).scores(task.problem.y)
+    scores = Band.scaled(task.estimate.centre, layer.start_spread(task.estimate)).scores(
+        task.problem.y
+    )
     quantile = harrell_davis(scores, task.problem.alpha)
     return replace(layer, start_quantile=max(quantile, SMALLEST_SPREAD))
 
@@ -35,9 +46,7 @@ def empty_layer(task: Task) -> ScaledLayer:
 def first_iterate(task: Task) -> Iterate:
     layer = empty_layer(task)
     spread = layer.start_spread(task.estimate)
-    return Iterate(
-        task.problem.y - task.estimate.centre, spread, layer.start_quantile * spread
-    )
+    return Iterate(task.problem.y - task.estimate.centre, spread, layer.start_quantile * spread)
 
 
 def boost_fast(
@@ -117,4 +126,4 @@ def _schedule(rows: int, limit: int) -> tuple[TreeSettings, Stopping]:
     settings = TreeSettings(depth=2, rate=0.05, shrinkage=20, largest_step=1)
     if rows >= 3000:
         settings = replace(settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60)
-    return settings, Stopping(limit, 30, 0.001)
+    return settings, Stopping(limit, 30 if _stops_early.get() else None, 0.001)

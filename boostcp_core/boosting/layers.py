@@ -20,9 +20,7 @@ class ScaledLayer:
     trees: TreeAverage
     start_quantile: float  # q₀
     least_spread: float
-    group_order: tuple[
-        str, ...
-    ] = ()  # if given, the trees see the group's place in it, and no X
+    group_order: tuple[str, ...] = ()  # if given, the trees see the group's place in it, and no X
 
     @property
     def rounds(self) -> int:
@@ -38,9 +36,7 @@ class ScaledLayer:
         if self.group_order:
             order = pd.Index(self.group_order, dtype=object)
             place = order.get_indexer(pd.Index(inputs.groups, dtype=object))
-            return np.where(place < 0, len(order) // 2, place).astype(np.float32)[
-                :, None
-            ]
+            return np.where(place < 0, len(order) // 2, place).astype(np.float32)[:, None]
         start = np.column_stack([estimate.centre, estimate.spread]).astype(np.float32)
         return np.hstack([inputs.view, start])
 
@@ -48,14 +44,10 @@ class ScaledLayer:
         self, centre: np.ndarray, spread: np.ndarray, output: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """(μ, σ) from the start and the trees' ``output``."""
-        widening = np.exp(
-            output[:, 1].clip(-_LARGEST_LOG_WIDENING, _LARGEST_LOG_WIDENING)
-        )
+        widening = np.exp(output[:, 1].clip(-_LARGEST_LOG_WIDENING, _LARGEST_LOG_WIDENING))
         return centre + self.start_quantile * spread * output[:, 0], spread * widening
 
-    def bands(
-        self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]
-    ) -> Iterator[Band]:
+    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
         spread = self.start_spread(estimate)
         for output in self.trees.staged(self.matrix(inputs, estimate), rounds):
             yield Band.scaled(*self.shifted(estimate.centre, spread, output))
@@ -75,13 +67,9 @@ class AdditiveLayer:
     def first(self, rounds: int) -> "AdditiveLayer":
         return AdditiveLayer(self.centre.first(rounds), self.spread.first(rounds))
 
-    def bands(
-        self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]
-    ) -> Iterator[Band]:
+    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
         rounds = list(rounds)
-        moves, widenings = (
-            t.staged(inputs.matrix, rounds) for t in (self.centre, self.spread)
-        )
+        moves, widenings = (t.staged(inputs.matrix, rounds) for t in (self.centre, self.spread))
         for move, widening in zip(moves, widenings, strict=True):
             spread = usable_spread(estimate.spread + widening[:, 0])
             yield Band.scaled(estimate.centre + move[:, 0], spread)

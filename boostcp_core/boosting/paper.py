@@ -38,9 +38,7 @@ def boost_paper(
     masks = [*task.held_out(), np.zeros(len(task.problem.y), dtype=bool)]
     pairs = [
         [
-            Grower(
-                data, np.flatnonzero(~held), settings, seed=0, side_by_side=len(masks)
-            )
+            Grower(data, np.flatnonzero(~held), settings, seed=0, side_by_side=len(masks))
             for _ in ("centre", "spread")
         ]
         for held in masks
@@ -65,9 +63,7 @@ def _round(
 ) -> Callable[[], float | None]:
     train, check = task.problem.rows(~held), task.problem.rows(held)
     options = task.training.options
-    by_autograd = options.gradients == "autograd" or not isinstance(
-        options.objective, str
-    )
+    by_autograd = options.gradients == "autograd" or not isinstance(options.objective, str)
 
     def centre(index: np.ndarray) -> np.ndarray:
         return (task.estimate.centre + centre_trees.output[:, 0])[index]
@@ -81,17 +77,11 @@ def _round(
     def gradients(loss: SmoothLoss) -> tuple[np.ndarray, np.ndarray]:
         mu, signed = centre(train.index), signed_spread(train.index)
         if by_autograd:
-            by_centre, by_spread = autograd_gradient(
-                loss.tensor, train, mu, usable_spread(signed)
-            )
+            by_centre, by_spread = autograd_gradient(loss.tensor, train, mu, usable_spread(signed))
         else:
-            by_centre, by_spread = closed_form_gradient(
-                loss, train, mu, usable_spread(signed)
-            )
+            by_centre, by_spread = closed_form_gradient(loss, train, mu, usable_spread(signed))
         # Times n, so that one learning rate serves tables of any size.
-        return len(mu) * by_centre[:, None], len(mu) * (by_spread * np.sign(signed))[
-            :, None
-        ]
+        return len(mu) * by_centre[:, None], len(mu) * (by_spread * np.sign(signed))[:, None]
 
     def play() -> float | None:
         current = band(train.index)

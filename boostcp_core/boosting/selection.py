@@ -23,15 +23,11 @@ class Judge:
     """The CV loss: calibrate a band on some rows, and take the objective's value on the same."""
 
     objective: Objective
-    exact: (
-        bool  # the conformal Q, as in the paper; otherwise the steadier Harrell-Davis Q
-    )
+    exact: bool  # the conformal Q, as in the paper; otherwise the steadier Harrell-Davis Q
 
     def loss(self, rows: Rows, band: Band) -> float:
         quantile = capped_quantile if self.exact else harrell_davis
-        return self.objective.value(
-            rows, *band.ends(quantile(band.scores(rows.y), rows.alpha))
-        )
+        return self.objective.value(rows, *band.ends(quantile(band.scores(rows.y), rows.alpha)))
 
 
 @dataclass(frozen=True)
@@ -49,9 +45,7 @@ class Task:
         if options.selection == "holdout":
             return [plan.holdout(options.holdout_share)]
         usual = (
-            _PAPER_FOLDS
-            if options.preset == "paper"
-            else default_fold_count(len(self.problem.y))
+            _PAPER_FOLDS if options.preset == "paper" else default_fold_count(len(self.problem.y))
         )
         return plan.folds(options.folds or usual)
 
@@ -86,8 +80,4 @@ def lowest_round_beyond_noise(losses: np.ndarray) -> int:
     gains = losses[:, 0] - losses[:, best]
     if len(gains) < 2:
         return best
-    return (
-        best
-        if gains.mean() > _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(len(gains))
-        else 0
-    )
+    return best if gains.mean() > _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(len(gains)) else 0

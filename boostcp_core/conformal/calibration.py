@@ -19,9 +19,7 @@ class Calibration:
     group_quantiles: tuple[float, ...] = ()
 
     @classmethod
-    def learn(
-        cls, scores: np.ndarray, alpha: float, groups: np.ndarray | None
-    ) -> "Calibration":
+    def learn(cls, scores: np.ndarray, alpha: float, groups: np.ndarray | None) -> "Calibration":
         """Groups too small for a Q of their own share one, which is never below the overall Q."""
         overall = conformal_quantile(scores, alpha)
         if groups is None:
@@ -38,7 +36,5 @@ class Calibration:
     def quantiles(self, groups: np.ndarray | None) -> np.ndarray | float:
         if groups is None or not self.groups:
             return self.quantile
-        position = pd.Index(self.groups, dtype=object).get_indexer(
-            pd.Index(groups, dtype=object)
-        )
+        position = pd.Index(self.groups, dtype=object).get_indexer(pd.Index(groups, dtype=object))
         return np.array([*self.group_quantiles, self.quantile])[position]

@@ -38,9 +38,7 @@ def conformal_quantile(scores: np.ndarray, alpha: float) -> float:
 
 def capped_quantile(scores: np.ndarray, alpha: float) -> float:
     """Q, or the largest score where rows are too few. Carries no guarantee."""
-    return _order_statistic(
-        scores, min(conformal_rank(len(scores), alpha), len(scores))
-    )
+    return _order_statistic(scores, min(conformal_rank(len(scores), alpha), len(scores)))
 
 
 def _order_statistic(scores: np.ndarray, rank: int) -> float:
@@ -50,6 +48,4 @@ def _order_statistic(scores: np.ndarray, rank: int) -> float:
 def _exact(alpha: float) -> Fraction:
     # The fraction that the float stands for: in floating point 10 × (1 − 0.7) exceeds 3.
     simple = Fraction(float(alpha)).limit_denominator(10**9)
-    return (
-        simple if math.isclose(simple, alpha, rel_tol=1e-13) else Fraction(float(alpha))
-    )
+    return simple if math.isclose(simple, alpha, rel_tol=1e-13) else Fraction(float(alpha))

@@ -53,9 +53,7 @@ class Band:
         return cls(centre, centre, spread, spread)
 
     def scores(self, y: np.ndarray) -> np.ndarray:
-        return np.maximum(
-            (self.low - y) / self.step_down, (y - self.high) / self.step_up
-        )
+        return np.maximum((self.low - y) / self.step_down, (y - self.high) / self.step_up)
 
     def ends(self, quantile: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """The values that score at most Q; where a negative Q leaves none, a single point."""
@@ -70,9 +68,7 @@ def _local(estimate: Estimate) -> Band:
 
 
 def _cqr(estimate: Estimate) -> Band:
-    return Band(
-        estimate.centre - estimate.spread, estimate.centre + estimate.spread, 1.0, 1.0
-    )
+    return Band(estimate.centre - estimate.spread, estimate.centre + estimate.spread, 1.0, 1.0)
 
 
 def _cqr_r(estimate: Estimate) -> Band:

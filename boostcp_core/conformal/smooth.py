@@ -14,9 +14,7 @@ def rank_weights(rows: int, alpha: float, shape: int | None = None) -> np.ndarra
     ``shape`` gives the kernel the width that it has for that many rows: smaller is wider.
     """
     size = (shape or rows) + 1
-    weights = np.diff(
-        betainc((1 - alpha) * size, alpha * size, np.arange(rows + 1) / rows)
-    )
+    weights = np.diff(betainc((1 - alpha) * size, alpha * size, np.arange(rows + 1) / rows))
     weights.setflags(write=False)
     return weights
 
@@ -38,7 +36,5 @@ def soft_quantile(scores: np.ndarray, alpha: float) -> tuple[float, np.ndarray]:
     weights = rank_weights(len(scores), alpha)
     sizes = np.diff(fit.blocks)
     gradient = np.empty(len(scores))
-    gradient[order] = np.repeat(
-        np.add.reduceat(weights, fit.blocks[:-1]) / sizes, sizes
-    )
+    gradient[order] = np.repeat(np.add.reduceat(weights, fit.blocks[:-1]) / sizes, sizes)
     return float(((rank - fit.x) * weights).sum()), gradient

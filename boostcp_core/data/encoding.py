@@ -23,9 +23,7 @@ class ColumnCode:
 
     shift: float = 0.0
     scale: float = 1.0
-    by_level: np.ndarray | None = (
-        None  # a row per level, and a last one for gaps and new levels
-    )
+    by_level: np.ndarray | None = None  # a row per level, and a last one for gaps and new levels
 
     @property
     def width(self) -> int:
@@ -35,9 +33,7 @@ class ColumnCode:
         if self.by_level is not None:
             return self.by_level[_level_rows(values, len(self.by_level))]
         with np.errstate(over="ignore"):
-            return np.clip((values - self.shift) / self.scale, -_FARTHEST, _FARTHEST)[
-                :, None
-            ]
+            return np.clip((values - self.shift) / self.scale, -_FARTHEST, _FARTHEST)[:, None]
 
 
 @dataclass(frozen=True)
@@ -76,14 +72,10 @@ class Encoder:
     @property
     def sources(self) -> np.ndarray:
         """The feature behind each column of the matrix."""
-        return np.repeat(
-            np.arange(len(self.codes)), [code.width for code in self.codes]
-        )
+        return np.repeat(np.arange(len(self.codes)), [code.width for code in self.codes])
 
     def apply(self, features: np.ndarray) -> np.ndarray:
-        matrix = np.empty(
-            (len(features), len(self.sources)), dtype=np.float32, order="F"
-        )
+        matrix = np.empty((len(features), len(self.sources)), dtype=np.float32, order="F")
         start = 0
         for index, code in enumerate(self.codes):
             matrix[:, start : start + code.width] = code.write(features[:, index])
@@ -110,9 +102,7 @@ class Standardiser:
         )
 
     def apply(self, matrix: np.ndarray, limit: float = 100.0) -> np.ndarray:
-        standard = np.clip(
-            (np.nan_to_num(matrix) - self.mean) / self.deviation, -limit, limit
-        )
+        standard = np.clip((np.nan_to_num(matrix) - self.mean) / self.deviation, -limit, limit)
         return np.column_stack([standard, np.isnan(matrix[:, self.gappy])])
 
 
@@ -138,9 +128,7 @@ def _level_statistics(level: np.ndarray, y: np.ndarray, size: int) -> np.ndarray
     count = np.bincount(level, minlength=size)
     mean = np.bincount(level, y - y.mean(), size) / (count + _PRIOR_ROWS)
     distance = np.abs(y - y.mean() - mean[level])
-    scatter = np.bincount(level, distance - distance.mean(), size) / (
-        count + _PRIOR_ROWS
-    )
+    scatter = np.bincount(level, distance - distance.mean(), size) / (count + _PRIOR_ROWS)
     return np.column_stack([mean, scatter, np.log1p(1000 * count / len(y))])
 
 

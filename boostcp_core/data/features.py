@@ -22,7 +22,7 @@ _EPOCH = pd.Timestamp(0)
 _DATE_PARTS: dict[str, Callable[[pd.Series], pd.Series]] = {
     "month": lambda dates: dates.dt.month,
     "day": lambda dates: dates.dt.day,
-    "weekday": lambda dates: dates.dt.dayofweek + 1,
+    "weekday": lambda dates: dates.dt.day_of_week + 1,
     "hour": lambda dates: dates.dt.hour + dates.dt.minute / 60,
 }
 _NUMERIC_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
@@ -56,9 +56,7 @@ class FeatureSchema:
     @classmethod
     def learn(cls, X: Any) -> "FeatureSchema":
         frame = as_frame(X)
-        features = [
-            f for name in frame.columns for f in _features_of(name, frame[name])
-        ]
+        features = [f for name in frame.columns for f in _features_of(name, frame[name])]
         return cls(tuple(features), named=isinstance(X, pd.DataFrame))
 
     @property
@@ -105,9 +103,7 @@ def as_frame(X: Any) -> pd.DataFrame:
                 f"X must be a table of rows by columns, not an array of shape {array.shape}. "
                 "Reshape your data with X.reshape(-1, 1) if it holds a single feature."
             )
-        frame = pd.DataFrame(
-            array, columns=[f"x{i}" for i in range(array.shape[1])], copy=False
-        )
+        frame = pd.DataFrame(array, columns=[f"x{i}" for i in range(array.shape[1])], copy=False)
     if frame.shape[1] == 0:
         raise InputError(
             f"Found 0 feature(s) (shape={frame.shape}) while a minimum of 1 is required: "
@@ -125,15 +121,11 @@ def require_columns(frame: pd.DataFrame, wanted: Iterable[str]) -> None:
     missing = [name for name in wanted if name not in frame.columns]
     if not missing:
         return
-    spare = {
-        str(name).casefold(): str(name) for name in frame.columns if name not in wanted
-    }
+    spare = {str(name).casefold(): str(name) for name in frame.columns if name not in wanted}
     described = []
     for name in missing[:10]:
         close = difflib.get_close_matches(str(name).casefold(), spare, n=1)
-        described.append(
-            f"{name!r} (did you mean {spare[close[0]]!r}?)" if close else repr(name)
-        )
+        described.append(f"{name!r} (did you mean {spare[close[0]]!r}?)" if close else repr(name))
     more = f" and {len(missing) - 10} more" if len(missing) > 10 else ""
     noun = "column" if len(missing) == 1 else "columns"
     raise InputError(f"The table has no {noun} {', '.join(described)}{more}.")
@@ -154,9 +146,7 @@ def _level_name(value: Any) -> str:
 
 def _kind_of(column: pd.Series) -> Kind:
     if types.is_complex_dtype(column):
-        raise InputError(
-            f"Complex data not supported: column {column.name!r} is complex."
-        )
+        raise InputError(f"Complex data not supported: column {column.name!r} is complex.")
     if isinstance(column.dtype, pd.CategoricalDtype):
         return "category"
     if types.is_bool_dtype(column):
@@ -187,27 +177,21 @@ def _features_of(name: str, column: pd.Series) -> list[Feature]:
         return [Feature(name, kind, levels=tuple(levels))]
     if kind == "date":
         dates = _dates(column)
-        parts = [
-            part for part, take in _DATE_PARTS.items() if take(dates).nunique() > 1
-        ]
+        parts = [part for part, take in _DATE_PARTS.items() if take(dates).nunique() > 1]
         return [Feature(name, kind), *(Feature(name, "number", part) for part in parts)]
     return [Feature(name, kind)]
 
 
 def _values(feature: Feature, column: pd.Series) -> np.ndarray:
     if feature.kind == "category":
-        codes = pd.Index(feature.levels, dtype=object).get_indexer(
-            pd.Index(level_names(column))
-        )
+        codes = pd.Index(feature.levels, dtype=object).get_indexer(pd.Index(level_names(column)))
         return np.where(codes < 0, np.nan, codes)
     if column.isna().all():
         return np.full(len(column), np.nan)
     if feature.part:
         values = _DATE_PARTS[feature.part](_dates(column))
     elif feature.kind == "date":
-        values = (_dates(column) - _EPOCH.as_unit("s")) / pd.Timedelta(days=1).as_unit(
-            "s"
-        )
+        values = (_dates(column) - _EPOCH.as_unit("s")) / pd.Timedelta(days=1).as_unit("s")
     elif feature.kind == "duration":
         values = _durations(column) / pd.Timedelta(hours=1)
     else:
@@ -221,9 +205,7 @@ def _numbers(column: pd.Series) -> pd.Series:
         return column
     if kind in ("date", "duration"):
         raise _mismatch(column, "numbers", column.notna())
-    return _checked(
-        column, pd.to_numeric(column.astype(object), errors="coerce"), "numbers"
-    )
+    return _checked(column, pd.to_numeric(column.astype(object), errors="coerce"), "numbers")
 
 
 def _dates(column: pd.Series) -> pd.Series:
@@ -234,14 +216,10 @@ def _dates(column: pd.Series) -> pd.Series:
     if types.is_numeric_dtype(column):
         raise _mismatch(column, "dates", column.notna())
     wall_clock = column.astype(object).map(
-        lambda value: (
-            value.replace(tzinfo=None) if isinstance(value, dt.datetime) else value
-        )
+        lambda value: value.replace(tzinfo=None) if isinstance(value, dt.datetime) else value
     )
     dates = pd.to_datetime(wall_clock, format="ISO8601", errors="coerce", utc=True)
-    return _checked(
-        column, dates.dt.tz_localize(None), "dates (write them as 2024-12-31)"
-    )
+    return _checked(column, dates.dt.tz_localize(None), "dates (write them as 2024-12-31)")
 
 
 def _durations(column: pd.Series) -> pd.Series:

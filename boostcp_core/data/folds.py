@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boostcp_core.data.splits import subject_numbers
 from boostcp_core.errors import InputError
 
 
@@ -24,9 +25,7 @@ class FoldPlan:
     def draw(cls, rows: int, seed: int, subjects: Any = None) -> "FoldPlan":
         if subjects is None:
             return cls(np.random.default_rng(seed).permutation(rows))
-        codes, known = pd.factorize(pd.Series(subjects))
-        unnamed = codes < 0
-        codes[unnamed] = len(known) + np.arange(unnamed.sum())
+        codes = subject_numbers(pd.Series(subjects))
         return cls(np.random.default_rng(seed).permutation(codes.max() + 1)[codes])
 
     @property
@@ -40,9 +39,7 @@ class FoldPlan:
 
     def cross_fitting(self) -> list[np.ndarray]:
         """The folds on which models are cross-fitted, whatever folds choose τ."""
-        return self.folds(
-            max(2, min(default_fold_count(len(self.position)), self.units))
-        )
+        return self.folds(max(2, min(default_fold_count(len(self.position)), self.units)))
 
     def reshuffled(self, seed: int) -> "FoldPlan":
         return FoldPlan(np.random.default_rng(seed).permutation(self.units)[self.position])

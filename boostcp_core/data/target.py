@@ -45,9 +45,7 @@ def single_precision(values: np.ndarray) -> np.ndarray:
 def as_target(y: Any, rows: int) -> np.ndarray:
     """``y`` as a float array with NaN for gaps."""
     if y is None:
-        raise InputError(
-            "This model requires y to be passed, but the target y is None."
-        )
+        raise InputError("This model requires y to be passed, but the target y is None.")
     columns = _as_columns(y, "The target")
     if columns.shape[1] != 1:
         raise InputError(f"The target must be one column, not {columns.shape[1]}.")
@@ -92,9 +90,7 @@ def _as_columns(values: Any, what: str) -> pd.DataFrame:
         return pd.DataFrame(values)
     array = np.asarray(values)
     if array.ndim not in (1, 2):
-        raise InputError(
-            f"{what} must have a value per row, not the shape {array.shape}."
-        )
+        raise InputError(f"{what} must have a value per row, not the shape {array.shape}.")
     return pd.DataFrame(array)
 
 
@@ -104,9 +100,7 @@ def _numbers(columns: pd.DataFrame, rows: int, what: str) -> np.ndarray:
     converted = []
     for _, column in columns.items():
         if types.is_complex_dtype(column):
-            raise InputError(
-                f"Complex data not supported: {what.lower()} must be real."
-            )
+            raise InputError(f"Complex data not supported: {what.lower()} must be real.")
         if not types.is_numeric_dtype(column):
             numbers = pd.to_numeric(column.astype(object).map(str), errors="coerce")
             wrong = column[(numbers.isna() & column.notna()).to_numpy()]

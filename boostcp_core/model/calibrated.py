@@ -26,9 +26,7 @@ def intervals(
 ) -> np.ndarray:
     lower, upper = (scale.undo(end) for end in band.ends(quantile))
     # With ties, many targets score exactly Q and lie on an end. Rounding must not shut them out.
-    slack = 1e-10 * scale.unit + 4 * np.spacing(
-        np.maximum(np.abs(lower), np.abs(upper))
-    )
+    slack = 1e-10 * scale.unit + 4 * np.spacing(np.maximum(np.abs(lower), np.abs(upper)))
     return clipped(np.column_stack([lower - slack, upper + slack]), bounds)
 
 
@@ -49,23 +47,15 @@ def require_within(target: np.ndarray, bounds: Bounds | None) -> None:
         )
 
 
-def small_group_notes(
-    groups: np.ndarray, known: tuple[str, ...], alpha: float
-) -> list[str]:
+def small_group_notes(groups: np.ndarray, known: tuple[str, ...], alpha: float) -> list[str]:
     """Name the groups, of the calibration rows or ``known`` from training, that have no own Q."""
     counts = pd.Series(groups).value_counts()
     counts = counts.reindex(counts.index.union(pd.Index(known)), fill_value=0)
     small = counts[counts < rows_needed(alpha)]
     if small.empty:
         return []
-    named = ", ".join(
-        f"{name} ({count})" for name, count in small[:_NAMED_GROUPS].items()
-    )
-    more = (
-        f" and {len(small) - _NAMED_GROUPS:,} more"
-        if len(small) > _NAMED_GROUPS
-        else ""
-    )
+    named = ", ".join(f"{name} ({count})" for name, count in small[:_NAMED_GROUPS].items())
+    more = f" and {len(small) - _NAMED_GROUPS:,} more" if len(small) > _NAMED_GROUPS else ""
     return [
         f"A group needs {rows_needed(alpha):,} calibration rows for a guarantee of its own. "
         f"These have fewer, and share one cautious calibration without it: {named}{more}."

@@ -22,9 +22,7 @@ def layer_effects(layer: Layer, task: Task, preparation: Preparation) -> np.ndar
     inputs = task.training.inputs
     if isinstance(layer, AdditiveLayer):
         matrix = inputs.matrix[sample]
-        encoded = np.vstack(
-            [layer.centre.influence(matrix), layer.spread.influence(matrix)]
-        )
+        encoded = np.vstack([layer.centre.influence(matrix), layer.spread.influence(matrix)])
     elif layer.group_order:
         effects[:, schema.columns.index(str(preparation.group_column))] = 1
         return effects
@@ -32,9 +30,7 @@ def layer_effects(layer: Layer, task: Task, preparation: Preparation) -> np.ndar
         inputs = replace(inputs, view=inputs.view[sample])
         seen = layer.trees.influence(layer.matrix(inputs, task.estimate.take(sample)))
         effects[:, -2:] = seen[:, -2:]
-        encoded = np.array(
-            [preparation.view.credit(row, len(sources)) for row in seen[:, :-2]]
-        )
+        encoded = np.array([preparation.view.credit(row, len(sources)) for row in seen[:, :-2]])
     place = {name: index for index, name in enumerate(schema.columns)}
     columns = np.array([place[feature.column] for feature in schema.features])[sources]
     np.add.at(effects.T, columns, encoded.T)

@@ -54,16 +54,12 @@ class Preparation:
     def problem(self, inputs: Inputs, target: np.ndarray, alpha: float) -> Problem:
         groups = None if inputs.groups is None else pd.factorize(inputs.groups)[0]
         y = single_precision(self.scale.apply(target))
-        return Problem(
-            y, target, inputs.features, groups, self.schema, self.scale, alpha
-        )
+        return Problem(y, target, inputs.features, groups, self.schema, self.scale, alpha)
 
     def scaled_predictions(self, predictions: Any, rows: int) -> np.ndarray | None:
         if not self.prediction_columns:
             if predictions is not None:
-                raise InputError(
-                    "This model makes its own predictions, so it cannot take yours."
-                )
+                raise InputError("This model makes its own predictions, so it cannot take yours.")
             return None
         given = None if predictions is None else as_predictions(predictions, rows)
         if given is None or given.shape[1] != self.prediction_columns:
@@ -87,13 +83,9 @@ class FittedModel:
     training_range: TrainingRange
     groups: tuple[str, ...]  # those that the train rows hold
 
-    def bands(
-        self, inputs: Inputs, estimate: Estimate, rounds: list[int]
-    ) -> Iterator[Band]:
+    def bands(self, inputs: Inputs, estimate: Estimate, rounds: list[int]) -> Iterator[Band]:
         """The band after each of the ascending ``rounds``; round 0 is the baseline's own."""
-        boosted = self.layer.bands(
-            inputs, estimate, [count for count in rounds if count]
-        )
+        boosted = self.layer.bands(inputs, estimate, [count for count in rounds if count])
         for count in rounds:
             yield next(boosted) if count else BANDS[self.score](estimate)
 

@@ -20,9 +20,7 @@ class Labelled:
     left_out: int
 
     @classmethod
-    def of(
-        cls, X: Any, y: Any, predictions: Any = None, subjects: Any = None
-    ) -> "Labelled":
+    def of(cls, X: Any, y: Any, predictions: Any = None, subjects: Any = None) -> "Labelled":
         frame = as_frame(X)
         target = as_target(y, len(frame))
         if predictions is not None:
@@ -30,16 +28,12 @@ class Labelled:
         if subjects is not None:
             subjects = np.asarray(subjects, dtype=object)
             if subjects.shape != target.shape:
-                raise InputError(
-                    f"subjects must name one subject for each of {len(frame):,} rows."
-                )
+                raise InputError(f"subjects must name one subject for each of {len(frame):,} rows.")
         kept = ~np.isnan(target)
         if kept.all():
             return cls(X, target, predictions, subjects, 0)
         if not kept.any():
-            raise InputError(
-                "The target is missing (NaN) in every row: choose another column."
-            )
+            raise InputError("The target is missing (NaN) in every row: choose another column.")
         return cls(
             frame[kept] if isinstance(X, pd.DataFrame) else frame.to_numpy()[kept],
             target[kept],
@@ -51,6 +45,4 @@ class Labelled:
     def notes(self, part: str) -> list[str]:
         if not self.left_out:
             return []
-        return [
-            f"{self.left_out:,} of the {part} rows had no target and were left out."
-        ]
+        return [f"{self.left_out:,} of the {part} rows had no target and were left out."]

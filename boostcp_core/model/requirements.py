@@ -18,9 +18,7 @@ def train_rows_needed(options: ModelOptions) -> int:
     return max(_FEWEST_ROWS, 2 * (folds or 0))
 
 
-def check_fit(
-    options: ModelOptions, target: np.ndarray, *, has_predictions: bool
-) -> None:
+def check_fit(options: ModelOptions, target: np.ndarray, *, has_predictions: bool) -> None:
     """Raise ``InputError`` if these options cannot be fitted to these train targets."""
     needed = train_rows_needed(options)
     if len(target) < needed:
@@ -37,14 +35,8 @@ def check_fit(
         ranges = LabelRanges(options.label_cuts, options.label_weights)
         LabelLength(ranges).require_rows_in_each_range(target)
     learns = not has_predictions and options.baseline != "none"
-    if (
-        learns
-        and options.resolved_learner == "network"
-        and (problem := network_problem())
-    ):
+    if learns and options.resolved_learner == "network" and (problem := network_problem()):
         raise InputError(problem)
-    by_autograd = options.gradients == "autograd" or not isinstance(
-        options.objective, str
-    )
+    by_autograd = options.gradients == "autograd" or not isinstance(options.objective, str)
     if by_autograd and (problem := autograd_problem()):
         raise InputError(problem)

@@ -24,12 +24,8 @@ class State:
         options = self.options
         options = replace(
             options,
-            learner=options.learner
-            if isinstance(options.learner, str | None)
-            else "own",
-            objective=options.objective
-            if isinstance(options.objective, str)
-            else "own",
+            learner=options.learner if isinstance(options.learner, str | None) else "own",
+            objective=options.objective if isinstance(options.objective, str) else "own",
             label_cuts=_numbers(options.label_cuts),
             label_weights=_numbers(options.label_weights),
             n_jobs=None,
@@ -39,8 +35,4 @@ class State:
 
 
 def _numbers(values: object) -> tuple[float, ...] | None:
-    return (
-        None
-        if values is None
-        else tuple(np.asarray(values, dtype=float).ravel().tolist())
-    )
+    return None if values is None else tuple(np.asarray(values, dtype=float).ravel().tolist())

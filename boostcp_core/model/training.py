@@ -47,23 +47,15 @@ def train(rows: Labelled, options: ModelOptions, monitor: Monitor) -> Trained:
     preparation, training = _prepare(rows, options, monitor)
 
     own, predictions = None, rows.predictions
-    own_learner = (
-        not isinstance(options.resolved_learner, str) and options.baseline != "none"
-    )
+    own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
     if own_learner and predictions is None:
         table = table_for_learner(preparation.schema, rows.X)
-        own, predictions = fit_own(
-            table, rows.target, training, monitor.part(0.02, 0.35)
-        )
+        own, predictions = fit_own(table, rows.target, training, monitor.part(0.02, 0.35))
     if predictions is not None:
         preparation = replace(preparation, prediction_columns=predictions.shape[1])
         scaled = single_precision(preparation.scale.apply(predictions))
-        training = replace(
-            training, inputs=replace(training.inputs, predictions=scaled)
-        )
-    baseline, estimate = fit_baseline(
-        training, monitor.part(0.35 if own else 0.02, 0.5)
-    )
+        training = replace(training, inputs=replace(training.inputs, predictions=scaled))
+    baseline, estimate = fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
 
     problem = preparation.problem(training.inputs, rows.target, options.alpha)
     task = Task(training, estimate, problem)
@@ -86,9 +78,7 @@ def train(rows: Labelled, options: ModelOptions, monitor: Monitor) -> Trained:
         loss_name=judge.objective.loss_name,
         effects=layer_effects(layer.first(best_round), task, preparation),
         training_range=TrainingRange.learn(training.inputs.features),
-        groups=()
-        if training.inputs.groups is None
-        else tuple(sorted(set(training.inputs.groups))),
+        groups=() if training.inputs.groups is None else tuple(sorted(set(training.inputs.groups))),
     )
     return Trained(model, own, judge)
 
@@ -108,12 +98,8 @@ def _prepare(
     monitor.check()
     encoder, matrix = Encoder.learn(schema, features, y, plan.cross_fitting())
     view = TreeView.learn(matrix, y, seed, monitor)
-    preparation = Preparation(
-        schema, scale, encoder, view, group_column, prediction_columns=0
-    )
-    inputs = Inputs(
-        features, matrix, view.apply(matrix), groups=preparation.groups(rows.X)
-    )
+    preparation = Preparation(schema, scale, encoder, view, group_column, prediction_columns=0)
+    inputs = Inputs(features, matrix, view.apply(matrix), groups=preparation.groups(rows.X))
     return preparation, Training(inputs, y, plan, options, seed)
 
 

@@ -45,25 +45,19 @@ def autograd_gradient(
 
     torch.set_num_threads(1)
     with torch.enable_grad():
-        mu, sigma = (
-            torch.tensor(values, requires_grad=True) for values in (centre, spread)
-        )
+        mu, sigma = (torch.tensor(values, requires_grad=True) for values in (centre, spread))
         scores = (torch.tensor(rows.y) - mu).abs() / sigma
         ordered = torchsort.soft_sort(
             scores[None], regularization="l2", regularization_strength=1.0
         )
-        quantile = ordered[0] @ torch.tensor(
-            rank_weights(len(scores), rows.alpha, shape)
-        )
+        quantile = ordered[0] @ torch.tensor(rank_weights(len(scores), rows.alpha, shape))
         by_centre, by_spread = torch.autograd.grad(
             loss(mu - quantile * sigma, mu + quantile * sigma),
             (mu, sigma),
             materialize_grads=True,
         )
     if not (by_centre.isfinite().all() and by_spread.isfinite().all()):
-        raise InputError(
-            "The objective's gradient is not finite: look for a log or root of 0."
-        )
+        raise InputError("The objective's gradient is not finite: look for a log or root of 0.")
     return by_centre.numpy(), by_spread.numpy()
 
 
@@ -100,9 +94,7 @@ class OwnLoss:
 
     def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
         scale, schema = self.rows.problem.scale, self.rows.problem.schema
-        columns = self.rows.features[
-            :, [not feature.part for feature in schema.features]
-        ]
+        columns = self.rows.features[:, [not feature.part for feature in schema.features]]
         value = self.objective.loss(
             lower * scale.unit + scale.offset,
             upper * scale.unit + scale.offset,
@@ -110,9 +102,7 @@ class OwnLoss:
             lower.new_tensor(columns),
         )
         if not isinstance(value, type(lower)) or value.numel() != 1:
-            raise InputError(
-                "The objective must return a tensor of one number, such as a mean."
-            )
+            raise InputError("The objective must return a tensor of one number, such as a mean.")
         if lower.requires_grad and not value.requires_grad:
             raise InputError(
                 "The objective has no gradient: compute it from lower and upper with smooth "
@@ -120,9 +110,7 @@ class OwnLoss:
             )
         return self.factor * value.sum()
 
-    def gradient(
-        self, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def gradient(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         raise TypeError("a user's loss has no closed form")
 
 
@@ -142,13 +130,9 @@ class OwnObjective:
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         import torch
 
-        loss = OwnLoss(self.objective, rows, 1.0).tensor(
-            torch.tensor(lower), torch.tensor(upper)
-        )
+        loss = OwnLoss(self.objective, rows, 1.0).tensor(torch.tensor(lower), torch.tensor(upper))
         if not loss.isfinite():
-            raise InputError(
-                f"The objective returned {loss.item()} on held-out train rows."
-            )
+            raise InputError(f"The objective returned {loss.item()} on held-out train rows.")
         return float(loss.item())
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
@@ -159,9 +143,7 @@ class OwnObjective:
             iterate.spread,
             kernel_shape(rows),
         )
-        gradient = np.column_stack(
-            [by_centre * iterate.reach, by_spread * iterate.spread]
-        )
+        gradient = np.column_stack([by_centre * iterate.reach, by_spread * iterate.spread])
         return Step(len(rows.y) * gradient)
 
     def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> OwnLoss:

@@ -47,9 +47,7 @@ class WeightedSum:
     losses: tuple[SmoothLoss, SmoothLoss]
     weights: tuple[float, float]
 
-    def gradient(
-        self, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def gradient(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         first, second = (np.array(loss.gradient(lower, upper)) for loss in self.losses)
         by_lower, by_upper = self.weights[0] * first + self.weights[1] * second
         return by_lower, by_upper

@@ -34,9 +34,7 @@ class Problem:
     alpha: float
 
     def rows(self, chosen: np.ndarray | None = None) -> "Rows":
-        return Rows(
-            self, np.arange(len(self.y)) if chosen is None else np.flatnonzero(chosen)
-        )
+        return Rows(self, np.arange(len(self.y)) if chosen is None else np.flatnonzero(chosen))
 
 
 class Rows:
@@ -56,9 +54,7 @@ class Rows:
     @cached_property
     def groups(self) -> np.ndarray:
         """Numbered from 0, without gaps."""
-        assert self.problem.groups is not None, (
-            "the options' check asks for a group column"
-        )
+        assert self.problem.groups is not None, "the options' check asks for a group column"
         return np.unique(self.problem.groups[self.index], return_inverse=True)[1]
 
     @cached_property
@@ -96,9 +92,7 @@ class Iterate:
 
     def quantile(self, alpha: float, shape: int) -> tuple[float, np.ndarray]:
         """Q under a kernel of that ``shape``, and each row's weight in it (mean 1)."""
-        weights = self.by_rank(
-            rank_weights(len(self.scores), alpha, shape) * len(self.scores)
-        )
+        weights = self.by_rank(rank_weights(len(self.scores), alpha, shape) * len(self.scores))
         return max(float((weights * self.scores).mean()), SMALLEST_SPREAD), weights
 
 
@@ -113,9 +107,7 @@ class Step:
 class SmoothLoss(Protocol):
     """A differentiable function of the intervals' ends on the learning scale."""
 
-    def gradient(
-        self, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def gradient(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """In closed form, by the lower and by the upper ends."""
 
     def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":

@@ -13,9 +13,7 @@ def closed_form_gradient(
     residual = rows.y - centre
     scores = np.abs(residual) / spread
     quantile, by_score = soft_quantile(scores, rows.alpha)
-    by_lower, by_upper = loss.gradient(
-        centre - quantile * spread, centre + quantile * spread
-    )
+    by_lower, by_upper = loss.gradient(centre - quantile * spread, centre + quantile * spread)
     by_width = by_upper - by_lower
     through_quantile = (by_width * spread).sum() * by_score / spread
     return (

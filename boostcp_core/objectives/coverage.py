@@ -13,9 +13,7 @@ if TYPE_CHECKING:
     from torch import Tensor
 
 _KERNEL_SHAPE = 1000
-_SHORTEST = (
-    1e-3  # half-length below which shrinking earns nothing; log 0 would swamp the loss
-)
+_SHORTEST = 1e-3  # half-length below which shrinking earns nothing; log 0 would swamp the loss
 _SIGMOID_SHARPNESS = 50.0  # the paper's τ₁
 _MAXIMUM_SHARPNESS = 50.0  # the paper's τ₂
 
@@ -31,17 +29,12 @@ class FastCoverage:
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         half = np.maximum((upper - lower) / 2, _SHORTEST)
         excess = np.log(np.maximum(np.abs(rows.y - (lower + upper) / 2) / half, 1))
-        return (
-            float(np.exp((np.log(half) + excess / rows.alpha).mean()))
-            * rows.problem.scale.unit
-        )
+        return float(np.exp((np.log(half) + excess / rows.alpha).mean())) * rows.problem.scale.unit
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         alpha = rows.alpha
         quantile, _ = iterate.quantile(alpha, _KERNEL_SHAPE)
-        missed = iterate.by_rank(
-            np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE))
-        )
+        missed = iterate.by_rank(np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE)))
         leverage = iterate.reach / (quantile * iterate.spread)
         move = -missed * np.sign(iterate.residual) * leverage / alpha
         widen = (missed.mean() - missed) / alpha
@@ -57,9 +50,7 @@ class SmoothDeviation:
     parts: np.ndarray  # each row's part, numbered from 0 without gaps
     alpha: float
 
-    def gradient(
-        self, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def gradient(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         above_lower = expit(_SIGMOID_SHARPNESS * (self.y - lower))
         below_upper = expit(_SIGMOID_SHARPNESS * (upper - self.y))
         covered, sizes = above_lower * below_upper, np.bincount(self.parts)
@@ -73,9 +64,7 @@ class SmoothDeviation:
         above_lower = (_SIGMOID_SHARPNESS * (y - lower)).sigmoid()
         below_upper = (_SIGMOID_SHARPNESS * (upper - y)).sigmoid()
         sizes = parts.bincount()
-        covered = lower.new_zeros(len(sizes)).index_add(
-            0, parts, above_lower * below_upper
-        )
+        covered = lower.new_zeros(len(sizes)).index_add(0, parts, above_lower * below_upper)
         deviation = (covered / sizes - (1 - self.alpha)).abs()
         return (_MAXIMUM_SHARPNESS * deviation).logsumexp(0) / _MAXIMUM_SHARPNESS
 
@@ -87,9 +76,7 @@ class PaperCoverage:
     rate = 0.02
 
     def parts(self, rows: Rows, missed: np.ndarray) -> np.ndarray:
-        return np.unique(
-            rows.partitioner.leaves(missed, rows.alpha), return_inverse=True
-        )[1]
+        return np.unique(rows.partitioner.leaves(missed, rows.alpha), return_inverse=True)[1]
 
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         missed = rows.missed(lower, upper)
@@ -98,9 +85,5 @@ class PaperCoverage:
             np.abs(np.bincount(parts, missed) / np.bincount(parts) - rows.alpha).max()
         )
 
-    def smooth(
-        self, rows: Rows, lower: np.ndarray, upper: np.ndarray
-    ) -> SmoothDeviation:
-        return SmoothDeviation(
-            rows.y, self.parts(rows, rows.missed(lower, upper)), rows.alpha
-        )
+    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> SmoothDeviation:
+        return SmoothDeviation(rows.y, self.parts(rows, rows.missed(lower, upper)), rows.alpha)

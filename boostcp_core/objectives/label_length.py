@@ -18,9 +18,7 @@ class LabelLength(Length):
         return self.ranges.row_weights(rows.target)
 
     def require_rows_in_each_range(self, target: np.ndarray) -> None:
-        counts = np.bincount(
-            self.ranges.index(target), minlength=len(self.ranges.weights)
-        )
+        counts = np.bincount(self.ranges.index(target), minlength=len(self.ranges.weights))
         if counts.min() == 0:
             raise InputError(
                 f"No train row has {self.ranges.names('target')[counts.argmin()]}: choose cut "

@@ -15,27 +15,19 @@ class LabelRanges:
     ['price < 10', '10 ≤ price < 20', 'price ≥ 20']
     """
 
-    def __init__(
-        self, cuts: Sequence[float] | None, weights: Sequence[float] | None
-    ) -> None:
+    def __init__(self, cuts: Sequence[float] | None, weights: Sequence[float] | None) -> None:
         self.cuts = _finite_numbers(cuts, "cut points")
         if len(self.cuts) == 0 or np.any(np.diff(self.cuts) <= 0):
-            raise InputError(
-                "Give one or more cut points, each larger than the one before."
-            )
+            raise InputError("Give one or more cut points, each larger than the one before.")
         count = len(self.cuts) + 1
-        self.weights = (
-            np.ones(count) if weights is None else _finite_numbers(weights, "weights")
-        )
+        self.weights = np.ones(count) if weights is None else _finite_numbers(weights, "weights")
         if len(self.weights) != count:
             raise InputError(
                 f"The cut points make {count} ranges, so give {count} weights, "
                 f"not {len(self.weights)}."
             )
         if self.weights.min() < 0 or self.weights.sum() == 0:
-            raise InputError(
-                "The weights must not be negative, and at least one must be above 0."
-            )
+            raise InputError("The weights must not be negative, and at least one must be above 0.")
 
     def index(self, y: np.ndarray) -> np.ndarray:
         return np.searchsorted(self.cuts, y, side="right")

@@ -25,9 +25,7 @@ def kernel_shape(rows: Rows) -> int:
 class WeightedLength:
     weights: np.ndarray  # of the rows; they sum to 1
 
-    def gradient(
-        self, lower: np.ndarray, upper: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def gradient(self, lower: np.ndarray, upper: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return -self.weights, self.weights
 
     def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
@@ -45,10 +43,7 @@ class Length:
         return np.ones(len(rows.y))
 
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
-        return (
-            float((self.row_weights(rows) * (upper - lower)).mean())
-            * rows.problem.scale.unit
-        )
+        return float((self.row_weights(rows) * (upper - lower)).mean()) * rows.problem.scale.unit
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         """For n times the log of the loss, which frees the step of units."""
@@ -61,7 +56,5 @@ class Length:
         hessian = np.column_stack([1 + cost * leverage**2, 1 + cost]) / 2
         return Step(np.column_stack([move, widen]), hessian)
 
-    def smooth(
-        self, rows: Rows, lower: np.ndarray, upper: np.ndarray
-    ) -> WeightedLength:
+    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> WeightedLength:
         return WeightedLength(self.row_weights(rows) / len(rows.y))

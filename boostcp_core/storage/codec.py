@@ -88,9 +88,7 @@ def decode(data: Any, read: Callable[[str], bytes]) -> Any:
     if not isinstance(data, dict):
         return data
     if "array" in data:
-        return np.lib.format.read_array(
-            io.BytesIO(read(data["array"])), allow_pickle=False
-        )
+        return np.lib.format.read_array(io.BytesIO(read(data["array"])), allow_pickle=False)
     if "booster" in data:
         blob = read(data["booster"])
         if not blob.startswith(b"{"):  # XGBoost aborts the process on an empty buffer

@@ -50,9 +50,7 @@ def read_model(file: File) -> State:
         raise InputError(
             f"Cannot open the model file {error.filename}: {error.strerror}."
         ) from error
-    except (
-        Exception
-    ) as error:  # zip, zlib, JSON, NumPy and XGBoost each have errors of their own
+    except Exception as error:  # zip, zlib, JSON, NumPy and XGBoost each have errors of their own
         raise InputError(
             "This file is damaged or is not a BoostCP model: save or download the model again."
         ) from error

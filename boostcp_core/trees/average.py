@@ -17,9 +17,7 @@ class TreeAverage:
 
     @classmethod
     def of(cls, growers: list[Grower], rounds: int) -> "TreeAverage":
-        grown = cls(
-            tuple(grower.booster for grower in growers), growers[0].output.shape[1]
-        )
+        grown = cls(tuple(grower.booster for grower in growers), growers[0].output.shape[1])
         return grown.first(rounds)
 
     @property
@@ -49,9 +47,7 @@ class TreeAverage:
         data = xgb.DMatrix(matrix, nthread=1)
         parts = np.zeros(shape)
         for booster in self.boosters:
-            parts += booster.predict(
-                data, pred_contribs=True, approx_contribs=True
-            ).reshape(shape)
+            parts += booster.predict(data, pred_contribs=True, approx_contribs=True).reshape(shape)
         return np.abs(parts - parts.mean(axis=0)).mean(axis=0)[:, :-1]
 
     def _between(self, matrix: np.ndarray, start: int, stop: int) -> np.ndarray:

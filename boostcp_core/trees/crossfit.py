@@ -66,17 +66,10 @@ def cross_fit(
         )
         for index, held in enumerate(folds)
     ]
-    steps = [
-        _step(g, held, target, recipe.loss)
-        for g, held in zip(growers, folds, strict=True)
-    ]
-    start = [
-        recipe.loss.value(target[held], np.zeros_like(target[held])) for held in folds
-    ]
+    steps = [_step(g, held, target, recipe.loss) for g, held in zip(growers, folds, strict=True)]
+    start = [recipe.loss.value(target[held], np.zeros_like(target[held])) for held in folds]
     for losses in advance_in_step(steps, start, recipe.stopping, monitor):
-        monitor.report(
-            recipe.stage, 1 - (1 - (losses.shape[1] - 1) / recipe.stopping.limit) ** 4
-        )
+        monitor.report(recipe.stage, 1 - (1 - (losses.shape[1] - 1) / recipe.stopping.limit) ** 4)
 
     # An average of boosters overfits later than each one does: keep the rounds that cost nothing.
     curve = losses.mean(axis=0)
@@ -89,12 +82,8 @@ def cross_fit(
             out_of_fold[held] = grower.output[held]
     elif rounds:
         for booster, held in zip(trees.boosters, folds, strict=True):
-            out_of_fold[held] = TreeAverage((booster,), trees.outputs).predict(
-                matrix[held]
-            )
-    return CrossFit(
-        trees, out_of_fold, np.sum([grower.gain() for grower in growers], axis=0)
-    )
+            out_of_fold[held] = TreeAverage((booster,), trees.outputs).predict(matrix[held])
+    return CrossFit(trees, out_of_fold, np.sum([grower.gain() for grower in growers], axis=0))
 
 
 def _step(

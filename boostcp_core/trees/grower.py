@@ -13,9 +13,7 @@ from boostcp_core.parallel import cores
 
 # Sums of multiples of this are exact in XGBoost's doubles, so threads cannot reorder a rounding.
 _GRADIENT_GRID = np.float32(2.0**-18)
-_CELLS_PER_THREAD = (
-    200_000  # below this, threads inside one booster cost more than they save
-)
+_CELLS_PER_THREAD = 200_000  # below this, threads inside one booster cost more than they save
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,9 +81,7 @@ class Grower:
 
     def grow(self, gradient: np.ndarray, hessian: np.ndarray | float = 1.0) -> None:
         """Add a round. Both arguments have a row per train row and a column per output."""
-        drawn = (
-            self._random.random(len(self._train), dtype=np.float32) < self._row_share
-        )
+        drawn = self._random.random(len(self._train), dtype=np.float32) < self._row_share
         self.booster.boost(
             self._data,
             self.rounds,

@@ -26,9 +26,7 @@ class Stopping:
         if self.patience is None or len(curve) <= self.patience:
             return False
         earlier = curve[: -self.patience].min()
-        return bool(
-            curve[-self.patience :].min() >= earlier - self.tolerance * abs(earlier)
-        )
+        return bool(curve[-self.patience :].min() >= earlier - self.tolerance * abs(earlier))
 
 
 def advance_in_step(

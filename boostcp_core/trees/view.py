@@ -12,9 +12,7 @@ from boostcp_core.data.target import single_precision
 from boostcp_core.progress import Monitor
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 
-_PILOT = TreeSettings(
-    depth=6, rate=0.25, bins=32, leaf_weight=30, row_share=1.0, column_share=0.7
-)
+_PILOT = TreeSettings(depth=6, rate=0.25, bins=32, leaf_weight=30, row_share=1.0, column_share=0.7)
 _PILOT_ROUNDS = 15
 _PILOT_ROWS = 12_000
 _SCREEN_FROM_ROWS = 3000
@@ -31,9 +29,7 @@ class TreeView:
     rotation: np.ndarray  # rotated columns x components
 
     @classmethod
-    def learn(
-        cls, matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor
-    ) -> "TreeView":
+    def learn(cls, matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor) -> "TreeView":
         rows = np.random.default_rng(seed).permutation(len(y))[:_PILOT_ROWS]
         sample = matrix[rows]
         kept = np.arange(matrix.shape[1])
@@ -44,34 +40,24 @@ class TreeView:
             return cls(kept, np.arange(0), np.empty((0, 0)))
         values = sample[:, rotated].astype(float)
         variances, axes = np.linalg.eigh(np.corrcoef(values, rowvar=False))
-        axes = axes[
-            :, variances > 1e-8
-        ]  # the rest is rounding error of exact dependence
+        axes = axes[:, variances > 1e-8]  # the rest is rounding error of exact dependence
         return cls(kept, rotated, single_precision(axes / values.std(axis=0)[:, None]))
 
     def apply(self, matrix: np.ndarray) -> np.ndarray:
         # einsum, unlike BLAS, gives a row the same result in any batch.
-        components = np.einsum(
-            "ij,jk->ik", matrix[:, self.rotated].astype(float), self.rotation
-        )
-        return np.hstack(
-            [matrix.take(self.kept, axis=1), components.astype(np.float32)]
-        )
+        components = np.einsum("ij,jk->ik", matrix[:, self.rotated].astype(float), self.rotation)
+        return np.hstack([matrix.take(self.kept, axis=1), components.astype(np.float32)])
 
     def credit(self, influence: np.ndarray, columns: int) -> np.ndarray:
         """The view's ``influence`` per column, handed back to the ``columns`` behind it."""
         credit = np.zeros(columns)
         credit[self.kept] = influence[: len(self.kept)]
         loadings = self.rotation**2 / (self.rotation**2).sum(axis=1, keepdims=True)
-        credit[self.rotated] += (
-            loadings / loadings.sum(axis=0) @ influence[len(self.kept) :]
-        )
+        credit[self.rotated] += loadings / loadings.sum(axis=0) @ influence[len(self.kept) :]
         return credit
 
 
-def _useful_columns(
-    matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor
-) -> np.ndarray:
+def _useful_columns(matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor) -> np.ndarray:
     """The columns that hold nearly all the gain of a pilot for y and for the size of its errors."""
     data, tamed = binned(matrix, _PILOT), np.arcsinh(2 * (y - np.median(y)))[:, None]
     target, share = tamed, np.zeros(matrix.shape[1])

@@ -1,0 +1,1 @@
+"""Measures BoostCP against its peers, against the paper, and on growing tables."""
