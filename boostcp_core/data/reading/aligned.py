@@ -1,0 +1,59 @@
+"""Splits text whose columns are parted by runs of spaces."""
+
+import io
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from boostcp_core.data.reading.grid import Grid
+from boostcp_core.data.reading.separators import split_lines, usual_width
+from boostcp_core.data.table import SPACES
+
+Splitter = Callable[[str], list[str]]
+
+
+def split_aligned(text: bytes, head: list[str]) -> Grid:
+    """Of three ways to split a line, takes the one that gives the first lines equal length."""
+    splitters: list[Splitter] = [_at_any_space, _at_wide_gaps]
+    if by_position := _by_position(head):
+        splitters.append(by_position)
+
+    def evenness(split: Splitter) -> int:
+        rows = [split(line) for line in head]
+        width = usual_width(rows)
+        return sum(len(row) == width > 1 for row in rows)
+
+    split = max(splitters, key=evenness)
+    return Grid.from_rows(split(line.decode().rstrip()) for line in io.BytesIO(text))
+
+
+def _at_any_space(line: str) -> list[str]:
+    return split_lines([line], SPACES)[0] if '"' in line else line.split()
+
+
+def _at_wide_gaps(line: str) -> list[str]:
+    """For cells that hold single spaces, such as New York."""
+    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+
+
+def _by_position(head: list[str]) -> Splitter | None:
+    """For fixed-width columns, the only kind in which a cell can be blank."""
+    length = max(map(len, head))
+    used = np.array([[char != " " for char in line.ljust(length)] for line in head]).any(axis=0)
+    gaps = [gap.span() for gap in re.finditer(rb"(?<=\x01)\x00+(?=\x01)", used.tobytes())]
+    widths = {
+        usual_width([split(line) for line in head]) for split in (_at_any_space, _at_wide_gaps)
+    }
+    if not gaps or len(gaps) + 1 < min(widths - {1}, default=2):
+        return None
+    starts = [0, *(end - 1 for _, end in gaps)]
+
+    def split(line: str) -> list[str]:
+        if any(line[start : start + 1].strip() for start in starts[1:]):
+            return _at_any_space(line)  # this line does not keep to the columns
+        return [
+            line[a:b].strip().strip('"') for a, b in zip(starts, [*starts[1:], None], strict=True)
+        ]
+
+    return split
