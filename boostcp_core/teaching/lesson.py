@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from boostcp_core.boosting.fast import playing_every_round
 from boostcp_core.conformal.quantile import conformal_quantile, conformal_rank
 from boostcp_core.errors import InputError
 from boostcp_core.options import ModelOptions
@@ -18,8 +19,9 @@ _CALIBRATION_ROWS = 500
 _TEST_ROWS = 2000
 _GRID_POINTS = 300
 _MOST_STAGES = 40
-# Several times the usual step, so that overfitting shows in the rounds that are run past τ.
-_LEARNING_RATE = 0.2
+# Large steps and many rounds, so that overfitting can be seen past τ.
+_LEARNING_RATE = 0.15
+_ROUNDS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +91,7 @@ def run_lesson(
         learner="forest",
         objective=objective,
         alpha=alpha,
+        max_rounds=_ROUNDS,
         learning_rate=_LEARNING_RATE,
         random_state=seed,
     )
@@ -99,7 +102,8 @@ def run_lesson(
         test_share=_TEST_ROWS / len(frame),
     )
     split = prepare(frame, settings).split
-    result = run_experiment(frame, settings)
+    with playing_every_round():
+        result = run_experiment(frame, settings)
     calibration = frame.take(split.calibration)
     grid = np.linspace(*X_RANGE, _GRID_POINTS)
     scores = np.abs(calibration["y"].to_numpy() - result.model.predict(calibration))

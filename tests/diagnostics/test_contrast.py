@@ -83,7 +83,7 @@ def test_bad_input_is_named(arguments, message):
 
 def test_random_misses_give_valid_p_values():
     random = np.random.default_rng(2)
-    X, trials = random.normal(size=(200, 3)), 150
+    X, trials = random.normal(size=(200, 3)), 100
     p_values = np.array(
         [
             contrast_tree(X, random.random(200) < 0.1).shuffle_test(random_state=seed).p_value

@@ -70,7 +70,7 @@ def test_test_rows_obey_the_length_trees_rules_as_written():
 def test_ranges_are_round_and_hold_the_rows_that_they_name():
     values = pd.Series([*np.arange(0.5, 120), np.nan], name="v")
     slices = slices_along(values)
-    assert slices.names == ("< 40", "40 to < 80", "≥ 80", "missing")
+    assert slices.names == ("< 40", "40 to 80", "≥ 80", "missing")
     assert list(slices.sizes) == [40, 40, 40, 1]
 
 

@@ -1,0 +1,55 @@
+"""The generated examples and the lesson built on them."""
+
+import numpy as np
+import pytest
+
+from boostcp_core.teaching import charts
+from boostcp_core.teaching.examples import EXAMPLES
+from boostcp_core.teaching.lesson import run_lesson
+
+
+@pytest.fixture(scope="module")
+def lesson():
+    return run_lesson("uneven")
+
+
+@pytest.mark.parametrize("example", EXAMPLES.values(), ids=EXAMPLES)
+def test_the_ideal_interval_covers_everywhere(example):
+    x, y = example.draw(40_000, seed=0).to_numpy().T
+    ideal = example.ideal_intervals(x, 0.2)
+    covered = (ideal[:, 0] <= y) & (y <= ideal[:, 1])
+    assert [covered[x < 3].mean(), covered[x > 7].mean()] == pytest.approx([0.8, 0.8], abs=0.012)
+    np.testing.assert_allclose(example.true_coverage(x, ideal), 0.8, atol=1e-3)
+
+
+def test_the_ideal_interval_for_skewed_noise_hugs_the_floor():
+    example, x = EXAMPLES["skew"], np.array([5.0])
+    noise = (example.ideal_intervals(x, 0.1)[0] - example.centre(x)) / example.spread(x)
+    assert noise == pytest.approx([0, np.log(10)], abs=0.01)
+
+
+def test_the_stages_are_the_engines_own_intervals(lesson):
+    summary = lesson.result.summary
+    assert (summary.train_rows, summary.calibration_rows) == (600, 500)
+    assert lesson.stage(0).mean_length == pytest.approx(2 * lesson.split.quantile, rel=1e-4)
+    best = lesson.stage(lesson.best_round)
+    assert best.mean_length == pytest.approx(summary.boosted.mean_length, rel=1e-4)
+    assert best.mean_length < lesson.stage(0).mean_length
+
+
+def test_the_rounds_run_past_tau_into_overfitting(lesson):
+    assert lesson.rounds[0] == 0 < lesson.best_round < lesson.rounds[-1]
+    curves = lesson.result.curves
+    assert curves.test[-1] > 1.03 * curves.test.min()
+
+
+def test_the_charts_draw_the_lesson(lesson):
+    plain, boosted = charts.conditional_coverage(lesson).data
+    assert plain.y.min() < 75 < 85 < plain.y.mean()
+    assert boosted.y.std() < plain.y.std()
+    assert charts.calibration_scores(lesson).data[0].y[-1] == lesson.split.quantile
+    assert [int(frame.name) for frame in charts.band_player(lesson).frames] == lesson.rounds
+    assert "past τ" in charts.band(lesson, lesson.rounds[-1]).data[0].name
+    assert charts.loss_by_round(lesson, 3).layout.shapes[-1].x0 == 3
+    assert np.array_equal(charts.split_band(lesson).data[1].y, lesson.prediction)
+    assert len(charts.contrast_leaves(lesson).data) == 2
