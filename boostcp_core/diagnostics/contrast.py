@@ -137,7 +137,7 @@ def contrast_tree(
     Examples
     --------
     >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
-    >>> tree = contrast_tree(hours, hours["hour"] < 7, max_leaves=2)
+    >>> tree = contrast_tree(hours, hours["hour"] < 7)
     >>> list(tree.leaves["rule"]), round(tree.max_deviation, 2)
     (['hour < 7', 'hour ≥ 7'], 0.9)
     """

@@ -1,1 +1,1 @@
-"""Results as files to take away: CSV, an HTML report and Python lines."""
+"""Results as files to take away: CSV and an HTML report."""

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from boostcp_core import __version__, figures
-from boostcp_core.export.python_lines import python_lines
+from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import metrics_table
 from boostcp_core.runs.verdict import trust, verdict

@@ -1,0 +1,27 @@
+"""The Python lines that repeat a dashboard run, from reading and repairing its table onward."""
+
+from dataclasses import asdict
+
+from boostcp_core.data.remedies import Remedy
+from boostcp_core.runs.python_lines import python_lines
+from boostcp_core.runs.recipe import Recipe
+from boostcp_core.runs.settings import Settings
+
+
+def recipe_lines(recipe: Recipe, settings: Settings) -> str:
+    return python_lines(
+        settings,
+        file=recipe.name,
+        sample=None if recipe.origin == "upload" else recipe.name,
+        read_options={k: v for k, v in asdict(recipe.options).items() if v is not None},
+        steps=[line for repair in recipe.repairs for line in _lines_of(repair)],
+    )
+
+
+def _lines_of(repair: Remedy) -> list[str]:
+    if repair.action == "drop-duplicates":
+        return ["frame = frame.drop_duplicates(ignore_index=True)"]
+    return [
+        f"for name in {list(repair.columns)!r}:",
+        f"    frame[name] = frame[name].mask(frame[name] == {repair.value!r})",
+    ]
