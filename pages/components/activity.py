@@ -1,0 +1,37 @@
+"""The sidebar's note of runs in progress, so that they can be followed from any page."""
+
+import streamlit as st
+
+from boostcp_core.runs.jobs import shared_pool
+from boostcp_core.runs.saved_run import SavedRun
+from pages.components.session import store
+from pages.components.shell import link_to
+from pages.components.widgets import fragment
+
+_MOST_SHOWN = 4
+
+
+def activity(*, show_latest: bool) -> None:
+    """The Results page follows the latest run itself, so there a lone run is not repeated."""
+    active = [run.id for run in store().runs() if run.state == "active"]
+    if len(active) > (0 if show_latest else 1):
+        _follow(active[-_MOST_SHOWN:])
+
+
+def state_of(run: SavedRun) -> str:
+    """A word or two on where a run is."""
+    if run.state != "active":
+        return run.state
+    status = shared_pool().status(run)
+    if status is None:
+        return "running"
+    if status.place:
+        return f"queued, no. {status.place}"
+    return f"running, {status.progress.fraction:.0%}"
+
+
+@fragment(every=1.5)
+def _follow(run_ids: list[str]) -> None:
+    with st.container(border=True, gap=None):
+        for run in filter(None, map(store().run, run_ids)):
+            link_to("results", f"\\#{run.number} {state_of(run)}", run=run.id)

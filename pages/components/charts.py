@@ -1,0 +1,98 @@
+"""The three main charts of a result, and the one for its objective, with how to read each."""
+
+from collections.abc import Callable, Hashable
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from boostcp_core import figures
+from boostcp_core.runs.memory import remember
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.saved_run import SavedRun
+from boostcp_core.runs.tables import leaf_rows, leaf_sentence
+from boostcp_core.runs.verdict import trust
+from pages.components.widgets import chart, fragment, notes, plain, rows_view
+
+_LEAF_ROWS = 500
+_CLICKED = "clicked-leaf"
+
+
+def figure_of(
+    run: SavedRun, draw: Callable[..., go.Figure], assessment: Assessment, *choices: Hashable
+) -> go.Figure:
+    """A figure is built once per run, and not again on each click."""
+    return remember((run.folder, draw.__name__, choices), lambda: draw(assessment, *choices))
+
+
+def leaf_miscoverage(run: SavedRun, assessment: Assessment) -> None:
+    st.header("Where do the intervals miss?", anchor="misses")
+    st.caption(
+        "A contrast tree hunts for the regions (leaves) whose miss rate is furthest from α. Bars "
+        "that end inside the grey band could be chance. **Click a bar** to see its rows."
+    )
+    _clickable_leaves(run, assessment)
+    if isinstance(assessment, Result):
+        st.markdown("**Are those leaves real?**")
+        notes(trust(assessment, method).text for method in assessment.evaluations)
+
+
+def leaf_lengths(run: SavedRun, result: Result) -> None:
+    st.header("Where did the lengths change?", anchor="lengths")
+    st.caption(
+        "A small regression tree sorts the rows by their likely target. Each leaf shows its test "
+        "rows' lengths before and after; right of the zero line, boosting shortened them."
+    )
+    chart(figure_of(run, figures.leaf_lengths, result), key="leaf-lengths")
+
+
+def loss_curves(run: SavedRun, result: Result) -> None:
+    st.header("How long did boosting go on?", anchor="rounds")
+    st.caption(
+        f"Held-out train rows chose to keep τ = {result.summary.best_round} rounds; lower loss is "
+        "better. The test loss is drawn only as a check, and had no say."
+    )
+    chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
+
+
+def objective(run: SavedRun, result: Result) -> None:
+    """Length and coverage are judged by the main charts; the other objectives need their own."""
+    chosen = result.settings.model.objective
+    if chosen not in ("length", "coverage"):
+        st.header("Was the objective met?", anchor="objective")
+        chart(figure_of(run, figures.objective, result), key="objective-chart")
+    if result.groups is not None and chosen != "groups":
+        st.header("Is each group covered?", anchor="groups")
+        chart(figure_of(run, figures.group_coverage, result), key="group-chart")
+
+
+@fragment()
+def _clickable_leaves(run: SavedRun, assessment: Assessment) -> None:
+    leaf_chart("leaf-miscoverage", figure_of(run, figures.leaf_miscoverage, assessment), assessment)
+
+
+def leaf_chart(name: str, figure: go.Figure, assessment: Assessment) -> None:
+    """A chart whose bars open their leaf."""
+    turn = f"{name}-clicks"
+    key = f"{name}-{st.session_state.get(turn, 0)}"
+
+    def take_click() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            data = point["customdata"]
+            values = list(data.values()) if isinstance(data, dict) else data
+            st.session_state[_CLICKED] = name, values[:3]
+            # A new key clears the selection, so that the same bar can be clicked again.
+            st.session_state[turn] = st.session_state.get(turn, 0) + 1
+
+    chart(figure, key=key, on_select=take_click, selection_mode="points")
+    if st.session_state.get(_CLICKED, [None])[0] == name:
+        method, leaf, tree = st.session_state.pop(_CLICKED)[1]
+        st.dialog("The rows in this leaf", width="large")(leaf_details)(
+            assessment, method, int(leaf), tree
+        )
+
+
+def leaf_details(assessment: Assessment, method: str, leaf: int, tree: str) -> None:
+    st.markdown(plain(leaf_sentence(assessment, method, leaf, tree=tree)))
+    rows = leaf_rows(assessment, method, leaf, tree=tree, limit=_LEAF_ROWS)
+    rows_view(rows, total=assessment.evaluations[tree].leaves[leaf].rows, height=320)
+    st.caption("The widest misses come first.")

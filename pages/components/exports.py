@@ -1,0 +1,57 @@
+"""Taking a result away. Each file is made only when its button is pressed."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from boostcp_core.export.intervals_csv import intervals_csv
+from boostcp_core.export.recipe_lines import recipe_lines
+from boostcp_core.export.report import html_report
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.result_files import MODEL_FILE
+from boostcp_core.runs.saved_run import SavedRun
+from pages.components.shell import link_to
+from pages.components.widgets import file_stem
+
+
+def exports(run: SavedRun, assessment: Assessment) -> None:
+    st.header("Take it away", anchor="export")
+    stem, code = file_stem(run.name), None
+    if isinstance(assessment, Result):
+        code = recipe_lines(run.draft.recipe, assessment.settings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(
+            "Intervals (CSV)",
+            lambda: intervals_csv(assessment),
+            f"{stem}-intervals.csv",
+            "Every row that was judged, with its intervals and whether they covered it.",
+        )
+        download(
+            "Report (HTML)",
+            lambda: html_report(assessment, title=run.name, code=code),
+            f"{stem}-report.html",
+            "The verdict and the charts in one file that opens offline.",
+        )
+        if code is None:
+            return
+        download(
+            "Model (.boostcp)",
+            (run.result_folder / MODEL_FILE).read_bytes,
+            f"{stem}.boostcp",
+            "For the Predict page, `boostcp predict`, or `load` in Python.",
+        )
+        link_to("predict", "Predict new rows", icon=":material/target:", run=run.id)
+    with st.expander("The Python lines that repeat this run"):
+        st.code(code, "python")
+
+
+def download(label: str, make: Callable[[], bytes | str], file_name: str, help: str) -> None:
+    st.download_button(
+        label,
+        make,
+        file_name,
+        key=file_name,
+        on_click="ignore",
+        icon=":material/download:",
+        help=help,
+    )

@@ -1,0 +1,215 @@
+"""The settings in front: baseline, objective and α, the objective's own controls, and Run."""
+
+import pandas as pd
+import streamlit as st
+
+from boostcp_core.errors import InputError
+from boostcp_core.objectives.label_ranges import LabelRanges
+from boostcp_core.options import BASELINES, OBJECTIVES
+from boostcp_core.runs.draft import Draft
+from boostcp_core.runs.overview import middle_cut
+from boostcp_core.runs.preparation import prepare
+from boostcp_core.runs.saved_run import Request
+from boostcp_core.wording import count, exact, level
+from pages.components.findings import findings_of
+from pages.components.session import draft_control, option, start_and_watch
+from pages.components.shell import link_to, showing_errors
+from pages.components.widgets import notes, plain
+
+_BASELINES = {
+    "local": ("Local", "A prediction, with a width that follows the error expected for that row."),
+    "cqr": ("CQR", "A low and a high quantile, both then moved out by the same amount."),
+    "cqr-r": ("CQR-r", "A low and a high quantile, stretched in proportion to their distance."),
+    "cqr-m": ("CQR-m", "A low and a high quantile, each stretched away from the median."),
+    "residual": ("Residual", "A prediction, with the same width for every row."),
+    "none": ("None", "No model to start from: boosting learns the centre and the width itself."),
+}
+_OBJECTIVES = {
+    "length": ("Length", "As short as possible on average. Some regions may be missed more often."),
+    "coverage": ("Coverage", "The same miss rate in every region. Intervals may grow longer."),
+    "balanced": ("Balanced", "Both short and evenly covering, in a proportion that you choose."),
+    "groups": ("Groups", "The same miss rate in each group of a column that you name."),
+    "label-length": ("Label length", "Short where the target lies in the ranges you care about."),
+}
+_MOST_CUTS = 9
+
+
+def main_settings(draft: Draft) -> None:
+    options = draft.settings.model
+    baseline, objective, alpha = st.columns(3, border=True)
+    with baseline:
+        _menu(draft, "baseline", BASELINES, _BASELINES, "The intervals that boosting starts from.")
+    with objective:
+        _menu(draft, "objective", OBJECTIVES, _OBJECTIVES, "What boosting should improve.")
+    with alpha:
+        alpha_control(draft, "Miss rate, α")
+        if 0 < options.alpha < 1:
+            st.caption(f"{level(1 - options.alpha)} of intervals will hold the truth, on average.")
+
+
+def alpha_control(draft: Draft, label: str) -> None:
+    option(
+        st.number_input,
+        label,
+        draft,
+        "alpha",
+        step=0.01,
+        format="%g",
+        help="The share of rows whose true value may fall outside the interval: 0.1 gives 90% "
+        "intervals. A smaller α gives longer intervals and needs more rows.",
+    )
+
+
+def objective_settings(draft: Draft, frame: pd.DataFrame) -> None:
+    objective = draft.settings.model.objective
+    if objective in ("length", "coverage"):
+        return
+    with st.container(border=True):
+        if objective == "balanced":
+            option(
+                st.slider,
+                "Balance: 0 is length alone, 1 is even coverage alone",
+                draft,
+                "balance",
+                min_value=0.0,
+                max_value=1.0,
+                step=0.05,
+                help="Shorter intervals usually cost some evenness. Run a few values, and the "
+                "Compare page draws the trade.",
+            )
+        elif objective == "groups":
+            group_controls(draft, frame)
+        else:
+            _label_ranges(draft, frame)
+
+
+def group_controls(draft: Draft, frame: pd.DataFrame) -> None:
+    settings = draft.settings
+    taken = {settings.target, *settings.prediction_columns}
+    left, right = st.columns(2, vertical_alignment="bottom")
+    with left:
+        option(
+            st.selectbox,
+            "Group column",
+            draft,
+            "group_column",
+            options=[name for name in frame.columns if name not in taken],
+            placeholder="No groups",
+            help="Each value of this column is a group, such as a region. The results show "
+            "coverage group by group, and the column serves as a feature.",
+        )
+    with right:
+        option(
+            st.toggle,
+            "Calibrate each group on its own",
+            draft,
+            "calibrate_by_group",
+            help="Extends the guarantee from all rows together to each group. A group with too few "
+            "rows for that is named in the results.",
+        )
+
+
+def run_button(draft: Draft, frame: pd.DataFrame) -> None:
+    prepared = None
+    with showing_errors():
+        prepared = prepare(frame, draft.settings)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        pressed = st.button(
+            "Run",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=prepared is None,
+            width=140,
+            help="Runs in the background. You can leave the page, or close the tab.",
+        )
+        if prepared is not None:
+            split = prepared.split
+            st.caption(
+                f"{len(split.train):,} rows will train the model, {len(split.calibration):,} "
+                f"calibrate it and {len(split.test):,} test it."
+            )
+    if pressed:
+        start_and_watch(Request("experiment", draft))
+    if prepared is not None:
+        notes(prepared.notes)
+    if warnings := sum(finding.is_warning for finding in findings_of(draft, frame)):
+        label = f"The Data page has {count(warnings, 'warning')} about this table"
+        link_to("data", label, icon=":material/warning:")
+
+
+def _menu(
+    draft: Draft, name: str, choices: tuple[str, ...], words: dict[str, tuple[str, str]], help: str
+) -> None:
+    described = {choice: words.get(choice, (choice, "")) for choice in choices}
+    listed = "".join(f"\n- **{title}**: {meaning}" for title, meaning in described.values())
+    option(
+        st.selectbox,
+        name.capitalize(),
+        draft,
+        name,
+        options=choices,
+        format_func=lambda choice: described[choice][0],
+        help=f"{help}\n{listed}",
+    )
+    st.caption(described[getattr(draft.settings.model, name)][1])
+
+
+def _label_ranges(draft: Draft, frame: pd.DataFrame) -> None:
+    options, target = draft.settings.model, draft.settings.target
+    draft_control(
+        st.text_input,
+        f"Cut points of {plain(target)}",
+        "label_cuts",
+        " ".join(map(exact, options.label_cuts or ())),
+        _with_cuts,
+        help="Numbers with spaces between them, in the target's units, such as: 10 50.5 200. "
+        "They divide the target into ranges, and each range gets a weight.",
+    )
+    if not options.label_cuts:
+        st.caption(f"For instance {exact(middle_cut(frame[target]))}, which is near the median.")
+        return
+    ranges = LabelRanges(options.label_cuts, options.label_weights)
+    with st.container(horizontal=True):
+        for index, name in enumerate(ranges.names("target")):
+            draft_control(
+                st.number_input,
+                f"Weight of {plain(name)}",
+                f"label_weight_{index}",
+                float(ranges.weights[index]),
+                lambda d, weight, index=index: _with_weight(d, index, weight),  # type: ignore[misc]
+                min_value=0.0,
+                step=1.0,
+                format="%g",
+                width=230,
+                help="How much the mean length in this range counts, however many rows it has.",
+            )
+
+
+def _with_cuts(draft: Draft, text: str) -> Draft:
+    try:
+        # A comma inside a number could be a decimal or a thousands mark, so it is refused.
+        cuts = sorted({float(word.rstrip(",;")) for word in text.split()})
+    except ValueError:
+        raise InputError(
+            f"Cannot read {text!r} as cut points: write numbers like 10 50.5 2000."
+        ) from None
+    if len(cuts) > _MOST_CUTS:
+        raise InputError(f"Give at most {_MOST_CUTS} cut points.")
+    return (
+        _with_ranges(draft, cuts, None)
+        if cuts
+        else draft.with_options(label_cuts=None, label_weights=None)
+    )
+
+
+def _with_weight(draft: Draft, index: int, weight: float) -> Draft:
+    options = draft.settings.model
+    ranges = LabelRanges(options.label_cuts, options.label_weights)
+    weights = ranges.weights.tolist()
+    weights[index] = weight
+    return _with_ranges(draft, ranges.cuts.tolist(), weights)
+
+
+def _with_ranges(draft: Draft, cuts: list[float], weights: list[float] | None) -> Draft:
+    LabelRanges(cuts, weights)  # refuses what could not be drawn again
+    return draft.with_options(label_cuts=cuts, label_weights=weights)

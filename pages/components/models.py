@@ -1,0 +1,96 @@
+"""Choosing the model that predicts: a finished run's, or an uploaded ``.boostcp`` file."""
+
+import io
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from boostcp_core.estimator import BoostedConformalRegressor, load
+from boostcp_core.runs.recipe import Recipe
+from boostcp_core.runs.tasks import open_result
+from boostcp_core.wording import count, level, listing
+from pages.components.runs import last_seen_id
+from pages.components.session import bound, store
+from pages.components.shell import link_to, showing_errors
+from pages.components.widgets import plain, receive_file
+
+_UPLOADED = "uploaded-model"
+_CHOICE = "chosen-model"
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """A model; if it is a run's, also how its table was read and one of its test rows."""
+
+    id: str
+    name: str
+    model: BoostedConformalRegressor
+    recipe: Recipe | None = None
+    example: pd.Series | None = None
+
+
+def model_picker() -> Chosen | None:
+    left, right = st.columns(2)
+    with right, showing_errors():
+        _receive_model()
+    runs = {r.id: r for r in store().runs() if (r.kind, r.state) == ("experiment", "finished")}
+    uploaded: Chosen | None = st.session_state.get(_UPLOADED)
+    labels = {uploaded.id: f"Uploaded: {uploaded.name}"} if uploaded else {}
+    labels |= {run.id: run.label for run in runs.values()}
+    with left:
+        if not labels:
+            st.info("No model yet. Finish a run, or upload a model that you saved earlier.")
+            link_to("data", "Choose a table", icon=":material/table:")
+            return None
+        wishes = (
+            st.query_params.get("run"),
+            st.session_state.get(_CHOICE),
+            last_seen_id(),
+            *labels,
+        )
+        choice = next(wish for wish in wishes if wish in labels)
+        bound(
+            st.selectbox,
+            "Model",
+            "model",
+            choice,
+            _choose,
+            options=list(labels),
+            format_func=labels.get,
+            help="The boosted, calibrated model of one of your runs.",
+        )
+        if uploaded and choice == uploaded.id:
+            chosen = uploaded
+        else:
+            run, result = runs[choice], open_result(runs[choice])
+            chosen = Chosen(run.id, run.name, result.model, run.draft.recipe, result.rows.iloc[0])
+        _describe(chosen.model)
+    return chosen
+
+
+def _choose(choice: str) -> None:
+    st.session_state[_CHOICE] = choice
+    st.query_params.pop("run", None)
+
+
+def _receive_model() -> None:
+    file = receive_file(
+        "Or upload a .boostcp file",
+        "model-file",
+        help="A model saved from the Results page, the command line or Python. It holds only "
+        "data, so opening one runs no code.",
+    )
+    if file is not None:
+        st.session_state[_UPLOADED] = Chosen(file.id, file.name, load(io.BytesIO(file.content)))
+        _choose(file.id)
+
+
+def _describe(model: BoostedConformalRegressor) -> None:
+    columns = model.schema_.columns
+    st.caption(
+        plain(
+            f"{level(1 - model.alpha)} intervals for {model.target_name_ or 'the target'}, from "
+            f"{count(len(columns), 'column')}: {listing(columns)}."
+        )
+    )

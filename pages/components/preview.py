@@ -1,0 +1,53 @@
+"""The chosen table: its first rows, its columns, and how its file was read."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from boostcp_core.data.table import ReadOptions, Table
+from boostcp_core.runs.draft import Draft
+from boostcp_core.runs.memory import remember
+from boostcp_core.runs.overview import column_overview
+from boostcp_core.wording import count
+from pages.components.reading import reading_controls
+from pages.components.session import attempt, store
+from pages.components.widgets import notes, plain, rows_view
+
+_HEIGHT = 250
+
+
+def preview(draft: Draft, table: Table) -> None:
+    recipe, frame = draft.recipe, table.frame
+    size = f"{count(len(frame), 'row')}, {count(frame.shape[1], 'column')}"
+    st.markdown(f"**{plain(recipe.title)}**: {size}")
+    if recipe.about is not None:
+        st.caption(plain(f"{recipe.about.description} Source: {recipe.about.credit}."))
+    notes(table.notes)
+    rows, columns = st.tabs(["Rows", "Columns"])
+    with rows:
+        rows_view(frame, height=_HEIGHT)
+    with columns:
+        st.dataframe(_overview(draft, frame), hide_index=True, height=_HEIGHT)
+    if recipe.origin == "upload":
+        with st.expander("Read the file another way"):
+            reading_controls("read", recipe.options, table.detected, _reread)
+            if recipe.options != ReadOptions():
+                st.button(
+                    "Go back to what was detected",
+                    on_click=attempt,
+                    args=(_reread, ReadOptions()),
+                    help="Forgets all your choices above.",
+                )
+
+
+def _reread(options: ReadOptions) -> None:
+    before = draft.recipe.options if (draft := store().draft()) else options
+    layout = ("sheet", "separator", "encoding", "header_row")
+    if any(getattr(options, name) != getattr(before, name) for name in layout):
+        options = replace(options, types=None)  # they name columns that may no longer exist
+    store().reread(options)
+
+
+def _overview(draft: Draft, frame: pd.DataFrame) -> pd.DataFrame:
+    return remember(("overview", store().folder, draft.recipe.key), lambda: column_overview(frame))

@@ -1,0 +1,22 @@
+"""Intervals for new rows, from a finished run or a saved model."""
+
+import streamlit as st
+
+from pages.components.models import model_picker
+from pages.components.new_rows import typed_row, uploaded_rows
+from pages.components.shell import enter_page
+
+enter_page()
+st.title("Predict")
+
+st.header("1. Choose a model", anchor=False)
+chosen = model_picker()
+if chosen is None:
+    st.stop()
+
+st.header("2. Give it new rows", anchor=False)
+upload, typing = st.tabs(["Upload rows", "Type a row"])
+with upload:
+    uploaded_rows(chosen)
+with typing:
+    typed_row(chosen)
