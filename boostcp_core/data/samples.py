@@ -47,4 +47,4 @@ def load_sample(name: str) -> Dataset:
     if name not in SAMPLES:
         raise InputError(f"There is no sample {name!r}: choose from {', '.join(SAMPLES)}.")
     path = resource_root() / "sample_data" / f"{name}.csv"
-    return SAMPLES[name].dataset(name, pd.read_csv(path, float_precision="round_trip"))
+    return SAMPLES[name].dataset(name, pd.read_csv(path))
