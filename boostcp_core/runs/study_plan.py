@@ -62,7 +62,7 @@ class Study:
     objectives: Sequence[str] = ()
     alphas: Sequence[float] = ()
     train_shares: Sequence[float] = ()
-    seeds: Sequence[int] = ()
+    seeds: Sequence[int | None] = ()
 
     def cells(self) -> list[Cell]:
         """Each combination once, seed by seed, so that an unfinished study is still balanced."""

@@ -1,0 +1,1 @@
+"""The ``boostcp`` command: one command a file."""

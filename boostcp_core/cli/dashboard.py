@@ -1,0 +1,90 @@
+"""Serve the dashboard on this machine, and open it in a browser at your own workspace.
+
+Options that are not listed here go to Streamlit (see `streamlit run --help`):
+
+  boostcp --server.port 8600 --server.headless true
+"""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import threading
+import webbrowser
+from collections.abc import Iterable
+
+from boostcp_core.paths import resource_root
+from boostcp_core.runs.workspace import local_workspace_id
+
+_ANNOUNCED_URL = re.compile(r"\s*(?:Local )?URL: (\S+)")
+_SECONDS_TO_STOP = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "boostcp [dashboard] [STREAMLIT OPTIONS]"
+    parser.add_argument(
+        "--server.headless",
+        dest="headless",
+        type=_truth,
+        nargs="?",
+        const=True,
+        default=os.environ.get("STREAMLIT_SERVER_HEADLESS") or not _has_screen(),
+        metavar="true|false",
+        help="print the address without opening a browser (default: where there is no screen)",
+    )
+
+
+def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
+    workspace = local_workspace_id()
+    # Streamlit reads the .streamlit/ beside app.py from any working folder. It picks the port and
+    # announces it, but would open the bare address, so it runs headless and the browser is ours.
+    command = [sys.executable, "-P", "-m", "streamlit", "run", str(resource_root() / "app.py")]
+    command += ["--server.headless=true", "--logger.hideWelcomeMessage=false", *arguments.unknown]
+    environment = {**os.environ, "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
+    server = subprocess.Popen(
+        command, env=environment, stdout=subprocess.PIPE, encoding="utf-8", errors="replace"
+    )
+    try:
+        _relay(server.stdout or (), workspace, open_browser=not arguments.headless)
+        return server.wait()
+    except KeyboardInterrupt:  # the usual way to stop a server
+        return 0
+    finally:
+        _shut_down(server)
+
+
+def _relay(output: Iterable[str], workspace: str, *, open_browser: bool) -> None:
+    for line in output:
+        if announced := _ANNOUNCED_URL.match(line):
+            url = f"{announced[1].rstrip('/')}/?workspace={workspace}"
+            print(f"BoostCP is at {url}", flush=True)
+            print("That address opens your saved runs, so keep it to yourself. Ctrl-C stops.")
+            if open_browser:  # on a thread, because some browsers return only when closed
+                threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        elif line.strip() and "view your Streamlit app" not in line:
+            print(line, end="")
+        sys.stdout.flush()
+
+
+def _shut_down(server: "subprocess.Popen[str]") -> None:
+    server.terminate()
+    try:
+        server.communicate(timeout=_SECONDS_TO_STOP)
+    except subprocess.TimeoutExpired:
+        server.kill()
+        server.wait()
+
+
+def _has_screen() -> bool:
+    if sys.platform in ("win32", "darwin"):
+        return True
+    return bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
+
+
+def _truth(text: str) -> bool:
+    if text.lower() in ("true", "t", "yes", "y", "on", "1"):
+        return True
+    if text.lower() in ("false", "f", "no", "n", "off", "0"):
+        return False
+    raise argparse.ArgumentTypeError(f"expected true or false, not {text!r}")

@@ -1,0 +1,59 @@
+"""Add prediction, lower, upper and outside_training_range to each row of a table, as CSV.
+
+Columns are matched by name, and the table's own columns and row order are kept.
+
+For example:
+  boostcp predict houses.boostcp new.csv --output priced.csv
+"""
+
+import argparse
+import codecs
+import sys
+import threading
+from pathlib import Path
+
+from boostcp_core.cli import reading, terminal
+from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.data.reader import read_new_rows
+from boostcp_core.data.text_safety import csv_bytes
+from boostcp_core.runs.prediction import predict_rows
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s MODEL TABLE [options]"
+    add = parser.add_argument
+    add("model", metavar="MODEL", help="a .boostcp file, from `boostcp run --model` or elsewhere")
+    add("table", metavar="TABLE", help=reading.FILE_HELP)
+    add("-o", "--output", type=Path, metavar="FILE", help="(default: standard output)")
+    add(
+        "--predictions",
+        **reading.SEVERAL,
+        metavar="COLUMN",
+        help="for a model that builds on your own: its one or two columns (default: as trained)",
+    )
+    reading.add_reading_arguments(parser)
+
+
+def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
+    check_outputs({"--output": arguments.output}, [arguments.model, arguments.table])
+    options = reading.read_options(arguments)
+
+    from boostcp_core.estimator import load  # slow, so not before it is needed
+
+    with terminal.progress_bar(stop) as monitor:
+        monitor.report("Loading the model", 0)
+        model = load(arguments.model)
+        monitor.report("Reading the table", 0.1)
+        table = read_new_rows(
+            reading.file_or_input(arguments.table), model.schema_, options=options
+        )
+        monitor.report("Predicting", 0.3)
+        predicted = predict_rows(model, table.frame, prediction_columns=arguments.predictions)
+        monitor.report("Writing", 0.8)
+        content = csv_bytes(predicted.frame)
+    terminal.tell_notes([*table.notes, *predicted.notes])
+    if arguments.output:
+        write_output(arguments.output, content)
+    else:  # the byte-order mark is there for spreadsheets, and would trip up a pipe
+        sys.stdout.buffer.write(content.removeprefix(codecs.BOM_UTF8))
+    return 0

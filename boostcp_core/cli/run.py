@@ -1,0 +1,113 @@
+"""Split a table, boost and calibrate intervals, and compare them with the baseline's on test rows.
+
+For example:
+  boostcp run sample:concrete
+  boostcp run houses.csv --target price --exclude id --model houses.boostcp --report houses.html
+"""
+
+import argparse
+import io
+import threading
+from pathlib import Path
+
+from boostcp_core.cli import reading, terminal
+from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.cli.settings import AXES, add_settings_arguments, model_options, settings_for
+from boostcp_core.export.intervals_csv import intervals_csv
+from boostcp_core.runs.preparation import prepare
+from boostcp_core.runs.python_lines import python_lines
+from boostcp_core.runs.result import Result
+from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.wording import count, level
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s TABLE --target COLUMN [options]"
+    parser.add_argument("table", metavar="TABLE", help=reading.TABLE_HELP)
+    columns = parser.add_argument_group("columns")
+    columns.add_argument("--target", metavar="COLUMN", help="what to predict (samples know theirs)")
+
+    add = parser.add_argument_group("main choices").add_argument
+    for name, description in AXES.items():
+        add(f"--{name}", **description)
+    add("--seed", dest="random_state", type=int, metavar="N", help="split and model (default: 0)")
+    add("--jobs", dest="n_jobs", type=int, metavar="N", help="cores to use (default: all)")
+
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print one JSON object in place of the summary")
+    add("--model", type=Path, metavar="FILE", help="save the model, for `boostcp predict`")
+    add("--intervals", type=Path, metavar="FILE", help="save the test rows' intervals as CSV")
+    add("--report", type=Path, metavar="FILE", help="save an HTML report that opens offline")
+    add_settings_arguments(parser, columns)
+    reading.add_reading_arguments(parser)
+
+
+def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
+    model_options(arguments).check()
+    wanted = {f"--{name}": getattr(arguments, name) for name in ("model", "intervals", "report")}
+    check_outputs(wanted, [arguments.table])
+    source = reading.read_source(arguments.table, arguments, stop)
+    reading.check_exclusions([source], arguments)
+    settings = prepare(source.frame, settings_for(source, arguments.target, arguments)).settings
+    terminal.tell_notes(source.notes)  # only now, so that bad input gets its message alone
+    warnings = reading.warn_about(source.frame, settings)
+
+    from boostcp_core.runs.experiment import run_experiment  # slow, so not before it is needed
+
+    with terminal.progress_bar(stop) as monitor:
+        result = run_experiment(source.frame, settings, monitor=monitor)
+    terminal.tell_notes(result.notes)
+    _save(result, arguments)
+    if arguments.json:
+        judged = verdict(result)
+        terminal.show_json(
+            {
+                **result.summary.to_json(),
+                "outcome": judged.outcome,
+                "verdict": judged.text,
+                "notes": [*source.notes, *result.notes],
+                "warnings": warnings,
+                "settings": result.settings.to_json(),
+            }
+        )
+    else:
+        _show_summary(result)
+    return 0
+
+
+def _show_summary(result: Result) -> None:
+    summary = result.summary
+    terminal.show(
+        f"{level(1 - result.alpha)} intervals for {result.target}, after "
+        f"{count(summary.best_round, 'round')} of boosting ({summary.train_rows:,} train, "
+        f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows).",
+        metrics_table(result).to_string(),
+        verdict(result).text,
+        trust(result, "boosted").sentences[-1],
+    )
+
+
+def _save(result: Result, arguments: argparse.Namespace) -> None:
+    if arguments.model:
+        content = io.BytesIO()
+        result.model.save(content)
+        write_output(arguments.model, content.getvalue())
+    if arguments.intervals:
+        write_output(arguments.intervals, intervals_csv(result))
+    if arguments.report:
+        from boostcp_core.export.report import html_report  # brings in Plotly
+
+        report = html_report(result, code=_python_lines(result, arguments))
+        write_output(arguments.report, report.encode())
+
+
+def _python_lines(result: Result, arguments: argparse.Namespace) -> str:
+    kind, name = reading.kind_of(arguments.table)
+    return python_lines(
+        result.settings,
+        file=name if kind == "file" and name != "-" else "table.csv",
+        sample=name if kind == "sample" else None,
+        read_options=reading.overrides(arguments),
+        steps=["frame = frame.drop_duplicates()"] if arguments.drop_duplicates else [],
+    )

@@ -1,0 +1,122 @@
+"""``boostcp run`` and ``boostcp predict``."""
+
+import io
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boostcp_core import ModelOptions, Settings, load, run_experiment
+
+QUICK = "--predictions guess --baseline residual --max-rounds 5 --folds 2"
+RUN = f"run table.csv --target price {QUICK}"
+
+
+def test_json_holds_the_figures_of_the_same_experiment_in_python(boostcp, table):
+    ended = boostcp(f"{RUN} --alpha 0.2 --seed 3 --train-share 0.5 --lower-bound -50 --json")
+    options = ModelOptions(
+        baseline="residual", max_rounds=5, folds=2, alpha=0.2, random_state=3, bounds=(-50, None)
+    )
+    settings = Settings("price", model=options, train_share=0.5, prediction_columns=["guess"])
+    expected, printed = run_experiment(table, settings), json.loads(ended.out)
+    assert ended.code == 0
+    assert (printed["rows"], printed["best_round"]) == (240, expected.summary.best_round)
+    assert printed["settings"] == expected.settings.to_json()
+    for method, evaluation in expected.evaluations.items():
+        for figure in ("coverage", "mean_length", "max_deviation"):
+            assert printed[method][figure] == pytest.approx(getattr(evaluation.metrics, figure))
+
+
+def test_the_saved_model_predicts_the_saved_intervals(boostcp):
+    ended = boostcp(f"{RUN} --model m.boostcp --intervals test.csv --report report.html")
+    assert "90% intervals for price" in ended.out
+    assert "Mean length (price)" in ended.out
+    assert "\r" not in ended.err  # no progress bar off a terminal
+    assert "table.csv" in Path("report.html").read_text("utf-8")
+
+    saved = pd.read_csv("test.csv")
+    saved[["guess", "row", "kind", "x"]].to_csv("new.csv", index=False)
+    predicted = pd.read_csv(io.StringIO(boostcp("predict m.boostcp new.csv").out))
+    assert list(predicted)[:7] == ["guess", "row", "kind", "x", "prediction", "lower", "upper"]
+    np.testing.assert_allclose(
+        predicted[["lower", "upper"]], saved[["boosted_lower", "boosted_upper"]]
+    )
+    assert boostcp("predict m.boostcp new.csv --output out.csv").out == ""
+    assert pd.read_csv("out.csv").equals(predicted)
+
+    saved.drop(columns="kind").to_csv("new.csv", index=False)
+    ended = boostcp("predict m.boostcp new.csv")
+    assert (ended.code, ended.out, "'kind'" in ended.err) == (2, "", True)
+
+
+def test_reading_flags_reach_the_reader(boostcp, table):
+    table.loc[:9, "price"] = -77
+    table.assign(code=[1, 2, 3] * 80).to_csv("table.csv", index=False, sep="^", decimal=",")
+    flags = "--separator ^ --decimal , --missing -77 --type code=text"
+    printed = json.loads(boostcp(f"{RUN} {flags} --json --model m.boostcp").out)
+    assert (printed["rows"], printed["rows_without_target"]) == (230, 10)
+    assert load("m.boostcp").schema_.features[-1].kind == "category"
+
+
+def test_a_warning_names_the_flag_that_ends_it(boostcp, table):
+    table.assign(id=range(1, 241)).to_csv("table.csv", index=False)
+    warned, excluded = boostcp(f"{RUN} --json"), boostcp(f"{RUN} --json --exclude id")
+    assert "Remedy: --exclude id" in warned.err
+    assert "--exclude id" not in excluded.err
+    assert json.loads(excluded.out)["settings"]["features"] == ["x", "kind"]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("run table.csv --target prise", "did you mean 'price'?"),
+        ("run table.csv --target price --exclude knid", "did you mean 'kind'?"),
+        ("run table.csv --target price --features gues", "did you mean 'guess'?"),
+        ("run table.csv --target price --group-column knd", "did you mean 'kind'?"),
+        ("run table.csv", "--target"),
+        ("run table.csv --target kind", "must hold numbers"),
+        ("run table.csv --target price --alpha 90", "between 0 and 1"),
+        ("run table.csv --target price --alpha ten", "--alpha"),
+        ("run table.csv --target price --objective short", "length"),
+        ("run table.csv --target price --alhpa 0.1", "did you mean --alpha?"),
+        ("run table.csv --target price --type x", "COLUMN=TYPE"),
+        ("run absent.csv --target price", "absent.csv"),
+        ("run sample:cement", "concrete"),
+        ("run sample:concrete --missing 0", "--missing"),
+        ("rnu table.csv", "did you mean 'run'?"),
+        ("predict table.csv table.csv", "not a BoostCP model"),
+        ("run absent.csv --model nowhere/m.boostcp", "the folder nowhere does not exist"),
+        ("run absent.csv --report .", "it is a folder"),
+        ("run absent.csv --intervals out.xlsx", "plain text"),
+        ("run table.csv --intervals ./table.csv", "would overwrite an input"),
+        ("run table.csv --model out --report out", "would overwrite the file of --model"),
+        ("predict m.boostcp table.csv --output m.boostcp", "would overwrite an input"),
+    ],
+)
+def test_bad_input_gets_one_line_and_exit_2(boostcp, line, message):
+    before = Path("table.csv").read_bytes()
+    ended = boostcp(line)
+    assert (ended.code, ended.out, ended.err.count("\n")) == (2, "", 1)
+    assert message in ended.err
+    assert {path.name: path.read_bytes() for path in Path().iterdir()} == {"table.csv": before}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="needs links and named pipes")
+def test_a_link_to_the_input_is_refused_and_a_pipe_is_not_replaced(boostcp):
+    Path("link.csv").symlink_to("table.csv")
+    assert "would overwrite an input" in boostcp(f"{RUN} --intervals link.csv").err
+    os.mkfifo("pipe")
+    with os.fdopen(os.open("pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        assert boostcp(f"{RUN} --intervals pipe").code == 0
+        assert len(pd.read_csv(pipe)) == 48
+
+
+@pytest.mark.parametrize("command", ["", "dashboard", "run", "predict", "audit", "study"])
+def test_help(boostcp, command):
+    ended = boostcp(f"{command} --help")
+    assert (ended.code, ended.err) == (0, "")
+    assert ended.out.startswith("usage: boostcp")
+    assert command in ended.out
