@@ -31,5 +31,10 @@ own_predictions(draft, table.frame)
 st.header("3. Check for traps", anchor=False)
 findings(draft, table.frame)
 
-if st.button("Next: settings", type="primary", icon=":material/arrow_forward:"):
+if st.button(
+    "Next: settings",
+    type="primary",
+    icon=":material/arrow_forward:",
+    help="Your choices here are already saved.",
+):
     go_to("settings")

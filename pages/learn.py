@@ -34,7 +34,8 @@ st.header("2. Right on average is not right everywhere", anchor=False)
 st.markdown(
     f"That band covers {percent(split.coverage)} of new rows. This is *marginal* coverage, an "
     "average over all of them. *Conditional* coverage is the rate at one value of x, and nothing "
-    "guarantees it: one width for all is wasteful where y is calm, too narrow where it is wild."
+    "guarantees it: one width for all is wasteful where y is calm, too narrow where it is "
+    "wild. Orange is that band; blue is what boosting makes of it in step 4."
 )
 chart(charts.conditional_coverage(lesson))
 
@@ -50,7 +51,8 @@ st.header("4. Boosting reshapes the band", anchor=False)
 st.markdown(
     "Each round, a small tree moves the band's centre and changes its width wherever that helps "
     "the objective. Q is then measured afresh, so the guarantee holds after every round. "
-    "Press Play, or drag the slider."
+    "Press Play, or drag the slider. The dashed ideal misses equally often at every x; a band "
+    "that gives up that evenness can be shorter still."
 )
 chart(charts.band_player(lesson))
 

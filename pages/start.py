@@ -8,9 +8,9 @@ from pages.components.warm_up import warm_up
 enter_page()
 st.title("BoostCP")
 st.markdown(
-    "BoostCP turns a table into predictions with a range around each, guaranteed to hold the true "
-    "value as often as you ask, such as 9 times in 10. It then uses boosting to make those ranges "
-    "shorter or more evenly reliable, and shows you where they still fail.",
+    "BoostCP turns a table into predictions, each with an interval that holds the true value as "
+    "often as you ask, such as 9 times in 10. It uses boosting to make those intervals shorter or "
+    "more evenly reliable, and shows you where they still fail.",
     width=760,
 )
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -18,7 +18,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         "Run the demo",
         type="primary",
         icon=":material/play_arrow:",
-        help="Ranges for hourly bike rentals: a simple forest first, then boosted to be shorter.",
+        help="Intervals for hourly bike rentals: from a simple forest, then boosted to be shorter.",
     )
     link_to("data", "Use your own table", icon=":material/upload:")
     link_to("learn", "Learn how it works", icon=":material/school:")
@@ -27,10 +27,10 @@ st.space()
 steps = {
     "1. Choose a table": "Upload a CSV, Excel or Parquet file, or take a public one, and say "
     "which column to predict. You can bring your own model's predictions too.",
-    "2. Run it": "Choose how often a range may miss and what boosting should improve. The run "
+    "2. Run it": "Choose how often intervals may miss and what boosting should improve. The run "
     "goes on in the background, even if you close the tab.",
     "3. Judge it and use it": "Read whether boosting helped and where misses cluster. Then get "
-    "ranges for new rows, or take the model and a report with you.",
+    "intervals for new rows, or take the model and a report with you.",
 }
 for column, (step, words) in zip(st.columns(3, border=True), steps.items(), strict=True):
     column.markdown(f"**{step}**\n\n{words}")

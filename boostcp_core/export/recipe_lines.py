@@ -12,7 +12,8 @@ def recipe_lines(recipe: Recipe, settings: Settings) -> str:
     return python_lines(
         settings,
         file=recipe.name,
-        sample=None if recipe.origin == "upload" else recipe.name,
+        sample=recipe.name if recipe.origin == "sample" else None,
+        catalogue=recipe.name if recipe.origin == "catalogue" else None,
         read_options={k: v for k, v in asdict(recipe.options).items() if v is not None},
         steps=[line for repair in recipe.repairs for line in _lines_of(repair)],
     )

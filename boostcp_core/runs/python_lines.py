@@ -15,14 +15,17 @@ def python_lines(
     *,
     file: str = "table.csv",
     sample: str | None = None,
+    catalogue: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     steps: Sequence[str] = (),
 ) -> str:
-    """A script that reads ``file`` (or a bundled ``sample``) and runs ``settings`` on it.
+    """A script that runs ``settings`` on ``file``, a bundled ``sample`` or a ``catalogue`` table.
 
     ``read_options`` are keywords for ``read_table``; ``steps`` are lines that change ``frame``.
     """
-    if sample is None:
+    if catalogue is not None:
+        reader, reading = "fetch", _call("fetch", [repr(catalogue)], {})
+    elif sample is None:
         reader, reading = "read_table", _call("read_table", [repr(file)], read_options or {})
     else:
         reader, reading = "load_sample", _call("load_sample", [repr(sample)], {})

@@ -11,11 +11,9 @@ from pages.components.widgets import fragment
 _MOST_SHOWN = 4
 
 
-def activity(*, show_latest: bool) -> None:
-    """The Results page follows the latest run itself, so there a lone run is not repeated."""
-    active = [run.id for run in store().runs() if run.state == "active"]
-    if len(active) > (0 if show_latest else 1):
-        _follow(active[-_MOST_SHOWN:])
+def activity(*, page_lists_runs: bool) -> None:
+    if active := [run.id for run in store().runs() if run.state == "active"]:
+        _follow(active[-_MOST_SHOWN:], page_lists_runs)
 
 
 def state_of(run: SavedRun) -> str:
@@ -31,7 +29,10 @@ def state_of(run: SavedRun) -> str:
 
 
 @fragment(every=1.5)
-def _follow(run_ids: list[str]) -> None:
-    with st.container(border=True, gap=None):
-        for run in filter(None, map(store().run, run_ids)):
+def _follow(run_ids: list[str], page_lists_runs: bool) -> None:
+    runs = list(filter(None, map(store().run, run_ids)))
+    if page_lists_runs and any(run.state != "active" for run in runs):
+        st.rerun()
+    with st.container(gap=None):
+        for run in runs:
             link_to("results", f"\\#{run.number} {state_of(run)}", run=run.id)

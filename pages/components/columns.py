@@ -35,6 +35,7 @@ def column_roles(draft: Draft, frame: pd.DataFrame) -> None:
             draft,
             "features",
             options=candidates,
+            wrap=True,
             help="The columns to predict from. Keep only those that will be known for a new row.",
         )
 

@@ -1,5 +1,7 @@
 """The top of the results: the verdict, and the figures before and after boosting."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from boostcp_core.runs.result import Audit, Result
@@ -28,7 +30,9 @@ _DEVIATION = (
 
 def headline(run: SavedRun, result: Result) -> None:
     found = verdict(result)
-    _verdict(found)
+    # Shorter intervals are no success if they miss too often.
+    too_low = trust(result, "boosted").outcome == "too-low"
+    _verdict(replace(found, outcome="too-low") if too_low else found)
     changes, floor = result.changes, result.boosted.metrics.noise_floor
     length, before = changes.length, changes.length.before
     cards = {
@@ -101,10 +105,13 @@ def _verdict(found: Verdict) -> None:
 
 
 def _offer_strong_learner(run: SavedRun, caveat: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(plain(caveat), width="stretch")
+    words, action = st.columns([3, 1], vertical_alignment="center")
+    words.markdown(plain(caveat))
+    with action:
         rerun = st.button(
             "Rerun with the strong learner",
+            width="stretch",
+            wrap=True,
             help="The same table, split and settings, with gradient boosting as the learner.",
         )
     if rerun:

@@ -24,7 +24,7 @@ def lesson_picker() -> Lesson:
     )
     objective = second.selectbox(
         "Objective",
-        ["length", "coverage"],
+        ["coverage", "length"],
         format_func=str.capitalize,
         key="lesson-objective",
         persist_state="session",
@@ -70,7 +70,7 @@ def round_slider(lesson: Lesson) -> None:
         f"(target {level(1 - lesson.result.alpha)}) with mean length "
         f"**{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})."
     )
-    band, loss = st.columns([3, 2])
+    band, loss = st.columns(2)
     with band:
         chart(charts.band(lesson, shown), key="round-band")
     with loss:

@@ -96,7 +96,10 @@ def typed_row(chosen: Chosen) -> None:
         with st.container(horizontal=True):
             for label, value in zip(("Prediction", "Lower", "Upper"), values, strict=True):
                 st.metric(label, number(value, 4), border=True)
-        st.caption(f"In units of {target}. Such intervals hold the truth {share} of the time.")
+        st.caption(
+            f"In units of {target}. Over many rows, such intervals hold the truth {share} of the "
+            "time. The prediction is the baseline's, and boosting can move the interval off it."
+        )
     for note in found.notes:
         st.warning(plain(note), icon=":material/warning:")
 

@@ -10,7 +10,7 @@ from boostcp_core.runs.draft import Draft
 from boostcp_core.runs.memory import remember
 from boostcp_core.runs.overview import column_overview
 from boostcp_core.wording import count
-from pages.components.reading import reading_controls
+from pages.components.reading import detected_in_brief, reading_controls
 from pages.components.session import attempt, store
 from pages.components.widgets import notes, plain, rows_view
 
@@ -23,6 +23,8 @@ def preview(draft: Draft, table: Table) -> None:
     st.markdown(f"**{plain(recipe.title)}**: {size}")
     if recipe.about is not None:
         st.caption(plain(f"{recipe.about.description} Source: {recipe.about.credit}."))
+    else:
+        st.caption(plain(f"Read as: {detected_in_brief(table.detected)}."))
     notes(table.notes)
     rows, columns = st.tabs(["Rows", "Columns"])
     with rows:

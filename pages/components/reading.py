@@ -76,10 +76,25 @@ def reading_controls(key: str, options: ReadOptions, detected: Detected | None, 
             options=list(dict.fromkeys([*(options.missing or ()), *met, "NA", "?", "-999"])),
             accept_new_options=True,
             placeholder=_found(", ".join(met) or None),
-            help="Cells that mean 'no value'; type to add one. Your list replaces the usual ones.",
+            help="Cells that mean 'no value' in any column; type to add one. Text columns then "
+            "have no others.",
         )
     if detected is not None:
         _column_type(key, options, detected, save)
+
+
+def detected_in_brief(detected: Detected) -> str:
+    header = detected.header_row
+    parts = [
+        detected.format,
+        detected.sheet,
+        detected.encoding,
+        detected.separator and _WORDS.get(detected.separator, detected.separator),
+        detected.decimal and f"decimal {DECIMALS[detected.decimal]}",
+        None if header is None else f"header in row {header}" if header else "no header",
+        detected.date_order and f"{detected.date_order} dates",
+    ]
+    return ", ".join(filter(None, parts))
 
 
 def _column_type(key: str, options: ReadOptions, detected: Detected, save: Save) -> None:

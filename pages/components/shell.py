@@ -6,6 +6,7 @@ The first screen waits for this module, so it imports nothing slow.
 import runpy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, NoReturn
 
 import streamlit as st
@@ -23,6 +24,7 @@ PROBLEM = "problem"  # the session's note of an error in a callback, which canno
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke-width="2">
 <path d="M1 1h6M4 1v14M1 15h6" stroke="#E08E00"/><path d="M9 4h6M12 4v8M9 12h6" stroke="#2F86D6"/>
 </svg>"""
+_framed = ContextVar("framed", default=False)
 
 
 def show_app(pages: Sequence["Page"]) -> None:
@@ -53,8 +55,12 @@ def show_app(pages: Sequence["Page"]) -> None:
             from pages.components.activity import activity
 
             with activity_place:
-                activity(show_latest=page.url_path != "results")
-        page.run()
+                activity(page_lists_runs=page.url_path in ("compare", "predict"))
+        framed = _framed.set(True)
+        try:
+            page.run()
+        finally:
+            _framed.reset(framed)
 
 
 def enter_page() -> None:
@@ -63,7 +69,7 @@ def enter_page() -> None:
     Until ``st.navigation`` has run once, Streamlit routes by folder, so a deep link into a fresh
     server runs the page without ``app.py``. Run that now; it draws this page in its frame.
     """
-    if "workspace" not in st.session_state:
+    if not _framed.get():
         runpy.run_path(str(resource_root() / "app.py"))
         st.stop()
 

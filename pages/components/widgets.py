@@ -56,6 +56,8 @@ def chart(figure: go.Figure, **keywords: Any) -> None:
 def notes(sentences: Iterable[str]) -> None:
     if listed := "\n".join(f"- {plain(sentence)}" for sentence in sentences):
         st.markdown(listed)
+    else:
+        st.empty()  # what follows keeps its place, and so stays open or scrolled
 
 
 def rows_view(frame: pd.DataFrame, *, total: int | None = None, **keywords: Any) -> None:

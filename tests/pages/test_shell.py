@@ -1,0 +1,70 @@
+"""What every page has: a workspace, an empty state, help, and errors as sentences."""
+
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from boostcp_core.paths import resource_root
+from boostcp_core.runs.store import Store
+from boostcp_core.runs.workspace import is_workspace_id
+from tests.pages.reading import charts, control, controls, said
+from tests.pages.tables import ended
+
+
+@pytest.mark.parametrize("page", ["data", "settings", "results", "compare", "predict"])
+def test_an_empty_page_says_what_to_do(visit, page):
+    app = visit(page)
+    assert "yet" in said(app, "info")
+    assert not app.error
+
+
+@pytest.mark.parametrize("page", ["start", "data", "settings", "results", "compare", "predict"])
+def test_every_control_has_help(visit, finished, page):
+    app = visit(page, finished)
+    assert not app.error
+    assert controls(app)
+    assert [each.label for each in controls(app) if not each.proto.help] == []
+
+
+def test_a_broken_id_gets_a_new_workspace_and_says_so(visit):
+    app = visit("data", workspace="../../elsewhere")
+    assert is_workspace_id(app.session_state.workspace)
+    assert "new workspace" in said(app, "toast")
+
+
+def test_an_unforeseen_error_shows_its_cause_and_no_traceback(visit, finished, monkeypatch):
+    monkeypatch.setattr(Store, "table", lambda *_: 1 / 0)
+    assert "ZeroDivisionError: division by zero" in said(visit("settings", finished), "error")
+
+
+def test_the_demo_takes_one_click(visit):
+    app = visit("start")
+    control(app, "Run the demo").click().run()
+    store = Store(app.session_state.workspace)
+    run = ended(store, store.runs()[0])
+    assert (run.draft.recipe.name, run.draft.settings.model.learner) == ("bike", "forest")
+    app.run()
+    assert "Boosting shortened" in said(app, "success")
+    assert len(charts(app)) >= 3
+
+
+def test_the_first_screen_waits_for_no_slow_library():
+    code = "import sys, pages.components.shell; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=resource_root(), text=True)
+    assert {"pandas", "scipy", "sklearn", "xgboost", "numba"} & set(loaded.split()) == set()
+
+
+def test_the_server_is_private_by_default():
+    config = tomllib.loads((resource_root() / ".streamlit" / "config.toml").read_text("utf-8"))
+    assert config["server"]["address"] == "127.0.0.1"
+    assert config["browser"]["gatherUsageStats"] is False
+
+
+def test_learn_follows_its_slider(visit):
+    app = visit("learn")
+    assert len(charts(app)) == 7
+    control(app, "Boosting round").set_value(0).run()
+    assert "After round 0 the band covers" in said(app, "markdown")
+    assert not app.error
