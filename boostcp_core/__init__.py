@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from boostcp_core import figures
+    from boostcp_core.data.catalogue import fetch
     from boostcp_core.data.reader import read_table
     from boostcp_core.data.samples import load_sample
     from boostcp_core.diagnostics.contrast import contrast_tree
@@ -31,6 +32,7 @@ __all__ = [
     "TorchObjective",
     "audit_intervals",
     "contrast_tree",
+    "fetch",
     "figures",
     "load",
     "load_sample",
@@ -48,6 +50,7 @@ _HOMES = {
     "TorchObjective": "objectives.autograd",
     "audit_intervals": "runs.audit",
     "contrast_tree": "diagnostics.contrast",
+    "fetch": "data.catalogue",
     "load": "estimator",
     "load_sample": "data.samples",
     "read_study": "runs.study_tables",

@@ -39,7 +39,7 @@ from boostcp_core.storage.model_file import File, read_model, write_model
 _CURVE_POINTS = 50
 
 
-class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[misc]
+class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
     """Prediction intervals with a coverage guarantee, boosted to be short or evenly covering.
 
     1. ``fit`` learns a baseline centre μ₀(x) and spread σ₀(x) from the train rows.
@@ -286,7 +286,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):  # type: ignore[
         model, own = state.model, self._own
         self.schema_: FeatureSchema = model.preparation.schema
         self.n_features_in_ = len(self.schema_.columns)
-        vars(self).pop("feature_names_in_", None)
+        self.__dict__.pop("feature_names_in_", None)
         if self.schema_.named:
             self.feature_names_in_ = np.array(self.schema_.columns, dtype=object)
         self.best_round_ = model.best_round

@@ -7,12 +7,13 @@ one model on a busy machine, and cannot change the result.
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ContextDecorator, contextmanager
 from contextvars import ContextVar
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import joblib
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -69,6 +70,39 @@ def pinned(jobs: Sequence[Callable[[], Outcome]]) -> Iterator[Callable[[], list[
     finally:
         for pool in pools:
             pool.shutdown()
+
+
+class _OneBlasThread(ContextDecorator):
+    """Holds BLAS to one thread while any thread is inside.
+
+    Its threads change how sums round, and on a busy machine they spin for fifty times as long as
+    our small matrices take. The limit is the whole process's, hence the count.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._inside = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+            self._inside += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
+
+
+@cache
+def _thread_pools() -> Any:
+    return ThreadpoolController()
 
 
 @cache

@@ -10,6 +10,7 @@ import numpy as np
 
 from boostcp_core.data.encoding import Standardiser
 from boostcp_core.data.target import single_precision
+from boostcp_core.parallel import one_blas_thread
 
 _WAVES = 256
 _MOST_COLUMNS = 96
@@ -29,6 +30,7 @@ class KernelRidge:
     intercept: float
 
     @classmethod
+    @one_blas_thread
     def learn(
         cls,
         matrix: np.ndarray,
@@ -65,10 +67,11 @@ class KernelRidge:
         )
         return model, single_precision(out_of_fold + y.mean())
 
+    @one_blas_thread
     def predict(self, matrix: np.ndarray) -> np.ndarray:
         blocks = np.array_split(matrix, len(matrix) // _BLOCK_ROWS + 1)
         values = np.concatenate([self._design(block) @ self.coefficients for block in blocks])
-        return single_precision(values + self.intercept)  # hides how BLAS ordered its sums
+        return single_precision(values + self.intercept)  # the same for a row in any batch
 
     def _design(self, matrix: np.ndarray) -> np.ndarray:
         scaled = self.standardiser.apply(matrix[:, self.columns], _FARTHEST) * self.relevance

@@ -10,6 +10,7 @@ from boostcp_core.conformal.scores import Estimate
 from boostcp_core.data.encoding import Standardiser
 from boostcp_core.data.target import single_precision
 from boostcp_core.errors import InputError
+from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 
 _LEAST_SPREAD = 0.05  # of the mean error: a network's output can fall to zero and below
@@ -20,10 +21,11 @@ class Network:
     weights: tuple[np.ndarray, ...]
     biases: tuple[np.ndarray, ...]
 
+    @one_blas_thread
     def predict(self, values: np.ndarray) -> np.ndarray:
         for depth, (weights, bias) in enumerate(zip(self.weights, self.biases, strict=True)):
             values = (np.maximum(values, 0) if depth else values) @ weights + bias
-        return single_precision(values)  # hides how BLAS ordered its sums
+        return single_precision(values)  # the same for a row in any batch
 
 
 @dataclass(frozen=True)

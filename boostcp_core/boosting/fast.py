@@ -24,7 +24,7 @@ _stops_early = ContextVar("stops_early", default=True)
 
 @contextmanager
 def playing_every_round() -> Iterator[None]:
-    """Within the block boosting goes on to ``max_rounds``, so that a lesson can show overfitting."""
+    """Within the block boosting goes on to ``max_rounds``, so that overfitting shows."""
     token = _stops_early.set(False)
     try:
         yield
@@ -116,7 +116,7 @@ def _round(
 
 
 def _groups_by_miss_rate(task: Task, layer: ScaledLayer) -> tuple[str, ...]:
-    """In this order one cut parts the groups that miss too often from those that miss too seldom."""
+    """In this order one cut parts the groups that miss too often from the rest."""
     missed = first_iterate(task).scores > layer.start_quantile
     rates = pd.Series(missed).groupby(task.training.inputs.groups).mean()
     return tuple(str(name) for name in rates.sort_values(kind="stable").index)

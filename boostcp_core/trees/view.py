@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from boostcp_core.data.target import single_precision
+from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 
@@ -29,6 +30,7 @@ class TreeView:
     rotation: np.ndarray  # rotated columns x components
 
     @classmethod
+    @one_blas_thread
     def learn(cls, matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor) -> "TreeView":
         rows = np.random.default_rng(seed).permutation(len(y))[:_PILOT_ROWS]
         sample = matrix[rows]

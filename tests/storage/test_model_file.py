@@ -1,0 +1,121 @@
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.linear_model import LinearRegression
+
+from boostcp_core import InputError, load
+from boostcp_core.storage.codec import PARTS
+from tests.generated import CALIBRATION, TEST, before_and_after, fitted
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def saved(model):
+    buffer = io.BytesIO()
+    model.save(buffer)
+    return buffer.getvalue()
+
+
+def rewritten(content, change):
+    """The file with ``change(name, bytes)`` applied to each member."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(buffer, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(name, old.read(name)))
+    return buffer
+
+
+@pytest.fixture(scope="module")
+def content():
+    return saved(fitted(baseline="residual"))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"baseline": "cqr-m", "bounds": (-50, np.inf)},
+        {"learner": "forest", "objective": "label-length", "label_cuts": np.array([1])},
+        {"baseline": "cqr", "learner": "forest", "preset": "paper", "max_rounds": 10},
+        {"baseline": "none", "objective": "groups", "group_column": 2, "calibrate_by_group": True},
+    ],
+)
+def test_a_loaded_model_gives_the_same_intervals(options, tmp_path):
+    model = fitted(**options)
+    model.save(tmp_path / "model.boostcp")
+    loaded = load(str(tmp_path / "model.boostcp"))
+    rows = TEST.X[:200]
+    np.testing.assert_array_equal(before_and_after(loaded, rows), before_and_after(model, rows))
+    assert loaded.best_round_ == model.best_round_
+    assert [path.name for path in tmp_path.iterdir()] == ["model.boostcp"]
+
+
+def test_an_own_learner_is_left_out_and_its_predictions_asked_for():
+    numeric = [type(part)(part.X[["x", "z"]], part.y) for part in (TEST, CALIBRATION)]
+    model, rows = fitted(*numeric, learner=LinearRegression()), numeric[0].X
+    loaded = load(io.BytesIO(saved(model)))
+    with pytest.raises(InputError, match="point predictions"):
+        loaded.predict_interval(rows)
+    np.testing.assert_array_equal(
+        loaded.predict_interval(rows, predictions=model.learner_.predict(rows)),
+        model.predict_interval(rows),
+    )
+
+
+def test_files_of_format_1_still_give_their_intervals():
+    rows = pd.read_csv(FIXTURES / "rows.csv", parse_dates=["when"])
+    expected, tags = json.loads((FIXTURES / "intervals.json").read_text()), set()
+    for name, intervals in expected.items():
+        model = load(FIXTURES / name)
+        given = rows["guess"] if model.needs_predictions_ else None
+        found = [model.predict_interval(rows, b, predictions=given) for b in (False, True)]
+        np.testing.assert_allclose(found, intervals, rtol=1e-5, atol=1e-5)
+        manifest = zipfile.ZipFile(FIXTURES / name).read("manifest.json").decode()
+        tags |= {tag for tag in PARTS if f'"part": "{tag}"' in manifest}
+    assert tags == set(PARTS), "every stored part needs a fixture"
+
+
+def test_a_newer_format_is_refused(content):
+    newer = rewritten(
+        content, lambda name, blob: blob.replace(b'"format_version": 1', b'"format_version": 2')
+    )
+    with pytest.raises(InputError, match=r"format 2.*upgrade"):
+        load(newer)
+
+
+def test_damaged_files_are_refused(content, tmp_path):
+    middle = len(content) // 2
+    damaged = [
+        b"",
+        b"a,b\n1,2\n",
+        content[:middle],
+        content[:middle] + b"!!" + content[middle + 2 :],
+    ]
+    files = [io.BytesIO(blob) for blob in damaged] + [
+        rewritten(
+            content, lambda name, blob, kind=kind, size=size: blob[:size] if kind in name else blob
+        )
+        for kind in (".ubj", ".npy", ".json")
+        for size in (0, 100)
+    ]
+    for file in files:
+        with pytest.raises(InputError, match="damaged or is not a BoostCP model"):
+            load(file)
+    with pytest.raises(InputError, match="No such file"):
+        load(tmp_path / "absent.boostcp")
+
+
+def test_a_pickle_in_the_file_is_never_run(content, tmp_path):
+    class Touch:
+        def __reduce__(self):
+            return Path.touch, (tmp_path / "ran",)
+
+    pickled = io.BytesIO()
+    np.save(pickled, np.array([Touch()]), allow_pickle=True)
+    with pytest.raises(InputError, match="damaged"):
+        load(rewritten(content, lambda name, blob: pickled.getvalue() if ".npy" in name else blob))
+    assert not (tmp_path / "ran").exists()
