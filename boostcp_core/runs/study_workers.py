@@ -1,9 +1,11 @@
 """Where a study's cells run: in this thread, or on local cores through joblib."""
 
 import signal
+import threading
 import warnings
 from collections.abc import Generator, Iterator, Mapping, Sequence
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 import joblib
@@ -78,7 +80,17 @@ def _in_processes(frames: Frames, cells: list[Cell], jobs: int, cores: int) -> I
         max_nbytes=None,
         initializer=_quieten_worker,
     )
-    return parallel(joblib.delayed(run_cell)(frames[cell.table], cell, cores) for cell in cells)
+    with _ctrl_c_ignored():  # the workers inherit this, which covers the second they take to start
+        return parallel(joblib.delayed(run_cell)(frames[cell.table], cell, cores) for cell in cells)
+
+
+@contextmanager
+def _ctrl_c_ignored() -> Iterator[None]:
+    with ExitStack() as undo:
+        if threading.current_thread() is threading.main_thread():
+            before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+            undo.callback(signal.signal, signal.SIGINT, before)
+        yield
 
 
 def _quieten_worker() -> None:
