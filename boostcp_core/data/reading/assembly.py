@@ -11,7 +11,9 @@ import pyarrow.compute as pc
 
 from boostcp_core.data.features import FeatureSchema, require_columns
 from boostcp_core.data.reading import limits, parquet
-from boostcp_core.data.reading.columns import Cells, Column, read_column
+from boostcp_core.data.reading.cells import USUALLY_MISSING
+from boostcp_core.data.reading.column_types import Cells, Column
+from boostcp_core.data.reading.columns import read_column
 from boostcp_core.data.reading.conventions import Choice, Conventions, settle
 from boostcp_core.data.reading.header import clean_name
 from boostcp_core.data.table import Detected, ReadOptions, Table
@@ -52,6 +54,9 @@ def assemble(
     limits.check_shape(len(lines), len(raw))
     chosen = options.types or {}
     require_columns(pd.DataFrame(columns=list(raw)), chosen)
+    if training.like:
+        own = [mark for mark in training.like.missing if mark.lower() not in USUALLY_MISSING]
+        options = replace(options, missing=[*(options.missing or ()), *own] or options.missing)
     is_typed = read.format == "parquet"
     texts = (
         [parquet.as_text(c) for c in raw.values() if parquet.kind_of(c.type) == "text"]

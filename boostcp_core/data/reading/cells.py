@@ -1,6 +1,7 @@
 """What single cells look like: a quick guess for finding the separator, header and footer."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import Literal
 
@@ -50,7 +51,7 @@ def _look_of_short(cell: str) -> Look:
         return "empty"
     if cell.lower() in USUALLY_MISSING:
         return "missing"
-    if _NUMBER.fullmatch(cell):
+    if _NUMBER.fullmatch(cell) or _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)):
         return "number"
     if _DATE.fullmatch(cell):
         return "date"

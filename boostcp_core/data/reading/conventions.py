@@ -75,16 +75,16 @@ def read_numbers(cells: pa.Array, conventions: Conventions, remarks: list[str]) 
             return Numbers(np.where(unread, other.values, numbers.values), None, numbers.unit)
         return max(numbers, other, key=lambda found: found.count)
     usual = choice.value == "." and not numbers.grouped and not conventions.continental
-    if not usual and choice.reason and (open_cells := either_way(cells)).any():
+    sample = cells.take(spread(len(cells), 300))
+    if usual or parse_numbers(sample, other_mark).count < parse_numbers(sample, choice.value).count:
+        return numbers
+    open_cells = either_way(cells) & ~np.isnan(numbers.values)
+    if open_cells.any() and parse_numbers(cells, other_mark).count >= numbers.count:
         row = int(open_cells.argmax())
-        if (
-            not np.isnan(numbers.values[row])
-            and parse_numbers(cells, other_mark).count >= numbers.count
-        ):
-            remarks.append(
-                f"{quoted(cells[row].as_py())} can be read in two ways and was taken as "
-                f"{numbers.values[row]:g}, because {choice.reason}; if not, set the decimal mark"
-            )
+        remarks.append(
+            f"{quoted(cells[row].as_py())} can be read in two ways and was taken as "
+            f"{numbers.values[row]:g}, because {choice.reason}; if not, set the decimal mark"
+        )
     return numbers
 
 

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+import unicodedata
+from itertools import pairwise
 
 import charset_normalizer
 
@@ -116,5 +118,16 @@ def _code_page(sample: bytes) -> str:
     if "\ufffd" not in western and odd <= sample.count(b"\n") / 20:
         return "cp1252"
     pages = [name.replace("-", "_") for name in ENCODINGS if not name.startswith("utf")]
-    best = charset_normalizer.from_bytes(sample, cp_isolation=pages, threshold=0.5).best()
+    ranked = charset_normalizer.from_bytes(sample, cp_isolation=pages, threshold=0.5)
+    best = min(ranked, key=lambda match: _oddities(str(match)), default=None)
     return best.encoding.replace("_", "-") if best else "latin-1"
+
+
+def _oddities(text: str) -> int:
+    """Symbols and capitals inside words, which the detector overlooks in a short text."""
+    return sum(
+        letter.isalpha()
+        and not char.isascii()
+        and ((letter.islower() and char.isupper()) or unicodedata.category(char)[0] in "SNC")
+        for letter, char in pairwise(text)
+    )

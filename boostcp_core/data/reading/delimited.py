@@ -28,8 +28,7 @@ def split_delimited(text: bytes, separator: str | None, head: list[str], notes: 
         text += b"\n"
     lines = text.count(b"\n")
     width = usual_width(split_lines(head, separator))
-    limits.check_shape(0, width)
-    limits.check_unpacked_size(8 * text.count(separator.encode()))
+    limits.check_shape(min(lines, limits.MAX_ROWS) if b'"' not in text else 0, width)
     # Arrow takes a quote after a space for part of the cell.
     padded = b' "' in text and re.search(rb'(?:^|[\n%b]) +"' % re.escape(separator.encode()), text)
     grid = None if padded else _split_regular(text, separator, width)

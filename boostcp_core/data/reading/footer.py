@@ -75,7 +75,8 @@ def _is_summary(body: Grid, position: int, row: list[str], profile: Profile) -> 
         return enough and all(_adds_up(body, position, i) for i in numbers)
     if flags(pc.equal(body.columns[label][:position], row[label])).any():
         return False
-    if gaps or profile.looks[label] != "word":
+    under_another = _SUMMARY.fullmatch(body.columns[label][position - 1].as_py())
+    if gaps or under_another or profile.looks[label] != "word":
         return True
     return position >= 2 and any(_adds_up(body, position, i, or_mean=True) for i in numbers[:20])
 

@@ -76,11 +76,7 @@ def find_header(
         for position, row in enumerate(top)
     ]
     if not any(kind in _VALUES for kind in profile.looks):
-        first = max(
-            range(min(len(top), 20)), key=lambda i: min(_filled(top[i]), profile.filled - 1)
-        )
-        first = next((i for i in range(first, len(top)) if _filled(top[i]) > 1), first)
-        return first, first + 1
+        return _header_among_words(top, profile)
 
     first = _first_data_row(top, wide, profile, grid.lines)
     if _numbers_are_names(top[first], profile) and len(grid) > first + 1:
@@ -93,6 +89,11 @@ def find_header(
     above = [i for i in range(first) if wide[i] and profile.clashes(top[i])]
     if above:
         header = _best_header(above, top, profile, grid.lines)
+        if profile.fits(top[header]):
+            notes.append(
+                f"Took line {grid.lines[header]:,} for the header, though only some of its cells "
+                "are names; if it is data, set the header row to 0."
+            )
         return header, header + 1
     while (
         first and grid.widths[first - 1] == profile.width and _is_bare_row(top[first - 1], profile)
@@ -150,6 +151,16 @@ def _is_bare_row(row: list[str], profile: Profile) -> bool:
     return not profile.clashes(row) and (profile.fits(row) > 0 or _filled(row) > 1)
 
 
+def _header_among_words(top: list[list[str]], profile: Profile) -> tuple[int | None, int]:
+    """In a table that is all text: the first full row, unless its cells come again below."""
+    full = max(profile.filled - 1, min(profile.filled, 2))
+    first = next((position for position, row in enumerate(top) if _filled(row) >= full), 0)
+    below = [row for row in top[first + 1 :] if row != top[first]]
+    if below and all(any(row[i] == cell for row in below) for i, cell in enumerate(top[first])):
+        return None, first
+    return first, first + 1
+
+
 def _first_data_row(
     top: list[list[str]], wide: list[bool], profile: Profile, lines: np.ndarray
 ) -> int:
@@ -180,13 +191,14 @@ def _best_header(
 ) -> int:
     """The row with most distinct names; of equals, the first one after the last empty line."""
 
-    def rank(position: int) -> tuple[bool, bool, int, bool, int]:
+    def rank(position: int) -> tuple[int, ...]:
         row = top[position]
         names = len({cell for cell in row if cell}) - profile.fits(row)
         is_rule = not any(char.isalnum() for cell in row for char in cell)
         is_units = position - 1 in above and is_units_row(row, profile)
         is_units = is_units and _filled(top[position - 1]) >= _filled(row)
-        return not is_rule, not is_units, names, not _is_detail(row), lines[position] - position
+        is_possible = not is_rule and not is_units and _filled(row) <= profile.width
+        return is_possible, names, not _is_detail(row), lines[position] - position
 
     return max(above, key=rank)
 

@@ -95,6 +95,7 @@ def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list
     units = np.zeros(len(body), bool)
     units[0] = any(names) and len(body) > 1 and is_units_row(body.rows(np.array([0]))[0], profile)
     comments = is_comment(body) & ~matches(first, r"#[\w/]+[!?]|#N/?[AV]")
+    comments &= ~(matches(first, "#{4,}") & (body.widths == profile.width))  # a narrow Excel cell
     if profile.looks[0] == "word":  # #1 and #ff0000 are values
         comments &= (body.widths < profile.width) | (
             matches(first, "# .*") & (comments.mean() < 0.5)

@@ -14,6 +14,7 @@ MAX_COLUMNS = 2_000
 
 SPARE_ROWS = 1_000  # titles, the header and footers are rows of the file but not of the table
 _CHUNK_BYTES = 4 * 2**20
+_NUMBER_BYTES = 8
 _LINES_PER_ROW = 10  # at the row limit, counting line breaks inside quotes
 
 
@@ -33,7 +34,9 @@ def check_unpacked_size(size: float) -> None:
         )
 
 
-def check_shape(rows: int, columns: int, *, spare_rows: int = 0, cell_bytes: int = 8) -> None:
+def check_shape(
+    rows: int, columns: int, *, spare_rows: int = 0, cell_bytes: int = _NUMBER_BYTES
+) -> None:
     if rows > MAX_ROWS + spare_rows:
         raise InputError(
             f"The table has more than the limit of {MAX_ROWS:,} rows: use a random sample of them."
@@ -55,25 +58,22 @@ def chunks(stream: IO[bytes]) -> Iterator[bytes]:
 
 
 def check_text(pieces: Iterable[bytes]) -> None:
-    """Refuse text with too many rows or an endless line, holding one piece at a time."""
-    rows = lines = quotes_before = 0
-    endless = False
+    """Refuse text with too many rows or cells, or an endless line, holding a piece at a time."""
+    rows = lines = cells = 0
+    in_quotes = False
     for piece in pieces:
-        line_end = b"\n" if b"\n" in piece else b"\r"
-        ends = piece.count(line_end)
-        lines += ends
-        endless |= ends == 0 and len(piece) == _CHUNK_BYTES
-        if ends and b'"' in piece:
-            codes = np.frombuffer(piece, np.uint8)
-            quoted = np.logical_xor.accumulate(codes == ord('"')) ^ bool(quotes_before % 2)
-            ends = int(np.count_nonzero((codes == ord(line_end)) & ~quoted))
-        elif quotes_before % 2:
-            ends = 0
-        quotes_before += piece.count(b'"')
-        rows += ends
+        codes = np.frombuffer(piece, np.uint8)
+        ends = codes == ord("\n" if b"\n" in piece else "\r")
+        if len(piece) == _CHUNK_BYTES and not ends.any():
+            raise InputError(
+                f"A line of the file is over the limit of {_CHUNK_BYTES // 2**20} MB, so it is too "
+                f"large for a row of up to {MAX_COLUMNS:,} columns."
+            )
+        lines += int(np.count_nonzero(ends))
+        if in_quotes or b'"' in piece:
+            quoted = np.logical_xor.accumulate(codes == ord('"')) ^ in_quotes
+            ends, in_quotes = ends & ~quoted, bool(quoted[-1])
+        rows += int(np.count_nonzero(ends))
+        cells += int(np.count_nonzero(codes == max(b",;\t|", key=piece[:4096].count)))
         check_shape(max(rows, lines // _LINES_PER_ROW), 0, spare_rows=SPARE_ROWS)
-    if endless:
-        raise InputError(
-            f"A line of the file is over {_CHUNK_BYTES // 2**20} MB long, so it is no table "
-            f"within the limit of {MAX_COLUMNS:,} columns."
-        )
+        check_unpacked_size(cells * _NUMBER_BYTES)

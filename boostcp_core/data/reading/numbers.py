@@ -17,7 +17,7 @@ _EITHER_WAY = r"[^\d.,]*[1-9]\d{0,2}[.,]\d{3}[^\d.,]*"
 _PARTS = (
     rf"^(?P<before>[-+(]?)[{_SPACE}]?(?P<currency>{CURRENCY})?[{_SPACE}]?(?P<sign>[-+(]?)"
     rf"(?P<digits>[\d.,](?:[\d.,'’{_SPACE}]*[\d.])?(?:[eE][-+]?\d+)?)(?P<close>\)?)"
-    rf"(?:[{_SPACE}]?(?P<unit>{CURRENCY}|{UNIT})|[{_SPACE}](?P<word>\pL[\pL/²³]{{0,11}}))?"
+    rf"(?:[{_SPACE}]?(?P<unit>{CURRENCY}|{UNIT})|[{_SPACE}](?P<word>[a-zA-Z][a-zA-Z/²³]{{0,11}}))?"
     r"(?P<after>[-)]?)$"
 )
 _SIGNS = ("", "+", "-", "()")
@@ -67,7 +67,7 @@ def decimal_evidence(columns: Iterable[pa.Array]) -> str | None:
             if point != comma and max(point, comma) * 2 > filled(sample).sum():
                 votes["." if point > comma else ","] += 1
         elif b"." in text and not votes["."] > votes[","] + 3:
-            pointed = matches(sample, r"[^\pL.]*\.[^\pL.]*") & ~matches(sample, _EITHER_WAY)
+            pointed = matches(sample, r"[^a-z.]*\.[^a-z.]*") & ~matches(sample, _EITHER_WAY)
             votes["."] += bool(pointed.any())
     return None if votes["."] == votes[","] else max(votes, key=votes.__getitem__)
 
@@ -106,7 +106,8 @@ def _parse_written(cells: pa.Array, decimal: str, indices: pa.Array) -> tuple[Nu
     groups = [rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+" for mark in (group, "['’]", f"[{_SPACE}]")]
     groups.append(rf"[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}")  # lakhs and crores
     whole = "|".join([r"\d+", *groups])
-    valid = matches(digits, rf"(?:(?:{whole})(?:{point}\d*)?|{point}\d+)(?:e[-+]?\d+)?")
+    ungrouped = rf"(?:\d+(?:{point}\d*)?|{point}\d+)"
+    valid = matches(digits, rf"(?:{whole})(?:{point}\d*)?|{ungrouped}(?:e[-+]?\d+)?")
     valid &= flags(pc.is_in(signs, pa.array(_SIGNS)))
 
     bare = pc.replace_substring_regex(digits, f"{group}|['’{_SPACE}]", "")

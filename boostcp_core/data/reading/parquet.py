@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 from pyarrow import types
 
 from boostcp_core.data.reading import limits
-from boostcp_core.data.reading.columns import Column
+from boostcp_core.data.reading.column_types import Column
 from boostcp_core.data.reading.grid import trimmed
 from boostcp_core.data.reading.header import distinct_names
 from boostcp_core.errors import InputError
@@ -19,7 +19,7 @@ _KINDS = {
     "boolean": (types.is_boolean,),
     "date": (types.is_timestamp, types.is_date),
     "time": (types.is_time, types.is_duration),
-    "text": (types.is_string, types.is_large_string, types.is_string_view),
+    "text": (types.is_string, types.is_large_string, types.is_string_view, types.is_null),
 }
 
 
@@ -71,13 +71,13 @@ def _columns(content: bytes, notes: list[str]) -> dict[str, pa.Array]:
     limits.check_unpacked_size(sum(group.total_byte_size for group in groups))
     fields = [f for f in schema if not f.name.startswith("__index_level_")]
     if skipped := [repr(f.name) for f in fields if kind_of(f.type) is None]:
-        notes.append(f"Left out columns of lists, records, bytes or nothing: {listing(skipped)}.")
+        notes.append(f"Left out columns of lists, records or bytes: {listing(skipped)}.")
     wanted = list(dict.fromkeys(f.name for f in fields if kind_of(f.type)))
     if not wanted or not metadata.num_rows:
         raise InputError("The Parquet file has no rows, or no column of single values.")
 
     # As dictionaries, a long text that every row repeats is held once until it is measured.
-    texts = [f.name for f in fields if kind_of(f.type) == "text"]
+    texts = [f.name for f in fields if kind_of(f.type) == "text" and not types.is_null(f.type)]
     table = pq.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read(wanted)
     table.validate(full=True)
     limits.check_unpacked_size(sum(_size(c) for column in table.columns for c in column.chunks))

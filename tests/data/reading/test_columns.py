@@ -1,0 +1,186 @@
+"""Numbers, dates, booleans, text and gaps, and the options that overrule them."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boostcp_core import InputError, read_table
+
+NAN = float("nan")
+
+
+def read(cells, separator=",", name="x", **options):
+    lines = [f'{row}{separator}"{cell}"' for row, cell in enumerate(cells.split("|"))]
+    table = read_table("\n".join([f"row{separator}{name}", *lines]).encode(), **options)
+    return table.frame[name], " ".join(table.notes)
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "noted"),
+    [
+        ("0.1|1e-300|0.30000000000000004|+5.|-.5", [0.1, 1e-300, 0.1 + 0.2, 5, -0.5], ""),
+        ("1,234.5|12|1,000,000", [1234.5, 12, 1e6], ""),
+        ("1.234,5|12|0,5", [1234.5, 12, 0.5], ""),
+        ("1\xa0234,5|2 000", [1234.5, 2000], ""),
+        ("1'234.5|12,34,567", [1234.5, 1234567], ""),
+        ("1,234|5", [1234, 5], "taken as 1234, because"),
+        ("1.234|5", [1.234, 5], ""),
+        ("1.234.567|2.000", [1234567, 2000], ""),
+        ("1.5|2,5", [1.5, 2.5], "both"),
+        ("$1,200.50|-$3|($4.00)|5", [1200.5, -3, -4, 5], "'$'"),
+        ("3,50 €|1.200,00 €", [3.5, 1200], "'€'"),
+        ("12%|7.5 %|0", [12, 7.5, 0], "no rescaling"),
+        ("12 kg|7kg", [12, 7], "'kg'"),
+        ("−3|4-|(5)|１２", [-3, -4, -5, 12], ""),
+        ("inf|-Infinity|1", [np.inf, -np.inf, 1], ""),
+        ("1|NA|n/a|?|-|None|#DIV/0!|.||2", [1, *[NAN] * 8, 2], "as missing"),
+        ("1|2|about 3|4", [1, 2, NAN, 4], "'about 3' on line 4"),
+        ("1 kg|2 kg|300 g|4 kg", [1, 2, NAN, 4], "'300 g' on line 4"),
+        ("1|2|0x1A|4", [1, 2, NAN, 4], "0x1A"),
+        ("01|02|12", [1, 2, 12], ""),
+    ],
+)
+def test_numbers(cells, values, noted):
+    column, notes = read(cells)
+    np.testing.assert_array_equal(column.to_numpy(), values)
+    assert noted in notes
+
+
+def test_other_columns_settle_the_decimal_mark():
+    table = read_table(b"a;b\n1.234;0,5\n2.000;1,25\n")
+    assert table.frame["a"].tolist() == [1234, 2000]
+    assert "other numbers in the file have a decimal comma" in table.notes[-1]
+    assert read_table(b"a;b;c\n1.360E+03;0,5;1,5\n").frame["a"].tolist() == [1360]
+    assert read("1,234|5", ";")[0].tolist() == [1.234, 5]
+    assert read("1,234|5", decimal=",")[0].tolist() == [1.234, 5]
+    assert "two ways" in read("1.234|5", ";")[1]
+
+
+def test_a_stray_word_far_down_is_found():
+    column, notes = read("1.5|" * 3_000 + "oops|2.5")
+    assert (column.isna().sum(), column.iloc[-1]) == (1, 2.5)
+    assert "'oops' on line 3,002" in notes
+
+
+def test_amounts_are_not_taken_for_dates():
+    assert read("45322|45323", name="sales_to_date")[0].tolist() == [45322, 45323]
+
+
+def test_long_whole_numbers_stay_exact():
+    assert read("9007199254740993|1")[0].tolist() == [2**53 + 1, 1]
+
+
+@pytest.mark.parametrize(
+    ("cells", "noted"),
+    [
+        ("00501|10001|02134", "leading zeros"),
+        ("123456789012345678901|123456789012345678902", "last digits"),
+        ("None|Stone|Brick", ""),
+        ("NA|EU|APAC", "'NA' was kept"),
+        ("1|2|3|4+|4+", "'4+' on line 5"),
+        ("$5|€6|$7|€8", "read as text"),
+        ("1.2.10|1.3.11", ""),
+        ("13/01/2020|01/13/2020", "read as text"),
+        ("yes|no", ""),
+        ("Red|red|blue", "'Red' and 'red' were kept as different levels"),
+        ("May|June", ""),
+        ("A|B|-", ""),
+    ],
+)
+def test_text_stays_as_written(cells, noted):
+    column, notes = read(cells)
+    assert column.tolist() == cells.split("|")
+    assert noted in notes
+
+
+def test_missing_marks_in_text_can_be_overruled():
+    assert read("red|NA|null|?")[0].isna().tolist() == [False, True, True, True]
+    assert read("red|NA|None", missing=["None"])[0].isna().tolist() == [False, False, True]
+    assert read("-200|-200,0|1,5|?", missing=["-200"])[0].isna().tolist() == [
+        True,
+        True,
+        False,
+        True,
+    ]
+
+
+def test_booleans():
+    assert read("TRUE|false")[0].tolist() == [True, False]
+    assert read("True||False")[0].tolist() == [True, pd.NA, False]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("2024-01-31", "2024/1/31", "31/01/2024", "1/31/2024", "31.01.2024", "31-01-24"),
+        *("31 Jan 2024", "31-JAN-24", "31JAN2024", "January 31st, 2024", "Wed, 31 Jan 2024"),
+        "2024年1月31日",
+    ],
+)
+def test_spellings_of_a_date(cell):
+    column, _ = read(f"{cell}|2023-12-25|25 Dec 2022")
+    assert column.tolist() == list(pd.to_datetime(["2024-01-31", "2023-12-25", "2022-12-25"]))
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "first", "noted"),
+    [
+        ("03/04/2020|13/04/2020", {}, "2020-04-03", "day-first"),
+        ("03/04/2020|04/13/2020", {}, "2020-03-04", "month-first"),
+        ("03/04/2020|05/06/2021", {}, "2020-03-04", "taken as month-first, because"),
+        ("03/04/2020|05/06/2021", {"separator": ";"}, "2020-04-03", "semicolons"),
+        ("03.04.2020|05.06.2021", {}, "2020-04-03", "points"),
+        ("03/04/2020|04/04/2020|05/04/2020|06/04/2020", {}, "2020-04-03", "even steps"),
+        ("03/04/2020|05/06/2021", {"date_order": "day-first"}, "2020-04-03", ""),
+        ("03/04/20|05/06/21", {"date_order": "year-first"}, "2003-04-20", ""),
+        ("1/31/2024 6:30 PM|2/1/2024 12:05 AM", {}, "2024-01-31 18:30", ""),
+        ("2024-01-31 18:30:15.25|2024-02-01", {}, "2024-01-31 18:30:15.25", ""),
+        ("2024-03-30T10:00:00+01:00|2024-03-31T10:00Z", {}, "2024-03-30 10:00", "time zones"),
+        ("2024-01-31|2024-02-30|2024-03-01|2024-03-02", {}, "2024-01-31", "'2024-02-30' on line 3"),
+        ("20240131|20240201", {"name": "order_date"}, "2024-01-31", ""),
+        ("45322|45323.5", {"types": {"x": "date"}}, "2024-01-31", "count of days"),
+        ("45322|45323", {"name": "SaleDate"}, "2024-01-31", "count of days"),
+        ("2024-03|2024-04", {}, "2024-03-01", ""),
+    ],
+)
+def test_dates(cells, options, first, noted):
+    column, notes = read(cells, **options)
+    assert column[0] == pd.Timestamp(first)
+    assert noted in notes
+
+
+@pytest.mark.parametrize(
+    ("cells", "hours"),
+    [
+        ("18.00.00|01.30.00", [18, 1.5]),
+        ("6:30 pm|12:00 AM|9:15", [18.5, 0, 9.25]),
+        ("36:00:00|1 days 02:00:00", [36, 26]),
+    ],
+)
+def test_times(cells, hours):
+    assert (read(cells)[0] / pd.Timedelta(hours=1)).tolist() == hours
+
+
+def test_types_can_be_chosen():
+    assert read("1|2.0", types={"x": "text"})[0].tolist() == ["1", "2.0"]
+    assert read("007|010", types={"x": "number"})[0].tolist() == [7, 10]
+    assert read("Y|no|1", types={"x": "boolean"})[0].tolist() == [True, False, True]
+    column, notes = read("1|a|b", types={"x": "number"})
+    assert column.isna().sum() == 2
+    assert "2 cells" in notes
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"types": {"x": "date"}}, "'x' should hold dates, but 'a' on line 2"),
+        ({"types": {"X": "text"}}, "did you mean 'x'"),
+        ({"types": {"x": "float"}}, "must be 'number' or"),
+        ({"decimal": ";"}, "decimal mark"),
+        ({"encoding": "zlib"}, "not a known encoding"),
+        ({"header_row": -1}, "counts from 1"),
+    ],
+)
+def test_bad_options_are_named(options, message):
+    with pytest.raises(InputError, match=message):
+        read("a|b", **options)
