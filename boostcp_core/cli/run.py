@@ -108,6 +108,7 @@ def _python_lines(result: Result, arguments: argparse.Namespace) -> str:
         result.settings,
         file=name if kind == "file" and name != "-" else "table.csv",
         sample=name if kind == "sample" else None,
+        catalogue=name if kind == "uci" else None,
         read_options=reading.overrides(arguments),
         steps=["frame = frame.drop_duplicates()"] if arguments.drop_duplicates else [],
     )

@@ -1,0 +1,90 @@
+"""The manual is true: its code runs, its links lead somewhere, and it lists every option.
+
+A page's ``python`` blocks and the ``boostcp`` lines of its ``sh`` blocks run in order, in an empty
+folder. Lines that would start a server, and those in other blocks, only have their flags checked.
+"""
+
+import ast
+import re
+import shlex
+from dataclasses import asdict
+from urllib.parse import unquote
+
+import pytest
+
+import boostcp_core
+from boostcp_core import figures
+from boostcp_core.cli.main import main, parse
+from boostcp_core.objectives.autograd import autograd_problem
+from tests.source_tree import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^(?:\.venv/bin/)?boostcp\b(.*)$", re.MULTILINE)
+LINK = re.compile(r"\]\(([^)\s]+)\)")
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text("utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda page: page.name
+)
+def test_the_code_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text("utf-8"), {"__name__": "__main__"}
+    for block in BLOCK.finditer(text):
+        language, code = block.groups()
+        if language == "python":
+            if "TorchObjective(" in code and (problem := autograd_problem()):
+                pytest.skip(problem)
+            padding = "\n" * text.count("\n", 0, block.start(2))  # so tracebacks show the page
+            exec(compile(padding + code, str(page), "exec"), names)
+        for line in COMMAND.findall(code.replace("\\\n", " ")):
+            arguments = shlex.split(line, comments=True)
+            command, _ = parse(arguments)
+            if language in ("sh", "bash") and not command.__name__.endswith("dashboard"):
+                assert main(arguments) == 0, line
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_relative_links_lead_to_a_file_and_a_heading(page):
+    for link in LINK.findall(prose(page)):
+        if re.match(r"[a-z]+:", link):
+            continue
+        name, _, anchor = unquote(link).partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)$", prose(target), re.MULTILINE)
+            anchors = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+            assert anchor in anchors, link
+
+
+def test_the_readme_links_to_every_page():
+    linked = {link.partition("#")[0] for link in LINK.findall(prose(PAGES[0]))}
+    assert {f"docs/{page.name}" for page in PAGES[1:]} <= linked
+
+
+def test_every_option_is_listed_with_its_default():
+    section = prose(ROOT / "docs" / "python.md").split("## Options")[1].split("## ")[0]
+    rows = re.findall(r"^\| `(\w+)` \| `(.*?)` \|", section, re.MULTILINE)
+    defaults = boostcp_core.BoostedConformalRegressor().get_params()
+    assert {name: ast.literal_eval(value) for name, value in rows} == defaults
+    assert defaults == asdict(boostcp_core.ModelOptions())
+
+
+def test_every_public_name_is_mentioned():
+    words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in PAGES)))
+    assert {*boostcp_core.__all__, *figures.__all__} <= words
+
+
+@pytest.mark.parametrize("name", ["command-line.md", "studies.md"])
+def test_the_flags_that_a_page_names_exist(name, capsys):
+    for command in ("run", "predict", "audit", "study"):
+        main([command, "--help"])
+    flag = re.compile(r"--[a-z][a-z-]*(?![\w.-])")
+    assert set(flag.findall(prose(ROOT / "docs" / name))) <= set(
+        flag.findall(capsys.readouterr().out)
+    )
