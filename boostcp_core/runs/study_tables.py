@@ -93,7 +93,8 @@ def _row(record: Record) -> dict[str, Any]:
 def _with_spread(setting: dict[str, Any], name: str) -> str:
     mean, spread = setting[name], setting[f"{name}_sd"]
     if name.endswith("mean_length"):
-        texts = number(mean, 4), number(spread, 2)
+        rounding_error = spread < 1e-9 * mean
+        texts = number(mean, 4), number(0 if rounding_error else spread, 2)
     else:
         texts = f"{100 * mean:.1f}", f"{100 * spread:.1f}"
     return texts[0] if pd.isna(spread) else " ± ".join(texts)
