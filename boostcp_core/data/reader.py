@@ -132,7 +132,7 @@ def _split_text(
     content: bytes, options: ReadOptions, read: Detected, notes: list[str]
 ) -> tuple[Grid, Detected]:
     text, encoding = to_utf8(content, options.encoding, notes)
-    declared, text = separators.declared_separator(text)
+    declared, text = separators.declared_separator(separators.unwrapped(text, notes))
     head = separators.first_lines(text, options.header_row or 1)
     if not head:
         raise InputError("The file is empty.")

@@ -12,6 +12,8 @@ from boostcp_core.data.table import SPACES
 
 Splitter = Callable[[str], list[str]]
 
+_INSIDE_CELL = re.compile(r"(?<=[^\W\d]) [^\W\d]|(?<=\d) \d\d?:\d\d")
+
 
 def split_aligned(text: bytes, head: list[str]) -> Grid:
     """Of three ways to split a line, takes the one that gives the first lines equal length."""
@@ -19,10 +21,10 @@ def split_aligned(text: bytes, head: list[str]) -> Grid:
     if by_position := _by_position(head):
         splitters.append(by_position)
 
-    def evenness(split: Splitter) -> int:
+    def evenness(split: Splitter) -> tuple[int, int]:
         rows = [split(line) for line in head]
         width = usual_width(rows)
-        return sum(len(row) == width > 1 for row in rows)
+        return sum(len(row) == width > 1 for row in rows), width
 
     split = max(splitters, key=evenness)
     return Grid.from_rows(split(line.decode().rstrip()) for line in io.BytesIO(text))
@@ -47,7 +49,13 @@ def _by_position(head: list[str]) -> Splitter | None:
     }
     if not gaps or len(gaps) + 1 < min(widths - {1}, default=2):
         return None
-    starts = [0, *(end - 1 for _, end in gaps)]
+    starts = [0]
+    for (start, end), following in zip(gaps, [*(gap[0] for gap in gaps[1:]), length], strict=True):
+        # With a name on one side only, the space in New York or 2024-01-31 10:00 parts nothing.
+        named = head[0][starts[-1] : start].strip() and head[0][end:following].strip()
+        joined = any(_INSIDE_CELL.match(line, start) for line in head[1:])
+        if named or not joined:
+            starts.append(end - 1)
 
     def split(line: str) -> list[str]:
         if any(line[start : start + 1].strip() for start in starts[1:]):

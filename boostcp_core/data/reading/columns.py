@@ -25,6 +25,7 @@ _LIKELY_SHARE = 0.4
 _LARGEST_EXACT = 2**53
 _NOUNS = {"number": "numbers", "date": "dates", "time": "times", "boolean": "true or false"}
 _TRUE, _FALSE = r"true|t|yes|y|1(?:\.0)?", r"false|f|no|n|0(?:\.0)?"
+_IP_ADDRESS = r"(?:[12]?\d?\d\.){3}[12]?\d?\d"
 _COMPACT_DATE = r"(?:(?:19|20)\d\d[01]\d[0-3]\d)?"
 _SERIAL_DATE = r"(?:[345]\d{4}(?:[.,]\d+)?)?"  # a spreadsheet's, from 1982 to 2064
 _DATE_NAME = re.compile(r"(?i:(?:\b|_)(?<!to.)(?:date|datum|fecha)(?:\b|_)|^day$)|(?<!To)Date$")
@@ -71,6 +72,8 @@ def _likely_kinds(cells: Cells) -> list[str]:
     places = np.flatnonzero(filled(text))
     sample = replace(cells, text=text.take(places[spread(len(places), _SAMPLE_CELLS)]))
     if matches(sample.text, r".*[\d０-９].*|true|false|[-+]?inf.*").mean() < _LIKELY_SHARE:
+        return []
+    if cells.conventions.decimal.value == "." and matches(sample.text, _IP_ADDRESS).all():
         return []
     shares = {}
     for kind, reader in _READERS.items():

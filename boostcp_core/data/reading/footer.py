@@ -16,7 +16,8 @@ _TOTAL = (
     r"(?:grand |sub-?|overall )?(?:totals?|totale|totaal|sum|summe|summa|suma|gesamt|insgesamt"
     r"|итого|всего|合计|合計|总计)(?:[ :(].*)?"
 )
-_SUMMARY = re.compile(rf"{_TOTAL}|(?:average|avg|mean|median|min|max|count|all|overall):?", re.I)
+_MEAN = "(?:average|avg|mean):?"
+_SUMMARY = re.compile(rf"{_TOTAL}|{_MEAN}|(?:median|min|max|count|all|overall):?", re.I)
 _REMARK = re.compile(r"[#*©(\[`]|\w+:|(?:source|note|generated|exported|end of)s?\b|\d+ rows", re.I)
 
 
@@ -34,7 +35,7 @@ def find_end(body: Grid, profile: Profile, notes: list[str]) -> int:
             what = "a row of totals"
         else:
             break
-        shown = quoted(next(cell for cell in row if cell))
+        shown = quoted(min(filter(None, row), key=is_value))
         found.append(f"Left out line {body.lines[position]:,} ({shown}), {what}.")
         end = position
     notes += reversed(found)
@@ -76,22 +77,24 @@ def _is_summary(body: Grid, position: int, row: list[str], profile: Profile) -> 
     if flags(pc.equal(body.columns[label][:position], row[label])).any():
         return False
     under_another = _SUMMARY.fullmatch(body.columns[label][position - 1].as_py())
-    if gaps or under_another or profile.looks[label] != "word":
+    is_total, is_mean = (bool(re.fullmatch(p, row[label], re.I)) for p in (_TOTAL, _MEAN))
+    if under_another or profile.looks[label] != "word" or (gaps and is_total):
         return True
-    return position >= 2 and any(_adds_up(body, position, i, or_mean=True) for i in numbers[:20])
+    agree = [_adds_up(body, position, i, as_mean=is_mean) for i in numbers[:20]]
+    return any(agree) if is_total else len(agree) > 1 - is_mean and all(agree)
 
 
-def _adds_up(body: Grid, position: int, column: int, *, or_mean: bool = False) -> bool:
+def _adds_up(body: Grid, position: int, column: int, *, as_mean: bool = False) -> bool:
     cells = body.columns[column][: position + 1]
     decimals = re.search(r"[.,](\d+)\D*$", cells[position].as_py())
-    rounding = 0.51 * 10.0 ** -len(decimals[1]) if decimals else 0.51 * or_mean
+    rounding = 0.51 * 10.0 ** -len(decimals[1]) if decimals else 0.51 * as_mean
     for decimal in ".,":
         values = parse_numbers(cells, decimal).values
         above = values[:-1][np.isfinite(values[:-1])]
         if np.count_nonzero(above) >= 2 and values[-1] != 0:
             with np.errstate(all="ignore"):
-                sums = [above.sum(), above.mean()] if or_mean else [above.sum()]
-                if np.isclose(values[-1], sums, rtol=1e-9, atol=rounding).any():
+                summary = above.mean() if as_mean else above.sum()
+                if np.isclose(values[-1], summary, rtol=1e-9, atol=rounding):
                     return True
         if b"," not in bytes(characters(cells)):
             break

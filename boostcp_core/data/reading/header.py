@@ -57,6 +57,11 @@ class Profile:
             for cell, kind in zip(row, self.looks, strict=True)
         )
 
+    def is_all_names(self, row: list[str]) -> bool:
+        """Whether the row has a word in each of two or more columns of values."""
+        cells = [cell for cell, kind in zip(row, self.looks, strict=True) if kind in _VALUES]
+        return len(cells) > 1 and all(look(cell) == "word" for cell in cells)
+
 
 def is_comment(grid: Grid) -> np.ndarray:
     return flags(pc.starts_with(grid.columns[0], "#"))
@@ -79,14 +84,15 @@ def find_header(
         return _header_among_words(top, profile)
 
     first = _first_data_row(top, wide, profile, grid.lines)
-    if _numbers_are_names(top[first], profile) and len(grid) > first + 1:
+    above = [i for i in range(first) if wide[i] and profile.clashes(top[i])]
+    named = any(profile.clashes(top[i]) * 2 > sum(map(is_value, top[first])) for i in above)
+    if not named and len(grid) > first + 1 and _numbers_are_names(top[first], profile):
         shown = listing([cell for cell in top[first] if look(cell) == "number"], most=4)
         notes.append(
             f"Took line {grid.lines[first]:,} for the header, because {shown} run in order "
             "and are unlike the values below; if it is data, set the header row to 0."
         )
         return first, first + 1
-    above = [i for i in range(first) if wide[i] and profile.clashes(top[i])]
     if above:
         header = _best_header(above, top, profile, grid.lines)
         if profile.fits(top[header]):
@@ -198,7 +204,8 @@ def _best_header(
         is_units = position - 1 in above and is_units_row(row, profile)
         is_units = is_units and _filled(top[position - 1]) >= _filled(row)
         is_possible = not is_rule and not is_units and _filled(row) <= profile.width
-        return is_possible, names, not _is_detail(row), lines[position] - position
+        words = sum(look(cell) == "word" for cell in row)
+        return is_possible, names, not _is_detail(row), words, lines[position] - position
 
     return max(above, key=rank)
 
@@ -217,5 +224,6 @@ def _numbers_are_names(row: list[str], profile: Profile) -> bool:
         run = len(places) > 2 and steps <= {1.0}
         return in_order and bool(below) and alike < len(below) * (0.9 if run else 0.1)
     counting = steps == {1.0} and row[places[0]] in ("0", "1") and len(places) == _filled(row)
-    whole = all(other[i].isdecimal() and len(other[i]) < 2 for other in others for i in places)
+    digits = 1 if row[places[0]] == "0" else 20  # 0, 1, 2 is how pandas names columns
+    whole = all(len(other[i]) <= digits and "." not in other[i] for other in others for i in places)
     return counting and len(places) > 2 and not whole

@@ -56,6 +56,7 @@ def find_table(
     if empty := int(np.sum(empty_lines > body.lines[0])):
         notes.append(f"Left out {count(empty, 'empty row')}.")
     body = body.keep(np.arange(len(body)) < find_end(body, profile, notes))
+    _refuse_second_table(body, profile, empty_lines)
 
     width = profile.width
     if header is not None:
@@ -93,7 +94,9 @@ def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list
         return body
     first = body.columns[0]
     units = np.zeros(len(body), bool)
-    units[0] = any(names) and len(body) > 1 and is_units_row(body.rows(np.array([0]))[0], profile)
+    if any(names) and len(body) > 1:
+        (row,) = body.rows(np.array([0]))
+        units[0] = is_units_row(row, profile) or profile.is_all_names(row)
     comments = is_comment(body) & ~matches(first, r"#[\w/]+[!?]|#N/?[AV]")
     comments &= ~(matches(first, "#{4,}") & (body.widths == profile.width))  # a narrow Excel cell
     if profile.looks[0] == "word":  # #1 and #ff0000 are values
@@ -101,7 +104,7 @@ def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list
             matches(first, "# .*") & (comments.mean() < 0.5)
         )
     kinds = {
-        "a row of units": units,
+        "a row of units or further names": units,
         "comments": comments,
         "ruled lines": _ruled(body),
         "repeats of the header": _repeats(body, names),
@@ -129,6 +132,16 @@ def _repeats(body: Grid, names: list[str]) -> np.ndarray:
             break
         same &= flags(pc.equal(column, name))
     return same
+
+
+def _refuse_second_table(body: Grid, profile: Profile, empty_lines: np.ndarray) -> None:
+    openers = np.flatnonzero(np.isin(body.lines[1:-1], empty_lines + 1))[:200] + 1
+    for position, row in zip(openers, body.rows(openers), strict=True):
+        if profile.is_all_names(row):
+            raise InputError(
+                f"Line {body.lines[position]:,} looks like the header of a second table: save the "
+                "tables apart, or choose that line as the header row."
+            )
 
 
 def _fitted_names(

@@ -64,7 +64,7 @@ def decimal_evidence(columns: Iterable[pa.Array]) -> str | None:
         text = bytes(characters(sample))
         if b"," in text:
             point, comma = (parse_numbers(sample, mark).count for mark in ".,")
-            if point != comma and max(point, comma) * 2 > filled(sample).sum():
+            if point != comma and max(point, comma) * 2 >= filled(sample).sum():
                 votes["." if point > comma else ","] += 1
         elif b"." in text and not votes["."] > votes[","] + 3:
             pointed = matches(sample, r"[^a-z.]*\.[^a-z.]*") & ~matches(sample, _EITHER_WAY)

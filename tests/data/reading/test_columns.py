@@ -82,6 +82,7 @@ def test_long_whole_numbers_stay_exact():
         ("1.2.10|1.3.11", ""),
         ("13/01/2020|01/13/2020", "read as text"),
         ("yes|no", ""),
+        ("192.168.100.200|192.168.100.201", ""),
         ("Red|red|blue", "'Red' and 'red' were kept as different levels"),
         ("May|June", ""),
         ("A|B|-", ""),

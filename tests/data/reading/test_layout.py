@@ -31,8 +31,11 @@ SAME_TABLE = {
     "comment inside": (PLAIN.replace("Cy", "# checked\nCy"), "comments: line 4"),
     "numpy header": ("# " + PLAIN, None),
     "aligned under a title": ("Sales of the shop\n" + PLAIN.replace(",", "  "), "'Sales'"),
+    "title with a comma": ("Made 2024-01-05, 10:30, Oslo\n" + PLAIN, "1 line above"),
+    "two rows of names": ("name,count,price\nwho,how many,how much\n" + ROWS, "names: line 2"),
+    "lines in quotes": ('"' + PLAIN.replace("\n", '"\n"')[:-1], "in quotes as a whole"),
     "group names": ("who,figures,figures\n" + PLAIN, "'who'"),
-    "units": ("name,count,price\n,(pieces),$\n" + ROWS, "units: line 2"),
+    "units": ("name,count,price\n,(pieces),$\n" + ROWS, "names: line 2"),
     "empty rows": (PLAIN.replace("Cy", "\n,,\n  \nCy"), "3 empty rows"),
     "empty columns": ("," + PLAIN.replace("\n", ",,\n,"), "3 empty columns"),
     "separator after rows": ("name,count,price\n" + ROWS.replace("\n", ",\n"), "empty column"),
@@ -87,6 +90,10 @@ def test_the_table_is_found(text, noted):
         ("red,big\nblue,big\nred,small\n", ["column 1", "column 2"], 3),
         ("Ann,０．５\nBo,1.5\nCy,2.5\n", ["column 1", "column 2"], 3),
         ("a,b\n1,2\n#####,3\n4,5\n6,7\n", ["a", "b"], 4),
+        ("a,b,c\n1,2,3\n4.5,5,6\n", ["a", "b", "c"], 2),
+        ("a,b\n2019,2020\n4,5\n", ["a", "b"], 2),
+        ("1,2,3\n14,5,6\n", ["column 1", "column 2", "column 3"], 2),
+        ("a,b\nx,1\ny,3\nall,2\n", ["a", "b"], 3),
         ("Rows,2\n\nx,y\n1,2\n3,4\n5,6\n", ["x", "y"], 3),
         ("colour,n\n#ff0000,1\n#00ff00,2\n", ["colour", "n"], 2),
         ("full name\nAnn Lee\nBo Park\n", ["full name"], 2),
@@ -131,6 +138,13 @@ def test_aligned_text_with_spaces_and_blanks_in_cells():
     assert frame["sun"].tolist() == [3, 4, 5]
 
 
+@pytest.mark.parametrize("index", [False, True])
+def test_a_printed_data_frame(index):
+    frame = EXPECTED.assign(name=["New York", "Oslo", "La Paz", "Rome"])
+    frame.insert(2, "at", pd.date_range("2020-01-01 10:00", periods=4, unit="us"))
+    pd.testing.assert_frame_equal(read(frame.to_string(index=index)).frame[frame.columns], frame)
+
+
 @pytest.mark.parametrize("many", [1, 2_500])
 def test_short_rows_are_filled_up_and_named(many):
     table = read(PLAIN + "Ed,8\n" * many + ROWS * 700)
@@ -148,6 +162,7 @@ def test_short_rows_are_filled_up_and_named(many):
         ("a b c\n1 2 3\n44 5\n6 7 8\n9 1 2\n", "Line 3 has 2 cells"),
         ('a,b\n1,"open\n2,x\n3,y\n', "Line 2 opens a quote"),
         ('a,b\n1,"open\n2,"x"\n3,y\n', "Line 2 opens a quote"),
+        ("x,y\n1,2\n3,4\n\nu,v\n5,6\n7,8\n", "Line 5 looks like the header of a second table"),
         ("a,b\n", "no rows"),
         ("", "empty"),
         (" \n,,\n", "empty"),

@@ -93,3 +93,11 @@ def test_any_bytes_give_a_table_or_our_error(seed):
             table = read_table(content)
             assert not table.frame.empty
             assert list(table.detected.types) == list(table.frame.columns)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_plain_table_of_small_numbers_loses_no_row(seed):
+    random = np.random.default_rng(seed)
+    values = random.integers(0, 4, size=(random.integers(1, 4), random.integers(1, 5)))
+    frame = pd.DataFrame(values).add_prefix("x")
+    pd.testing.assert_frame_equal(read_table(frame.to_csv(index=False).encode()).frame, frame)
