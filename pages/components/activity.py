@@ -16,7 +16,7 @@ def activity(*, page_lists_runs: bool) -> None:
         _follow(active[-_MOST_SHOWN:], page_lists_runs)
 
 
-def state_of(run: SavedRun) -> str:
+def _state_of(run: SavedRun) -> str:
     """A word or two on where a run is."""
     if run.state != "active":
         return run.state
@@ -35,4 +35,4 @@ def _follow(run_ids: list[str], page_lists_runs: bool) -> None:
         st.rerun()
     with st.container(gap=None):
         for run in runs:
-            link_to("results", f"\\#{run.number} {state_of(run)}", run=run.id)
+            link_to("results", f"\\#{run.number} {_state_of(run)}", run=run.id)

@@ -33,7 +33,8 @@ def leaf_miscoverage(run: SavedRun, assessment: Assessment) -> None:
     _clickable_leaves(run, assessment)
     if isinstance(assessment, Result):
         st.markdown("**Are those leaves real?**")
-        notes(trust(assessment, method).text for method in assessment.evaluations)
+        methods = list(assessment.evaluations) if assessment.summary.best_round else ["baseline"]
+        notes(trust(assessment, method).text for method in methods)
 
 
 def leaf_lengths(run: SavedRun, result: Result) -> None:

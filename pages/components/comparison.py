@@ -15,19 +15,19 @@ from boostcp_core.runs.result import Summary
 from boostcp_core.runs.result_files import read_summary
 from boostcp_core.runs.saved_run import SavedRun
 from boostcp_core.wording import number
-from pages.components.activity import state_of
 from pages.components.runs import delete_button, run_actions
 from pages.components.session import store
 from pages.components.shell import link_to
-from pages.components.widgets import chart, plain
+from pages.components.widgets import chart
 
 _SUMMARY_BYTES = 4_000
 
 
 def runs_table(runs: Sequence[SavedRun]) -> list[SavedRun]:
     """Returns the runs whose rows are ticked."""
+    rows = pd.DataFrame(map(_row, runs)).fillna("")
     table = st.dataframe(
-        pd.DataFrame(map(_row, runs)).fillna(""),
+        rows[[*rows.columns.drop("Started"), "Started"]],
         hide_index=True,
         key=f"runs-{hash(tuple(run.id for run in runs))}",  # ticks must not slide to other runs
         on_select="rerun",
@@ -55,9 +55,7 @@ def runs_plot(runs: Sequence[SavedRun]) -> None:
     st.caption("Each arrow goes from a baseline to its boosted intervals. Lower left is better.")
     chart(figures.compare_runs(summaries), key="compare")
     if len({(summary.target, summary.alpha) for summary in summaries.values()}) > 1:
-        st.caption(
-            plain("These runs differ in target or α, so they do not compete on equal terms.")
-        )
+        st.caption("These runs differ in target or α, so they do not compete on equal terms.")
     st.info(
         "Picking the best of many runs on the same test rows flatters it: part of its lead is "
         "luck. Repeat it over new splits before you rely on the figure.",
@@ -76,7 +74,7 @@ def _summary(run: SavedRun) -> Summary | None:
 
 
 def _row(run: SavedRun) -> dict[str, str]:
-    row = {"Run": run.label, "State": state_of(run)}
+    row = {"Run": run.label, "State": "in progress" if run.state == "active" else run.state}
     if summary := _summary(run):
         before, after = summary.baseline, summary.boosted
         row |= {

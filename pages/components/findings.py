@@ -41,7 +41,7 @@ def findings(draft: Draft, frame: pd.DataFrame) -> None:
                 args=(Draft.with_remedy, remedy),
                 width="stretch",
                 wrap=True,
-                help="Your file stays as it is, and you can undo this.",
+                help="Changes only what BoostCP works with. Your file stays as it is.",
             )
     _applied(draft)
 

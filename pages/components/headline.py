@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.saved_run import Request, SavedRun
 from boostcp_core.runs.tables import metrics_table
@@ -14,6 +15,7 @@ from pages.components.widgets import notes, plain
 
 _OUTCOMES = {
     "helped": (st.success, "Boosting helped", "check_circle"),
+    "traded": (st.info, "Boosting helped, at a price", "balance"),
     "no-change": (st.info, "Boosting made no clear difference", "info"),
     "worse": (st.warning, "Boosting made it worse", "warning"),
     "sound": (st.success, "No sign of trouble", "check_circle"),
@@ -30,9 +32,7 @@ _DEVIATION = (
 
 def headline(run: SavedRun, result: Result) -> None:
     found = verdict(result)
-    # Shorter intervals are no success if they miss too often.
-    too_low = trust(result, "boosted").outcome == "too-low"
-    _verdict(replace(found, outcome="too-low") if too_low else found)
+    _verdict(replace(found, outcome=_heading_of(result, found)))
     changes, floor = result.changes, result.boosted.metrics.noise_floor
     length, before = changes.length, changes.length.before
     cards = {
@@ -62,10 +62,10 @@ def headline(run: SavedRun, result: Result) -> None:
             st.metric(
                 label,
                 value,
-                delta,
+                delta if result.summary.best_round else None,
                 delta_color="off" if neutral else "inverse",
                 delta_arrow="auto" if change.difference else "off",
-                delta_description="within noise" if change.within_noise else "baseline → boosted",
+                delta_description=_remark(change),
                 help=f"{help} Measured on the test rows, before and after boosting.",
                 border=True,
             )
@@ -99,6 +99,15 @@ def run_details(result: Result) -> None:
         )
 
 
+def _heading_of(result: Result, found: Verdict) -> str:
+    """A gain at the objective is not shown as plain success if something else went wrong."""
+    if trust(result, "boosted").outcome == "too-low":
+        return "too-low"
+    changes = (result.changes.length, result.changes.deviation)
+    lost = any(change.difference > 0 and not change.within_noise for change in changes)
+    return "traded" if found.outcome == "helped" and lost else found.outcome
+
+
 def _verdict(found: Verdict) -> None:
     box, title, icon = _OUTCOMES[found.outcome]
     box(plain(" ".join(found.sentences)), title=title, icon=f":material/{icon}:")
@@ -116,6 +125,12 @@ def _offer_strong_learner(run: SavedRun, caveat: str) -> None:
         )
     if rerun:
         start_and_watch(Request("experiment", run.draft.with_options(learner="gbm")))
+
+
+def _remark(change: Change) -> str:
+    if not change.difference:
+        return "unchanged"
+    return "within noise" if change.within_noise else "after boosting"
 
 
 def _short(name: str) -> str:

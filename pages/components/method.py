@@ -29,7 +29,10 @@ _OBJECTIVES = {
     "coverage": ("Coverage", "The same miss rate in every region. Intervals may grow longer."),
     "balanced": ("Balanced", "Both short and evenly covering, in a proportion that you choose."),
     "groups": ("Groups", "The same miss rate in each group of a column that you name."),
-    "label-length": ("Label length", "Short where the target lies in the ranges you care about."),
+    "label-length": (
+        "Label length",
+        "Short in chosen ranges of the target; rare ones may be missed.",
+    ),
 }
 _MOST_CUTS = 9
 

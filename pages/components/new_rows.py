@@ -1,5 +1,6 @@
 """New rows, from a file or typed in, and their intervals."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -93,15 +94,21 @@ def typed_row(chosen: Chosen) -> None:
     values = found.frame[list(found.added[:3])].iloc[0]
     if values.notna().all():
         share, target = level(1 - model.alpha), plain(model.target_name_ or "the target")
+        digits = _digits_to_tell_apart(*values.iloc[1:])
         with st.container(horizontal=True):
             for label, value in zip(("Prediction", "Lower", "Upper"), values, strict=True):
-                st.metric(label, number(value, 4), border=True)
+                st.metric(label, number(value, digits), border=True)
         st.caption(
             f"In units of {target}. Over many rows, such intervals hold the truth {share} of the "
             "time. The prediction is the baseline's, and boosting can move the interval off it."
         )
     for note in found.notes:
         st.warning(plain(note), icon=":material/warning:")
+
+
+def _digits_to_tell_apart(lower: float, upper: float) -> int:
+    size, length = max(abs(lower), abs(upper)), upper - lower
+    return max(4, 3 + int(math.log10(size / length))) if length > 0 else 4
 
 
 def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:

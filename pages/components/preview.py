@@ -30,7 +30,9 @@ def preview(draft: Draft, table: Table) -> None:
     with rows:
         rows_view(frame, height=_HEIGHT)
     with columns:
-        st.dataframe(_overview(draft, frame), hide_index=True, height=_HEIGHT)
+        widths = {"Column": 220, "Type": 70, "Gaps": 70, "Values": 480}
+        layout = {name: st.column_config.Column(width=width) for name, width in widths.items()}
+        st.dataframe(_overview(draft, frame), hide_index=True, height=_HEIGHT, column_config=layout)
     if recipe.origin == "upload":
         with st.expander("Read the file another way"):
             reading_controls("read", recipe.options, table.detected, _reread)

@@ -100,7 +100,8 @@ def _download(name: str) -> None:
         bar.progress(share, f"Downloaded {done / MEGABYTE:.1f}{of_total} MB")
 
     try:
-        fetch(name, progress=show)
+        if not is_cached(name):
+            fetch(name, progress=show)
         _choose(Recipe("catalogue", name))
     finally:
         bar.empty()

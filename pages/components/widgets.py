@@ -63,9 +63,10 @@ def notes(sentences: Iterable[str]) -> None:
 def rows_view(frame: pd.DataFrame, *, total: int | None = None, **keywords: Any) -> None:
     """The first rows of a table; ``total`` is its length, if ``frame`` is already cut short."""
     shown = frame.head(min(_MOST_ROWS, max(_MOST_CELLS // frame.shape[1], 20)))
-    for name in shown.columns[[dtype.kind == "m" for dtype in shown.dtypes]]:
+    shown = shown.copy()
+    for name, column in shown.select_dtypes("timedelta").items():
         # Streamlit would round a time of day to "18 hours".
-        shown = shown.assign(**{name: shown[name].astype("str").str.removeprefix("0 days ")})
+        shown[name] = column.astype("str").str.removeprefix("0 days ")
     st.dataframe(shown, hide_index=True, placeholder="", **keywords)
     if len(shown) < (total := total or len(frame)):
         st.caption(f"The first {len(shown):,} of {total:,} rows.")

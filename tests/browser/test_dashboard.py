@@ -11,7 +11,7 @@ from boostcp_core import load
 from boostcp_core.runs.tasks import open_result
 from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
 
-VERDICT = re.compile("Boosting (helped|made no clear difference|made it worse)")
+VERDICT = re.compile("Coverage of the 120 test rows|They cover")
 
 
 def start_a_long_run(visitor, store):
@@ -46,7 +46,7 @@ def test_upload_to_export(new_visitor, tmp_path):
     page.wait_for_url(re.compile("/results.*run="))
     page.reload()
 
-    visitor.sees("Boosting helped")
+    visitor.sees("Boosting shortened")
     assert visitor.workspace == workspace
     for key, mark in (
         ("leaf-miscoverage", ".bars"),

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 from boostcp_core.data.remedies import Remedy
+from boostcp_core.data.text_safety import escape_markdown
+from boostcp_core.runs.saved_run import Request
 from boostcp_core.runs.store import Store
 from boostcp_core.runs.tasks import open_result, open_study
 from boostcp_core.runs.workspace import new_workspace_id
@@ -116,3 +118,28 @@ def test_a_repaired_missing_code_is_a_gap_in_new_rows_too(visit):
     assert found["size"][0] == -999
     assert found["lower"][0] == found["lower"][1]
     assert not app.warning
+
+
+def test_a_model_of_own_predictions_asks_for_them(visit):
+    store = store_with(houses(300).assign(guess=lambda frame: 50 + 5 * frame["size"]))
+    store.change_draft(lambda draft: draft.with_roles(subject=None, predictions=["guess"]))
+    finished_run(store)
+    app = visit("predict", store)
+    control(app, "guess").set_value(77)
+    control(app, "Predict").click().run()
+    assert float(app.metric[0].value) == 77
+    app.file_uploader[1].upload("new.csv", as_csv(houses(3).assign(mine=[60, 70, 80]))).run()
+    assert "'guess'" in said(app, "error")
+    control(app, "Your model's predictions").set_value(["mine"]).run()
+    assert list(app.dataframe[0].value["prediction"]) == pytest.approx([60, 70, 80])
+
+
+def test_a_run_that_ended_early_says_why_and_can_be_run_again(visit):
+    store = store_with(houses(200), baseline="none")
+    run, lock = store.add_run("trial", Request("experiment", store.draft()))
+    run.end("failed", f"No column {AWKWARD}.")
+    lock.release()
+    app = visit("results", store)
+    assert app.error[0].value.endswith(escape_markdown(f"No column {AWKWARD}."))
+    control(app, "Run it again").click().run()
+    assert ended(store, store.runs()[0]).state == "finished"

@@ -46,7 +46,7 @@ def test_the_demo_takes_one_click(visit):
     run = ended(store, store.runs()[0])
     assert (run.draft.recipe.name, run.draft.settings.model.learner) == ("bike", "forest")
     app.run()
-    assert "Boosting shortened" in said(app, "success")
+    assert "Boosting shortened" in said(app)
     assert len(charts(app)) >= 3
 
 

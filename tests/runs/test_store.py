@@ -7,13 +7,16 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from boostcp_core.data.catalogue import fetch
 from boostcp_core.data.remedies import Remedy
+from boostcp_core.data.samples import load_sample
 from boostcp_core.data.table import ReadOptions
 from boostcp_core.errors import InputError
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.runs import memory
 from boostcp_core.runs.recipe import Recipe
 from boostcp_core.runs.saved_run import Request
+from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.store import Store
 from boostcp_core.runs.tasks import open_result
 from boostcp_core.runs.workspace import local_workspace_id, new_workspace_id
@@ -175,3 +178,12 @@ def test_the_python_lines_repeat_a_run_with_its_overrides_and_repairs(tmp_path, 
     assert result.summary.rows == 300
     assert result.rows["size"].min() > 0
     assert script["result"].boosted.metrics == result.boosted.metrics
+
+
+@pytest.mark.parametrize("origin", ["sample", "catalogue"])
+def test_the_python_lines_load_a_public_table_from_where_it_came(origin):
+    imports, _, loading, *_ = recipe_lines(Recipe(origin, "bike"), Settings("y")).splitlines()
+    names = {}
+    exec(imports, names)
+    loader = names[loading.removeprefix("frame = ").partition("(")[0]]
+    assert loader is (load_sample if origin == "sample" else fetch)
