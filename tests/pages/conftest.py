@@ -1,10 +1,20 @@
 """Opens the real app under Streamlit's AppTest."""
 
+import sys
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
 from boostcp_core.paths import resource_root
 from tests.pages.tables import finished_run, houses, store_with
+
+
+@pytest.fixture(autouse=True, scope="module")
+def main_module_put_back():
+    """Streamlit makes app.py ``__main__``, which a later test's child processes would then run."""
+    main = sys.modules["__main__"]
+    yield
+    sys.modules["__main__"] = main
 
 
 @pytest.fixture
