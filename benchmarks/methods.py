@@ -32,7 +32,7 @@ def mapie(parts: Parts, seed: int, *, quantiles: bool) -> np.ndarray:
         n_jobs=-1,
     )
     if quantiles:
-        model = ConformalizedQuantileRegressor(learner(objective="quantile"), 1 - ALPHA)
+        model = ConformalizedQuantileRegressor(learner(objective="quantile", alpha=0.5), 1 - ALPHA)
     else:
         model = SplitConformalRegressor(learner(), 1 - ALPHA, prefit=False)
     model.fit(parts.train.X, parts.train.y).conformalize(parts.calibration.X, parts.calibration.y)

@@ -47,7 +47,9 @@ def fit_gbm(training: Training, monitor: Monitor) -> Fitted:
     taming = Taming.learn(training.y)
     y = taming.apply(training.y)
     start = float(y.mean())
-    fit = cross_fit(view, y[:, None] - start, _recipe(len(y)), folds, seed, monitor.part(0, 0.7))
+    fit = cross_fit(
+        view, y[:, None] - start, _recipe(*view.shape), folds, seed, monitor.part(0, 0.7)
+    )
     tamed = start + fit.out_of_fold[:, 0]
 
     kernel, share = None, 0.0
@@ -67,11 +69,12 @@ def _best_share(error: np.ndarray, change: np.ndarray) -> float:
     return round(20 * float(np.clip(share, 0, 1))) / 20
 
 
-def _recipe(rows: int) -> Recipe:
+def _recipe(rows: int, columns: int) -> Recipe:
     if rows < 3000:
-        trees = TreeSettings(depth=5, rate=0.1, leaf_weight=3, bins=128)
+        # With few rows, the time goes into scanning columns x bins.
+        trees = TreeSettings(depth=5, rate=0.1, leaf_weight=3, bins=128 if columns <= 24 else 32)
     elif rows < 15_000:
         trees = TreeSettings(depth=8, rate=0.1, leaf_weight=10, column_share=0.75)
     else:
-        trees = TreeSettings(depth=9, rate=0.1, leaf_weight=10)
-    return Recipe(_STAGE, SquaredError(), trees, Stopping(800, 15, 0.002))
+        trees = TreeSettings(depth=9, rate=0.12, leaf_weight=10)
+    return Recipe(_STAGE, SquaredError(), trees, Stopping(500, 15, 0.003))

@@ -1,98 +1,121 @@
-"""A smooth partner for the trees on small tables: ridge regression on random Fourier features.
+"""A smooth partner for the trees on small tables: kernel ridge regression on landmark rows.
 
 Trees need many rows to follow a smooth trend, and their errors differ from a kernel model's, so
-a blend of the two usually beats either. The model stores no train row.
+a blend of the two usually beats either.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.spatial.distance import cdist
+from scipy.stats import rankdata
 
 from boostcp_core.data.encoding import Standardiser
 from boostcp_core.data.target import single_precision
-from boostcp_core.parallel import one_blas_thread
+from boostcp_core.parallel import one_blas_thread, parallel_map
 
-_WAVES = 256
-_MOST_COLUMNS = 96
-_PENALTIES = np.geomspace(1e-3, 1e2, 11)
+_MOST_COLUMNS = 64
+_KNOTS = 33
+_KINKS = 0.6  # the weight of the rough kernel against the smooth one
+_PENALTIES = np.geomspace(1e-4, 1e2, 13)
 _FARTHEST = 5.0  # standard deviations; beyond, the model stays level
-_BLOCK_ROWS = 8192
+_BLOCK_ROWS = 1024
+
+
+@dataclass(frozen=True)
+class KernelSpace:
+    """Where distances are measured: each column half ranked, and weighted by its relevance."""
+
+    columns: np.ndarray
+    standardiser: Standardiser
+    knots: np.ndarray  # columns x quantiles
+    ranks: np.ndarray  # of the knots, standardised
+    relevance: np.ndarray
+
+    @classmethod
+    def learn(cls, matrix: np.ndarray, gain: np.ndarray) -> "KernelSpace":
+        columns = np.argsort(-gain, kind="stable")[:_MOST_COLUMNS]
+        standardiser = Standardiser.learn(matrix[:, columns])
+        values = standardiser.apply(matrix[:, columns], _FARTHEST)
+        knots = np.quantile(values, np.linspace(0, 1, _KNOTS), axis=0).T
+        ranks = (rankdata(knots, axis=1) / (_KNOTS + 1) - 0.5) * np.sqrt(12)
+        relevance = (gain[columns] / max(gain.sum(), 1e-30) + 1e-6) ** 0.3
+        relevance = np.concatenate([relevance, relevance[standardiser.gappy]])
+        return cls(columns, standardiser, knots, ranks, relevance / np.linalg.norm(relevance))
+
+    def place(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows' plain coordinates, for a straight trend, and their half-ranked ones."""
+        values = self.standardiser.apply(matrix[:, self.columns], _FARTHEST)
+        ranked = [
+            np.interp(*column) for column in zip(values.T, self.knots, self.ranks, strict=True)
+        ]
+        return values * self.relevance, (values + np.column_stack(ranked)) / 2 * self.relevance
 
 
 @dataclass(frozen=True)
 class KernelRidge:
-    columns: np.ndarray
-    standardiser: Standardiser
-    relevance: np.ndarray
-    frequencies: np.ndarray
-    phases: np.ndarray
-    coefficients: np.ndarray
+    space: KernelSpace
+    landmarks: np.ndarray
+    coefficients: np.ndarray  # of the plain coordinates, then of the landmarks
     intercept: float
 
     @classmethod
     @one_blas_thread
     def learn(
-        cls,
-        matrix: np.ndarray,
-        y: np.ndarray,
-        gain: np.ndarray,
-        folds: list[np.ndarray],
-        seed: int,
+        cls, matrix: np.ndarray, y: np.ndarray, gain: np.ndarray, folds: list[np.ndarray], seed: int
     ) -> tuple["KernelRidge", np.ndarray]:
         """The model and its out-of-fold predictions. Columns count by the trees' ``gain``."""
-        columns = np.argsort(-gain, kind="stable")[:_MOST_COLUMNS]
-        standardiser = Standardiser.learn(matrix[:, columns])
-        relevance = (gain[columns] / max(gain.sum(), 1e-30) + 1e-6) ** 0.3
-        relevance = np.concatenate([relevance, relevance[standardiser.gappy]])
-        relevance /= np.sqrt(np.square(relevance).sum())
-        random = np.random.default_rng(seed)
-        # Student-t frequencies give a Matérn kernel, which suits real tables better than a bell.
-        frequencies = random.normal(size=(len(relevance), _WAVES)) * 0.7
-        frequencies /= np.sqrt(random.chisquare(4, _WAVES) / 4)
-        phases = random.uniform(0, 2 * np.pi, _WAVES)
-        basis = cls(columns, standardiser, relevance, frequencies, phases, np.empty(0), 0.0)
+        space = KernelSpace.learn(matrix, gain)
+        plain, ranked = space.place(matrix)
+        count = 640 if len(y) <= 1000 else 256  # the cost is rows x count²
+        landmarks = ranked[np.random.default_rng(seed).permutation(len(y))[:count]]
+        root = cholesky(_kernel(landmarks, landmarks) + 1e-6 * np.eye(len(landmarks)))
+        whitened = solve_triangular(root, _kernel(ranked, landmarks).T, trans="T").T
+        design = np.column_stack([plain, whitened])
 
-        design = basis._design(matrix)
         mean = design.mean(axis=0)
-        coefficients, out_of_fold = _ridge(design - mean, y - y.mean(), folds)
-        intercept = float(y.mean() - mean @ coefficients)
-        model = cls(
-            columns,
-            standardiser,
-            relevance,
-            frequencies,
-            phases,
-            coefficients,
-            intercept,
-        )
+        weights, out_of_fold = _ridge(design - mean, y - y.mean(), folds)
+        slopes, by_landmark = np.split(weights, [plain.shape[1]])
+        coefficients = np.concatenate([slopes, solve_triangular(root, by_landmark)])
+        model = cls(space, landmarks, coefficients, float(y.mean() - mean @ weights))
         return model, single_precision(out_of_fold + y.mean())
 
     @one_blas_thread
     def predict(self, matrix: np.ndarray) -> np.ndarray:
+        def of_block(block: np.ndarray) -> np.ndarray:
+            plain, ranked = self.space.place(block)
+            return np.column_stack([plain, _kernel(ranked, self.landmarks)]) @ self.coefficients
+
         blocks = np.array_split(matrix, len(matrix) // _BLOCK_ROWS + 1)
-        values = np.concatenate([self._design(block) @ self.coefficients for block in blocks])
+        values = np.concatenate(parallel_map(of_block, blocks))
         return single_precision(values + self.intercept)  # the same for a row in any batch
 
-    def _design(self, matrix: np.ndarray) -> np.ndarray:
-        scaled = self.standardiser.apply(matrix[:, self.columns], _FARTHEST) * self.relevance
-        angles = (scaled @ self.frequencies + self.phases).astype(np.float32)
-        return np.column_stack([scaled, np.cos(angles) * np.sqrt(2 / len(self.phases))])
+
+def _kernel(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
+    """A Matérn kernel for smooth trends, plus a Laplace kernel for kinks along single columns."""
+    straight = cdist(rows, landmarks) / 2
+    along_columns = cdist(rows, landmarks, "cityblock") / (3 * np.sqrt(rows.shape[1]))
+    return (1 + straight) * np.exp(-straight) + _KINKS * np.exp(-along_columns)
 
 
 def _ridge(
     design: np.ndarray, y: np.ndarray, folds: list[np.ndarray]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Coefficients at the penalty with the least leave-one-out error, and out-of-fold values."""
-    gram, moment = design.T @ design, design.T @ y
-    variances, axes = np.linalg.eigh(gram)
+    """Weights at the penalty with the least leave-one-out error, and out-of-fold predictions."""
+    variances, axes = np.linalg.eigh(design.T @ design)
     rotated = design @ axes
-    inverse = 1 / (variances[:, None] + _PENALTIES)
-    fitted = rotated @ (inverse * (axes.T @ moment)[:, None])
+    inverse, moment = 1 / (variances[:, None] + _PENALTIES), rotated.T @ y
+    fitted = rotated @ (inverse * moment[:, None])
     leverage = np.square(rotated) @ inverse + 1 / len(y)
-    errors = np.abs((y[:, None] - fitted) / np.maximum(1 - leverage, 1e-9)).mean(axis=0)
-    gram = gram + _PENALTIES[errors.argmin()] * np.eye(len(gram))
+    best = np.abs((y[:, None] - fitted) / np.maximum(1 - leverage, 1e-9)).mean(axis=0).argmin()
+    gram = np.diag(1 / inverse[:, best])
+
+    def without(held: np.ndarray) -> np.ndarray:
+        part = rotated[held]
+        return part @ np.linalg.solve(gram - part.T @ part, moment - part.T @ y[held])
+
     out_of_fold = np.empty(len(y))
-    for held in folds:
-        part = design[held]
-        out_of_fold[held] = part @ np.linalg.solve(gram - part.T @ part, moment - part.T @ y[held])
-    return np.linalg.solve(gram, moment), out_of_fold
+    for held, predicted in zip(folds, parallel_map(without, folds), strict=True):
+        out_of_fold[held] = predicted
+    return axes @ (inverse[:, best] * moment), out_of_fold

@@ -1,7 +1,7 @@
 """The user's scikit-learn regressor, turned into a source of predictions."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from boostcp_core.data.target import as_predictions
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
 
-Table = pd.DataFrame | np.ndarray
+Table: TypeAlias = pd.DataFrame | np.ndarray
 
 
 @dataclass(frozen=True)

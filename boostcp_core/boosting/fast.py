@@ -19,17 +19,17 @@ from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
 
 _LEAST_SPREAD = 0.01  # of the mean: a spread of 0, as CQR gives on ties, could never be widened
-_stops_early = ContextVar("stops_early", default=True)
+_brakes = ContextVar("brakes", default=True)
 
 
 @contextmanager
 def playing_every_round() -> Iterator[None]:
-    """Within the block boosting goes on to ``max_rounds``, so that overfitting shows."""
-    token = _stops_early.set(False)
+    """Within the block boosting takes any cut and every round, so that overfitting shows."""
+    token = _brakes.set(False)
     try:
         yield
     finally:
-        _stops_early.reset(token)
+        _brakes.reset(token)
 
 
 def empty_layer(task: Task) -> ScaledLayer:
@@ -53,14 +53,10 @@ def boost_fast(
     task: Task, objective: FastObjective, monitor: Monitor
 ) -> tuple[ScaledLayer, np.ndarray]:
     """The layer with every round that was played, and the held-out losses."""
-    options, rows = task.training.options, len(task.problem.y)
-    layer = empty_layer(task)
-    settings, stopping = _schedule(rows, options.max_rounds)
+    rows, layer = len(task.problem.y), empty_layer(task)
     if getattr(objective, "groups_only", False):
         layer = replace(layer, group_order=_groups_by_miss_rate(task, layer))
-        settings = replace(settings, depth=4, bins=256)
-    if options.learning_rate is not None:
-        settings = replace(settings, rate=options.learning_rate)
+    settings, stopping = _schedule(task, objective)
 
     data = binned(layer.matrix(task.training.inputs, task.estimate), settings)
     folds = task.held_out()
@@ -122,8 +118,27 @@ def _groups_by_miss_rate(task: Task, layer: ScaledLayer) -> tuple[str, ...]:
     return tuple(str(name) for name in rates.sort_values(kind="stable").index)
 
 
-def _schedule(rows: int, limit: int) -> tuple[TreeSettings, Stopping]:
-    settings = TreeSettings(depth=2, rate=0.05, shrinkage=20, largest_step=1)
-    if rows >= 3000:
-        settings = replace(settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60)
-    return settings, Stopping(limit, 30 if _stops_early.get() else None, 0.001)
+def _schedule(task: Task, objective: FastObjective) -> tuple[TreeSettings, Stopping]:
+    options = task.training.options
+    # A cut must gain a multiple of what noise alone would. Otherwise trees start to fit noise,
+    # and the CV loss turns up, before the real faults are fully mended.
+    noise = float(
+        np.square(objective.step(task.problem.rows(), first_iterate(task)).gradient).mean()
+    )
+    settings = TreeSettings(
+        depth=2, rate=0.05, shrinkage=20, largest_step=1, least_gain=2.5 * noise
+    )
+    stopping = Stopping(options.max_rounds, patience=25, tolerance=0.001)
+    if getattr(objective, "groups_only", False):
+        settings = replace(settings, depth=4, bins=256, least_gain=0)
+    elif len(task.problem.y) >= 3000:
+        settings = replace(
+            settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60, least_gain=4 * noise
+        )
+    if len(task.problem.y) >= 15_000:
+        settings = replace(settings, rate=0.08, least_gain=min(settings.least_gain, 2.5 * noise))
+        stopping = replace(stopping, patience=20, tolerance=0.0015)
+    settings = replace(settings, rate=options.learning_rate or settings.rate)
+    if _brakes.get():
+        return settings, stopping
+    return replace(settings, least_gain=0), Stopping(options.max_rounds)

@@ -14,7 +14,7 @@ from boostcp_core.data.features import FeatureSchema
 _PRIOR_ROWS = 5.0  # a level's statistics are shrunk by this many average rows
 _ROWS_PER_LEVEL = 40  # with fewer on average, a column is cross-fitted
 _FARTHEST = 1e15  # squares stay finite in float32
-_SAMPLE_ROWS = 20_000
+_SAMPLE_ROWS = 2000
 
 
 @dataclass(frozen=True)
@@ -109,13 +109,13 @@ class Standardiser:
 def _number_code(values: np.ndarray) -> ColumnCode:
     """Centres before the cast to float32, which would merge close values far from zero."""
     known = values[~np.isnan(values)]
-    known = known[:: max(1, len(known) // _SAMPLE_ROWS)]
+    known = np.sort(known[:: max(1, len(known) // _SAMPLE_ROWS)])
     if len(known) == 0:
         return ColumnCode()
-    shift = float(np.partition(known, len(known) // 2)[len(known) // 2])
+    shift = float(known[len(known) // 2])
     with np.errstate(over="ignore"):
-        distances = np.abs(known[known != shift] - shift)
-    scale = float(np.median(distances)) if len(distances) else 1.0
+        distances = np.sort(np.abs(known[known != shift] - shift))
+    scale = float(distances[len(distances) // 2]) if len(distances) else 1.0
     return ColumnCode(shift, scale if np.isfinite(scale) else 1.0)
 
 

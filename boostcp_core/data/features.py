@@ -186,6 +186,8 @@ def _values(feature: Feature, column: pd.Series) -> np.ndarray:
     if feature.kind == "category":
         codes = pd.Index(feature.levels, dtype=object).get_indexer(pd.Index(level_names(column)))
         return np.where(codes < 0, np.nan, codes)
+    if not feature.part and feature.kind == "number" and column.dtype == float:
+        return column.to_numpy()
     if column.isna().all():
         return np.full(len(column), np.nan)
     if feature.part:

@@ -16,7 +16,7 @@ from boostcp_core.baselines.forest import MeanForest, QuantileForest
 from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.baselines.gbm import GbmBaseline
 from boostcp_core.baselines.given import GivenBaseline, NoBaseline
-from boostcp_core.baselines.kernel import KernelRidge
+from boostcp_core.baselines.kernel import KernelRidge, KernelSpace
 from boostcp_core.baselines.network import Network, NetworkBaseline
 from boostcp_core.baselines.scatter import Scatter
 from boostcp_core.baselines.taming import Taming
@@ -44,6 +44,7 @@ PARTS: dict[str, type] = {
     "gbm-baseline": GbmBaseline,
     "given-baseline": GivenBaseline,
     "kernel-ridge": KernelRidge,
+    "kernel-space": KernelSpace,
     "mean-forest": MeanForest,
     "model": FittedModel,
     "network": Network,
@@ -94,7 +95,7 @@ def decode(data: Any, read: Callable[[str], bytes]) -> Any:
         if not blob.startswith(b"{"):  # XGBoost aborts the process on an empty buffer
             raise ValueError("a booster is not UBJSON")
         booster = xgb.Booster(model_file=bytearray(blob))
-        booster.set_param("nthread", 1)
+        booster.set_param({"nthread": 1})
         return booster
     members = {name: decode(member, read) for name, member in data["fields"].items()}
     return PARTS[data["part"]](**members)

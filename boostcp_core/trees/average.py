@@ -28,7 +28,7 @@ class TreeAverage:
         """A copy with that many rounds, free of the training matrix."""
         kept = [booster[:rounds] for booster in self.boosters] if rounds else []
         for booster in kept:
-            booster.set_param("nthread", 1)
+            booster.set_param({"nthread": 1})
         return TreeAverage(tuple(kept), self.outputs)
 
     def predict(self, matrix: np.ndarray) -> np.ndarray:

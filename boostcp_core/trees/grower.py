@@ -24,6 +24,7 @@ class TreeSettings:
     leaf_weight: float = 20.0  # XGBoost's min_child_weight
     shrinkage: float = 1.0  # its lambda
     largest_step: float = 0.0  # its max_delta_step; 0 is no limit
+    least_gain: float = 0.0  # its gamma
     row_share: float = 0.7
     column_share: float = 0.5
 
@@ -63,6 +64,7 @@ class Grower:
                 "min_child_weight": settings.leaf_weight,
                 "lambda": settings.shrinkage,
                 "max_delta_step": settings.largest_step,
+                "gamma": settings.least_gain,
                 "colsample_bynode": settings.column_share,
                 "base_score": 0.0,
                 "num_target": outputs,
