@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
-    from boostcp_core.runs.study_tables import read_study, summarise_study
+    from boostcp_core.runs.studies.tables import read_study, summarise_study
 
 __version__ = "0.1.0"
 
@@ -53,10 +53,10 @@ _HOMES = {
     "fetch": "data.catalogue",
     "load": "estimator",
     "load_sample": "data.samples",
-    "read_study": "runs.study_tables",
+    "read_study": "runs.studies.tables",
     "read_table": "data.reader",
     "run_experiment": "runs.experiment",
-    "summarise_study": "runs.study_tables",
+    "summarise_study": "runs.studies.tables",
 }
 
 

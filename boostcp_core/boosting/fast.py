@@ -128,17 +128,11 @@ def _schedule(task: Task, objective: FastObjective) -> tuple[TreeSettings, Stopp
     settings = TreeSettings(
         depth=2, rate=0.05, shrinkage=20, largest_step=1, least_gain=2.5 * noise
     )
-    stopping = Stopping(options.max_rounds, patience=25, tolerance=0.001)
     if getattr(objective, "groups_only", False):
         settings = replace(settings, depth=4, bins=256, least_gain=0)
     elif len(task.problem.y) >= 3000:
-        settings = replace(
-            settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60, least_gain=4 * noise
-        )
-    if len(task.problem.y) >= 15_000:
-        settings = replace(settings, rate=0.08, least_gain=min(settings.least_gain, 2.5 * noise))
-        stopping = replace(stopping, patience=20, tolerance=0.0015)
+        settings = replace(settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60)
     settings = replace(settings, rate=options.learning_rate or settings.rate)
     if _brakes.get():
-        return settings, stopping
+        return settings, Stopping(options.max_rounds, patience=25, tolerance=0.001)
     return replace(settings, least_gain=0), Stopping(options.max_rounds)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from boostcp_core.cli.terminal import progress_bar, tell_notes
 from boostcp_core.data.catalogue import CATALOGUE, fetch
-from boostcp_core.data.checks import check_table
+from boostcp_core.data.checks.findings import check_table
 from boostcp_core.data.dataset import Dataset
 from boostcp_core.data.features import require_columns
 from boostcp_core.data.reader import read_table

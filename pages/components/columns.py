@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.runs.draft import Draft
-from boostcp_core.runs.overview import number_columns, ordered_columns
-from boostcp_core.runs.saved_run import Request
 from boostcp_core.runs.settings import ROW_ORDER
+from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.runs.workspaces.overview import number_columns, ordered_columns
+from boostcp_core.runs.workspaces.saved_run import Request
 from pages.components.method import alpha_control
 from pages.components.session import draft_control, setting, start_and_watch
 

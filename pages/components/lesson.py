@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from boostcp_core.runs.memory import remember
+from boostcp_core.runs.workspaces.memory import remember
 from boostcp_core.teaching import charts
 from boostcp_core.teaching.examples import EXAMPLES
 from boostcp_core.teaching.lesson import Lesson, run_lesson

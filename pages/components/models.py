@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core.estimator import BoostedConformalRegressor, load
-from boostcp_core.runs.recipe import Recipe
-from boostcp_core.runs.tasks import open_result
+from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.runs.workspaces.tasks import open_result
 from boostcp_core.wording import count, level, listing
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store

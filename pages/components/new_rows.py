@@ -12,10 +12,10 @@ from boostcp_core.data.reader import read_new_rows
 from boostcp_core.data.table import ReadOptions, Table
 from boostcp_core.data.text_safety import csv_bytes
 from boostcp_core.errors import InputError
-from boostcp_core.runs.memory import frame_bytes, remember
-from boostcp_core.runs.overview import number_columns
 from boostcp_core.runs.prediction import Predictions, predict_rows
-from boostcp_core.runs.recipe import READING
+from boostcp_core.runs.workspaces.memory import frame_bytes, remember
+from boostcp_core.runs.workspaces.overview import number_columns
+from boostcp_core.runs.workspaces.recipe import READING
 from boostcp_core.wording import count, level, number
 from pages.components.exports import download
 from pages.components.models import Chosen

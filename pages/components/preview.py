@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core.data.table import ReadOptions, Table
-from boostcp_core.runs.draft import Draft
-from boostcp_core.runs.memory import remember
-from boostcp_core.runs.overview import column_overview
+from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.runs.workspaces.memory import remember
+from boostcp_core.runs.workspaces.overview import column_overview
 from boostcp_core.wording import count
 from pages.components.reading import detected_in_brief, reading_controls
 from pages.components.session import attempt, store

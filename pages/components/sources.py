@@ -9,8 +9,8 @@ from boostcp_core.data.dataset import About
 from boostcp_core.data.samples import SAMPLES
 from boostcp_core.data.table import ReadOptions
 from boostcp_core.errors import InputError
-from boostcp_core.runs.bounds import MEGABYTE
-from boostcp_core.runs.recipe import Recipe
+from boostcp_core.runs.workspaces.bounds import MEGABYTE
+from boostcp_core.runs.workspaces.recipe import Recipe
 from pages.components.reading import reading_controls
 from pages.components.session import store
 from pages.components.shell import showing_errors

@@ -7,9 +7,9 @@ import streamlit as st
 
 from boostcp_core import figures
 from boostcp_core.data.text_safety import csv_bytes
-from boostcp_core.runs.saved_run import Request, SavedRun
-from boostcp_core.runs.study_tables import formatted_summary, read_study
-from boostcp_core.runs.tasks import open_study, start
+from boostcp_core.runs.studies.tables import formatted_summary, read_study
+from boostcp_core.runs.workspaces.saved_run import Request, SavedRun
+from boostcp_core.runs.workspaces.tasks import open_study, start
 from boostcp_core.wording import count
 from pages.components.exports import download
 from pages.components.progress import live_progress, unfinished

@@ -1,3 +1,5 @@
+"""The built-in learners."""
+
 import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestRegressor

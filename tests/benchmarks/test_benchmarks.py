@@ -1,3 +1,5 @@
+"""The benchmark commands, on a tiny generated table."""
+
 import numpy as np
 import pandas as pd
 import pytest

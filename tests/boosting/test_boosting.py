@@ -1,3 +1,5 @@
+"""The round loop and the choice of τ, in both presets."""
+
 import numpy as np
 import pytest
 

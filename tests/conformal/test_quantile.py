@@ -1,3 +1,5 @@
+"""The conformal quantile, its smooth stand-ins, and calibration by group."""
+
 import numpy as np
 import pytest
 from scipy.stats.mstats import hdquantiles

@@ -1,3 +1,5 @@
+"""Each baseline's score."""
+
 import numpy as np
 import pytest
 

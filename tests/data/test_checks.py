@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from boostcp_core import load_sample
-from boostcp_core.data.checks import check_table, suggest_target
+from boostcp_core.data.checks.findings import check_table, suggest_target
 from boostcp_core.data.remedies import Setup, apply_remedy
 
 ROWS = 300

@@ -1,3 +1,5 @@
+"""From columns to features, and from rows to folds."""
+
 import numpy as np
 import pandas as pd
 import pytest

@@ -53,7 +53,7 @@ def test_calls_in_the_wrong_order_say_what_to_call():
 def test_columns_are_matched_by_name(model):
     shuffled = TEST.X[["region", "z", "x"]].assign(extra=1)
     np.testing.assert_array_equal(model.predict_interval(shuffled), model.predict_interval(TEST.X))
-    with pytest.raises(InputError, match="'region' .did you mean 'Region'"):
+    with pytest.raises(InputError, match=r"'region' \(did you mean 'Region'"):
         model.predict(TEST.X.rename(columns={"region": "Region"}))
     with pytest.raises(InputError, match="'z' held numbers in training, but row 1 holds 'high'"):
         model.predict(TEST.X.assign(z="high"))

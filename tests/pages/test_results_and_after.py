@@ -7,10 +7,10 @@ import pytest
 
 from boostcp_core.data.remedies import Remedy
 from boostcp_core.data.text_safety import escape_markdown
-from boostcp_core.runs.saved_run import Request
-from boostcp_core.runs.store import Store
-from boostcp_core.runs.tasks import open_result, open_study
-from boostcp_core.runs.workspace import new_workspace_id
+from boostcp_core.runs.workspaces.saved_run import Request
+from boostcp_core.runs.workspaces.store import Store
+from boostcp_core.runs.workspaces.tasks import open_result, open_study
+from boostcp_core.runs.workspaces.workspace import new_workspace_id
 from boostcp_core.wording import number
 from tests.pages.reading import charts, control, said
 from tests.pages.tables import AWKWARD, as_csv, ended, finished_run, houses, store_with

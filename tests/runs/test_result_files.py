@@ -3,12 +3,14 @@
 import json
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from boostcp_core import InputError
+from boostcp_core.export.report import html_report
 from boostcp_core.runs.result_files import read_audit, read_result, read_summary, write_result
 from boostcp_core.runs.verdict import verdict
 from tests.diagnostics import example_runs as example
@@ -63,3 +65,15 @@ def test_a_newer_format_is_refused(tmp_path):
     (tmp_path / "result.json").write_text(json.dumps({"format": 2}))
     with pytest.raises(InputError, match="upgrade"):
         read_summary(tmp_path)
+
+
+def test_results_of_format_1_still_open_whole():
+    fixtures = Path(__file__).with_name("fixtures")
+    result = read_result(fixtures / "result_format_1")
+    again = result.model.predict_interval(result.rows, predictions=result.rows["guess"])
+    np.testing.assert_allclose(again, result.boosted.intervals, rtol=1e-6)
+    assert (result.summary.rows, result.settings.model.group_column) == (400, "site")
+    assert "<html" in html_report(result)  # draws every chart
+    audit = read_audit(fixtures / "audit_format_1")
+    assert audit.audited.metrics.mean_length == 4
+    assert "<html" in html_report(audit)

@@ -13,13 +13,13 @@ from boostcp_core.data.samples import load_sample
 from boostcp_core.data.table import ReadOptions
 from boostcp_core.errors import InputError
 from boostcp_core.export.recipe_lines import recipe_lines
-from boostcp_core.runs import memory
-from boostcp_core.runs.recipe import Recipe
-from boostcp_core.runs.saved_run import Request
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.store import Store
-from boostcp_core.runs.tasks import open_result
-from boostcp_core.runs.workspace import local_workspace_id, new_workspace_id
+from boostcp_core.runs.workspaces import memory
+from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.runs.workspaces.saved_run import Request
+from boostcp_core.runs.workspaces.store import Store
+from boostcp_core.runs.workspaces.tasks import open_result
+from boostcp_core.runs.workspaces.workspace import local_workspace_id, new_workspace_id
 from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
 
 

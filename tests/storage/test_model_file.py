@@ -1,3 +1,5 @@
+"""The .boostcp file."""
+
 import io
 import json
 import zipfile

@@ -1,3 +1,5 @@
+"""Boosters on a shared matrix, cross-fitting, and the columns that they see."""
+
 import numpy as np
 
 from boostcp_core.baselines.losses import SquaredError

@@ -14,8 +14,8 @@ import pandas as pd
 from boostcp_core import __version__
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor, Progress
-from boostcp_core.runs.study_files import Record
-from boostcp_core.runs.study_plan import Cell
+from boostcp_core.runs.studies.files import Record
+from boostcp_core.runs.studies.plan import Cell
 
 Frames = Mapping[str, pd.DataFrame]
 Records = Generator[Record, None, None]

@@ -11,11 +11,11 @@ from boostcp_core.errors import InputError
 from boostcp_core.parallel import cores
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.preparation import prepare
-from boostcp_core.runs.study_cluster import on_cluster
-from boostcp_core.runs.study_files import Record, append, reopen
-from boostcp_core.runs.study_plan import Cell, Study
-from boostcp_core.runs.study_tables import cell_table
-from boostcp_core.runs.study_workers import Frames, in_this_thread, on_local_cores
+from boostcp_core.runs.studies.cluster import on_cluster
+from boostcp_core.runs.studies.files import Record, append, reopen
+from boostcp_core.runs.studies.plan import Cell, Study
+from boostcp_core.runs.studies.tables import cell_table
+from boostcp_core.runs.studies.workers import Frames, in_this_thread, on_local_cores
 
 
 def run_study(

@@ -10,9 +10,9 @@ import pandas as pd
 from boostcp_core import __version__
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
-from boostcp_core.runs.study_files import Record
-from boostcp_core.runs.study_plan import Cell
-from boostcp_core.runs.study_workers import WORKER_DIED, Frames, Records, failure, run_cell
+from boostcp_core.runs.studies.files import Record
+from boostcp_core.runs.studies.plan import Cell
+from boostcp_core.runs.studies.workers import WORKER_DIED, Frames, Records, failure, run_cell
 
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.5

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import cachetools
 import pandas as pd
 
-from boostcp_core.runs.bounds import MEGABYTE, cache_bytes
+from boostcp_core.runs.workspaces.bounds import MEGABYTE, cache_bytes
 
 Value = TypeVar("Value")
 

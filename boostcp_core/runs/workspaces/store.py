@@ -14,12 +14,12 @@ from filelock import BaseFileLock, FileLock
 from boostcp_core.data.table import ReadOptions, Table
 from boostcp_core.errors import InputError
 from boostcp_core.files import write_atomically
-from boostcp_core.runs.bounds import MOST_RUNS_PER_WORKSPACE, require_room
-from boostcp_core.runs.draft import Draft
-from boostcp_core.runs.recipe import Recipe
-from boostcp_core.runs.records import read_record, write_record
-from boostcp_core.runs.saved_run import LONGEST_NAME, Request, SavedRun
-from boostcp_core.runs.workspace import workspace_folder
+from boostcp_core.runs.workspaces.bounds import MOST_RUNS_PER_WORKSPACE, require_room
+from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.runs.workspaces.records import read_record, write_record
+from boostcp_core.runs.workspaces.saved_run import LONGEST_NAME, Request, SavedRun
+from boostcp_core.runs.workspaces.workspace import workspace_folder
 
 _RUN_ID = re.compile("[0-9a-f]{12}")
 

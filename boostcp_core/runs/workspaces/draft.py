@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from boostcp_core.data.checks import check_table, suggest_target
+from boostcp_core.data.checks.findings import check_table, suggest_target
 from boostcp_core.data.remedies import Finding, Remedy
-from boostcp_core.runs.recipe import Recipe
 from boostcp_core.runs.settings import ROW_ORDER, Settings
+from boostcp_core.runs.workspaces.recipe import Recipe
 
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.checks_columns import (
+from boostcp_core.data.checks.columns import (
     FEWEST_ROWS,
     as_floats,
     is_number,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from boostcp_core.data.checks_columns import FEWEST_ROWS, TIME_NAME, as_floats, is_number
+from boostcp_core.data.checks.columns import FEWEST_ROWS, TIME_NAME, as_floats, is_number
 from boostcp_core.data.remedies import Finding, Remedy
 from boostcp_core.wording import percent
 

@@ -17,7 +17,7 @@ from boostcp_core.data.remedies import Remedy, Setup, apply_remedy
 from boostcp_core.data.samples import SAMPLES, load_sample
 from boostcp_core.data.table import Detected, ReadOptions, Table
 from boostcp_core.errors import InputError
-from boostcp_core.runs.memory import frame_bytes, remember
+from boostcp_core.runs.workspaces.memory import frame_bytes, remember
 
 # Reading takes several times a file's size, so a class uploading at once takes turns.
 READING = threading.BoundedSemaphore(2)

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.checks_columns import FEWEST_ROWS, as_floats, is_number, names
+from boostcp_core.data.checks.columns import FEWEST_ROWS, as_floats, is_number, names
 from boostcp_core.data.remedies import Finding, Remedy
 from boostcp_core.wording import count, exact
 

@@ -11,7 +11,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.files import write_atomically
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.study_plan import Cell
+from boostcp_core.runs.studies.plan import Cell
 
 FORMAT = 1
 

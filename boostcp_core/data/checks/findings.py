@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.checks_codes import missing_codes
-from boostcp_core.data.checks_columns import constant_columns, id_columns, is_id, is_number
-from boostcp_core.data.checks_leaks import give_aways
-from boostcp_core.data.checks_rows import duplicate_rows, time_order
+from boostcp_core.data.checks.codes import missing_codes
+from boostcp_core.data.checks.columns import constant_columns, id_columns, is_id, is_number
+from boostcp_core.data.checks.leaks import give_aways
+from boostcp_core.data.checks.rows import duplicate_rows, time_order
 from boostcp_core.data.features import as_frame, require_columns
 from boostcp_core.data.remedies import Finding, Remedy
 from boostcp_core.wording import count

@@ -9,20 +9,20 @@ import pandas as pd
 from boostcp_core.options import ModelOptions, check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
-from boostcp_core.runs.bounds import size_of
-from boostcp_core.runs.draft import Draft
 from boostcp_core.runs.experiment import run_experiment
-from boostcp_core.runs.jobs import shared_pool
-from boostcp_core.runs.memory import frame_bytes, remember
 from boostcp_core.runs.preparation import prepare
-from boostcp_core.runs.recipe import Recipe
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.result_files import read_audit, read_result, write_result
-from boostcp_core.runs.saved_run import Request, SavedRun
-from boostcp_core.runs.store import Store
-from boostcp_core.runs.study import run_study
-from boostcp_core.runs.study_plan import Study, StudyTable
-from boostcp_core.runs.study_tables import read_study
+from boostcp_core.runs.studies.plan import Study, StudyTable
+from boostcp_core.runs.studies.runner import run_study
+from boostcp_core.runs.studies.tables import read_study
+from boostcp_core.runs.workspaces.bounds import size_of
+from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.runs.workspaces.jobs import shared_pool
+from boostcp_core.runs.workspaces.memory import frame_bytes, remember
+from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.runs.workspaces.saved_run import Request, SavedRun
+from boostcp_core.runs.workspaces.store import Store
 from boostcp_core.wording import count
 
 STUDY_FILE = "study.jsonl"

@@ -13,9 +13,9 @@ from filelock import BaseFileLock
 
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor, Progress
-from boostcp_core.runs import bounds
-from boostcp_core.runs.saved_run import Request, SavedRun
-from boostcp_core.runs.store import Store
+from boostcp_core.runs.workspaces import bounds
+from boostcp_core.runs.workspaces.saved_run import Request, SavedRun
+from boostcp_core.runs.workspaces.store import Store
 
 Work = Callable[[Path, Monitor], None]  # writes its result into the folder
 

@@ -16,8 +16,8 @@ from typing import Any, Literal
 from filelock import BaseFileLock, FileLock, Timeout
 
 from boostcp_core.errors import InputError
-from boostcp_core.runs.draft import Draft
-from boostcp_core.runs.records import read_record, write_record
+from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.runs.workspaces.records import read_record, write_record
 
 Kind = Literal["experiment", "audit", "study"]
 State = Literal["active", "finished", "failed", "cancelled", "interrupted", "unreadable"]

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.runs.study_files import Record, parse_records
-from boostcp_core.runs.study_plan import POSITION
+from boostcp_core.runs.studies.files import Record, parse_records
+from boostcp_core.runs.studies.plan import POSITION
 from boostcp_core.wording import number
 
 SETTING = [name for name in POSITION if name != "seed"]

@@ -1,0 +1,1 @@
+"""Warnings about a table, each with a remedy where there is one."""

@@ -1,0 +1,1 @@
+"""What the dashboard keeps for each visitor, and the background jobs that fill it."""
