@@ -19,6 +19,9 @@ from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
 
 _LEAST_SPREAD = 0.01  # of the mean: a spread of 0, as CQR gives on ties, could never be widened
+# A cut must gain this multiple of the gradients' variance, which falls round by round. Clear
+# faults are thus mended in full before trees may fit noise and turn the CV loss upward.
+_NOISE_MULTIPLES = np.geomspace(16, 1.5, 40)
 _brakes = ContextVar("brakes", default=True)
 
 
@@ -120,19 +123,21 @@ def _groups_by_miss_rate(task: Task, layer: ScaledLayer) -> tuple[str, ...]:
 
 def _schedule(task: Task, objective: FastObjective) -> tuple[TreeSettings, Stopping]:
     options = task.training.options
-    # A cut must gain a multiple of what noise alone would. Otherwise trees start to fit noise,
-    # and the CV loss turns up, before the real faults are fully mended.
     noise = float(
         np.square(objective.step(task.problem.rows(), first_iterate(task)).gradient).mean()
     )
     settings = TreeSettings(
-        depth=2, rate=0.05, shrinkage=20, largest_step=1, least_gain=2.5 * noise
+        depth=2,
+        rate=0.05,
+        shrinkage=20,
+        largest_step=1,
+        least_gains=tuple(noise * _NOISE_MULTIPLES),
     )
     if getattr(objective, "groups_only", False):
-        settings = replace(settings, depth=4, bins=256, least_gain=0)
+        settings = replace(settings, depth=4, bins=256, least_gains=(0.0,))
     elif len(task.problem.y) >= 3000:
         settings = replace(settings, depth=6, rate=0.07, leaf_weight=40, shrinkage=60)
     settings = replace(settings, rate=options.learning_rate or settings.rate)
     if _brakes.get():
-        return settings, Stopping(options.max_rounds, patience=25, tolerance=0.001)
-    return replace(settings, least_gain=0), Stopping(options.max_rounds)
+        return settings, Stopping(options.max_rounds, patience=25, tolerance=0.001, warm_up=15)
+    return replace(settings, least_gains=(0.0,)), Stopping(options.max_rounds)

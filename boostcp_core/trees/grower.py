@@ -24,7 +24,7 @@ class TreeSettings:
     leaf_weight: float = 20.0  # XGBoost's min_child_weight
     shrinkage: float = 1.0  # its lambda
     largest_step: float = 0.0  # its max_delta_step; 0 is no limit
-    least_gain: float = 0.0  # its gamma
+    least_gains: tuple[float, ...] = (0.0,)  # its gamma in each round; the last stays
     row_share: float = 0.7
     column_share: float = 0.5
 
@@ -64,7 +64,6 @@ class Grower:
                 "min_child_weight": settings.leaf_weight,
                 "lambda": settings.shrinkage,
                 "max_delta_step": settings.largest_step,
-                "gamma": settings.least_gain,
                 "colsample_bynode": settings.column_share,
                 "base_score": 0.0,
                 "num_target": outputs,
@@ -78,12 +77,14 @@ class Grower:
         self.rounds = 0
         self._data = data
         self._train = train
-        self._row_share = settings.row_share
+        self._settings = settings
         self._random = np.random.default_rng(seed)
 
     def grow(self, gradient: np.ndarray, hessian: np.ndarray | float = 1.0) -> None:
         """Add a round. Both arguments have a row per train row and a column per output."""
-        drawn = self._random.random(len(self._train), dtype=np.float32) < self._row_share
+        if self.rounds < len(self._settings.least_gains):
+            self.booster.set_param({"gamma": self._settings.least_gains[self.rounds]})
+        drawn = self._random.random(len(self._train), dtype=np.float32) < self._settings.row_share
         self.booster.boost(
             self._data,
             self.rounds,

@@ -19,11 +19,12 @@ class Stopping:
     limit: int
     patience: int | None = None
     tolerance: float = 0.0
+    warm_up: int = 0  # rounds that patience does not count
 
     def reached(self, curve: np.ndarray) -> bool:
         if len(curve) > self.limit:
             return True
-        if self.patience is None or len(curve) <= self.patience:
+        if self.patience is None or len(curve) <= self.warm_up + self.patience:
             return False
         earlier = curve[: -self.patience].min()
         return bool(curve[-self.patience :].min() >= earlier - self.tolerance * abs(earlier))

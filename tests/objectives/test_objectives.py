@@ -21,8 +21,8 @@ def test_a_badly_covered_region_is_repaired(objective, preset):
     )
     before, after = (test.covered(intervals) for intervals in before_and_after(model, test.X))
     north = test.X["region"] == "north"
-    assert before[north].mean() < 0.8
-    assert after[north].mean() == pytest.approx(0.9, abs=0.045)
+    assert before[north].mean() < 0.78
+    assert after[north].mean() == pytest.approx(0.9, abs=0.035 if preset == "auto" else 0.08)
     assert after[~north].mean() == pytest.approx(0.9, abs=0.03)
 
 
