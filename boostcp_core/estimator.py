@@ -173,7 +173,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
         require_within(rows.target, options.bounds)
         with using_cores(self.n_jobs):
             trained = train(rows, options, monitor or Monitor())
-        self._own, self._judge = trained.own, trained.judge
+        self._own, self._judge, self._train_rows = trained.own, trained.judge, rows.fingerprint
         target_name = next(iter(column_names(y)), None)
         notes = _announced(rows.notes("train"))
         return self._adopt(
@@ -183,9 +183,14 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
     def calibrate(self, X: Any, y: Any, *, predictions: Any = None) -> Self:
         """Set Q on rows that ``fit`` did not see, for the baseline and the boosted intervals."""
         state, rows = self._fitted("calibrate"), Labelled.of(X, y, predictions)
+        for name in ("alpha", "calibrate_by_group"):
+            if getattr(self, name) != getattr(state.options, name):
+                raise InputError(f"{name} has changed since fit: call fit again, then calibrate.")
         require_within(rows.target, state.options.bounds)
         calibrations, groups = self._calibrations(rows, [0, state.model.best_round])
         notes = rows.notes("calibration")
+        if rows.fingerprint == self._train_rows:
+            notes.append("These look like the rows that fit saw, which give no guarantee.")
         if groups is not None:
             notes += small_group_notes(groups, state.model.groups, state.options.alpha)
         calibrated = Calibrated(*calibrations)
@@ -351,7 +356,7 @@ def load(file: File) -> BoostedConformalRegressor:
     model = BoostedConformalRegressor(
         **{field.name: getattr(state.options, field.name) for field in fields(state.options)}
     )
-    model._own, model._judge = None, None
+    model._own, model._judge, model._train_rows = None, None, b""
     return model._adopt(state)
 
 

@@ -57,7 +57,7 @@ class FeatureSchema:
     def learn(cls, X: Any) -> "FeatureSchema":
         frame = as_frame(X)
         features = [f for name in frame.columns for f in _features_of(name, frame[name])]
-        return cls(tuple(features), named=isinstance(X, pd.DataFrame))
+        return cls(tuple(features), named=has_names(X))
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -70,7 +70,7 @@ class FeatureSchema:
     def select(self, X: Any) -> pd.DataFrame:
         """The schema's columns of ``X``: by name where both sides have names, else by position."""
         frame = as_frame(X)
-        if self.named and isinstance(X, pd.DataFrame):
+        if self.named and has_names(X):
             require_columns(frame, self.columns)
             return frame[list(self.columns)]
         if frame.shape[1] != len(self.columns):
@@ -90,12 +90,18 @@ class FeatureSchema:
         return matrix
 
 
+def has_names(X: Any) -> bool:
+    """A pandas frame, or one that converts to it, such as a Polars frame or an Arrow table."""
+    return isinstance(X, pd.DataFrame) or (hasattr(X, "to_pandas") and hasattr(X, "columns"))
+
+
 def as_frame(X: Any) -> pd.DataFrame:
     """``X`` as a DataFrame with distinct text names; an array's are x0, x1 and so on."""
     if hasattr(X, "toarray"):
         raise InputError("A sparse matrix is not supported: pass X.toarray().")
-    if isinstance(X, pd.DataFrame):
-        frame = X.set_axis([str(name) for name in X.columns], axis=1)
+    if has_names(X):
+        frame = X if isinstance(X, pd.DataFrame) else X.to_pandas()
+        frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
     else:
         array = np.asarray(X, dtype=object if isinstance(X, list | tuple) else None)
         if array.ndim != 2:

@@ -1,12 +1,12 @@
 """The rows given to ``fit`` or ``calibrate``, checked and less those that have no target."""
 
+import hashlib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from boostcp_core.data.features import as_frame
+from boostcp_core.data.features import as_frame, has_names
 from boostcp_core.data.target import as_predictions, as_target
 from boostcp_core.errors import InputError
 
@@ -35,12 +35,17 @@ class Labelled:
         if not kept.any():
             raise InputError("The target is missing (NaN) in every row: choose another column.")
         return cls(
-            frame[kept] if isinstance(X, pd.DataFrame) else frame.to_numpy()[kept],
+            frame[kept] if has_names(X) else frame.to_numpy()[kept],
             target[kept],
             None if predictions is None else predictions[kept],
             None if subjects is None else subjects[kept],
             int((~kept).sum()),
         )
+
+    @property
+    def fingerprint(self) -> bytes:
+        """Equal for the same targets in the same order."""
+        return hashlib.sha256(self.target.tobytes()).digest()
 
     def notes(self, part: str) -> list[str]:
         if not self.left_out:

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
@@ -50,9 +51,18 @@ def test_calls_in_the_wrong_order_say_what_to_call():
         model.predict_interval(TEST.X)
 
 
+def test_calibration_that_would_mislead_is_pointed_out():
+    model = BoostedConformalRegressor(baseline="none", max_rounds=0).fit(TRAIN.X, TRAIN.y)
+    with pytest.warns(UserWarning, match="rows that fit saw"):
+        model.calibrate(TRAIN.X, TRAIN.y)
+    with pytest.raises(InputError, match="alpha has changed since fit"):
+        model.set_params(alpha=0.05).calibrate(CALIBRATION.X, CALIBRATION.y)
+
+
 def test_columns_are_matched_by_name(model):
     shuffled = TEST.X[["region", "z", "x"]].assign(extra=1)
     np.testing.assert_array_equal(model.predict_interval(shuffled), model.predict_interval(TEST.X))
+    np.testing.assert_array_equal(model.predict(pa.table(shuffled)), model.predict(TEST.X))
     with pytest.raises(InputError, match=r"'region' \(did you mean 'Region'"):
         model.predict(TEST.X.rename(columns={"region": "Region"}))
     with pytest.raises(InputError, match="'z' held numbers in training, but row 1 holds 'high'"):

@@ -112,7 +112,7 @@ def test_tied_targets_on_an_end_stay_covered_through_rounding():
     X = np.zeros((200, 1))
     for offset in np.random.default_rng(0).uniform(-100, 100, 10):
         sample = Sample(X, offset + np.tile([0.1, 0.7, 0.7, 1.9], 50))
-        model = fitted(sample, sample, baseline="none", max_rounds=0)
+        model = fitted(sample, sample.with_target(sample.y[::-1]), baseline="none", max_rounds=0)
         assert sample.covered(model.predict_interval(X)).all()
 
 

@@ -15,15 +15,17 @@ FLAT = {"baseline": "residual", "learner": "gbm"}
 @pytest.mark.parametrize("objective", ["coverage", "groups"])
 def test_a_badly_covered_region_is_repaired(objective, preset):
     # Milder than elsewhere: if the north held every miss, the paper's loss would be flat.
-    train, calibration, test = (uneven(n, n, calm=1.7) for n in (3000, 9000, 9001))
-    model = fitted(
-        train, calibration, objective=objective, preset=preset, group_column="region", **FLAT
+    calibration, test = (uneven(9000, seed, calm=1.7) for seed in (8, 9))
+    options = {"objective": objective, "preset": preset, "group_column": "region", **FLAT}
+    models = [fitted(uneven(3000, seed, calm=1.7), calibration, **options) for seed in (0, 1)]
+    before, after = np.mean(
+        [[test.covered(each) for each in before_and_after(model, test.X)] for model in models],
+        axis=0,
     )
-    before, after = (test.covered(intervals) for intervals in before_and_after(model, test.X))
     north = test.X["region"] == "north"
     assert before[north].mean() < 0.78
-    assert after[north].mean() == pytest.approx(0.9, abs=0.035 if preset == "auto" else 0.08)
-    assert after[~north].mean() == pytest.approx(0.9, abs=0.03)
+    assert after[north].mean() == pytest.approx(0.9, abs=0.035)
+    assert after[~north].mean() == pytest.approx(0.9, abs=0.02)
 
 
 def test_the_groups_objective_treats_a_group_alike():
