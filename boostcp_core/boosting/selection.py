@@ -78,6 +78,7 @@ def lowest_round_beyond_noise(losses: np.ndarray) -> int:
     """The lowest round, or 0 if the folds do not agree that it beats round 0."""
     best = lowest_round(losses)
     gains = losses[:, 0] - losses[:, best]
-    if len(gains) < 2:
+    if len(gains) < 2 or best == 0:
         return best
+    gains /= np.abs(gains).max()  # their squares must not overflow
     return best if gains.mean() > _STANDARD_ERRORS * gains.std(ddof=1) / np.sqrt(len(gains)) else 0

@@ -11,6 +11,8 @@ from sklearn.exceptions import DataConversionWarning
 
 from boostcp_core.errors import InputError
 
+_WILD = 5  # times the range of the bulk
+
 
 @dataclass(frozen=True)
 class TargetScale:
@@ -35,6 +37,17 @@ class TargetScale:
 
     def undo(self, values: np.ndarray) -> np.ndarray:
         return values * self.unit + self.offset
+
+
+def without_wild_values(y: np.ndarray, alpha: float) -> np.ndarray:
+    """``y`` with values far beyond its bulk pulled in, so that one typo cannot set the scale.
+
+    They are too few to matter to an interval that may miss a share ``alpha``.
+    """
+    spared = max(1, int(len(y) * min(0.005, alpha / 10)))
+    low, high = np.sort(y)[[spared, -1 - spared]]
+    reach = _WILD * (high - low)
+    return np.clip(y, low - reach, high + reach) if reach > 0 else y
 
 
 def single_precision(values: np.ndarray) -> np.ndarray:

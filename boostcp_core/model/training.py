@@ -22,7 +22,7 @@ from boostcp_core.data.encoding import Encoder
 from boostcp_core.data.features import FeatureSchema, as_frame, require_columns
 from boostcp_core.data.folds import FoldPlan
 from boostcp_core.data.ranges import TrainingRange
-from boostcp_core.data.target import TargetScale, single_precision
+from boostcp_core.data.target import TargetScale, single_precision, without_wild_values
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
 from boostcp_core.model.fitted import FittedModel, Preparation, table_for_learner
@@ -44,7 +44,9 @@ class Trained:
 
 def train(rows: Labelled, options: ModelOptions, monitor: Monitor) -> Trained:
     monitor.report("Preparing the features", 0.0)
-    preparation, training = _prepare(rows, options, monitor)
+    auto = options.preset == "auto"
+    target = without_wild_values(rows.target, options.alpha) if auto else rows.target
+    preparation, training = _prepare(replace(rows, target=target), options, monitor)
 
     own, predictions = None, rows.predictions
     own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
@@ -57,11 +59,11 @@ def train(rows: Labelled, options: ModelOptions, monitor: Monitor) -> Trained:
         training = replace(training, inputs=replace(training.inputs, predictions=scaled))
     baseline, estimate = fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
 
-    problem = preparation.problem(training.inputs, rows.target, options.alpha)
+    problem = preparation.problem(training.inputs, target, options.alpha)
     task = Task(training, estimate, problem)
     fast, paper = objective_pair(options, problem, first_iterate(task))
     layer: Layer
-    if options.preset == "auto":
+    if auto:
         layer, losses = boost_fast(task, fast, monitor.part(0.5, 1))
         best_round, judge = lowest_round_beyond_noise(losses), Judge(fast, exact=False)
     else:

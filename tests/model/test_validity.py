@@ -65,7 +65,7 @@ def test_a_rows_interval_does_not_depend_on_the_rows_beside_it():
 @pytest.mark.parametrize("options", [{}, {"learner": "forest", "objective": "coverage"}])
 def test_results_do_not_depend_on_the_targets_units_or_offset(options):
     plain = fitted(**options).predict_interval(TEST.X)
-    for unit, offset in [(1e-9, 0), (1e7, -3e9)]:
+    for unit, offset in [(1e-9, 0), (1e7, -3e9), (1e200, 0)]:
         parts = (part.with_target(part.y * unit + offset) for part in (TRAIN, CALIBRATION))
         moved = fitted(*parts, **options).predict_interval(TEST.X)
         np.testing.assert_allclose((moved - offset) / unit, plain, atol=1e-5)
@@ -106,6 +106,12 @@ def test_awkward_targets_get_ordered_finite_intervals_that_cover(kind, options):
         assert (intervals[:, 0] <= intervals[:, 1]).all()
         assert test.covered(intervals).mean() > 0.875
         assert mean_length(intervals) < 2 * np.ptp(np.quantile(test.y, [0.01, 0.99]))
+
+
+def test_one_wild_train_target_does_not_ruin_the_intervals():
+    typo = TRAIN.with_target(np.append(TRAIN.y[:-1], 1e12))
+    clean, spoilt = (fitted(train).predict_interval(TEST.X) for train in (TRAIN, typo))
+    assert mean_length(spoilt) < 1.15 * mean_length(clean)
 
 
 def test_tied_targets_on_an_end_stay_covered_through_rounding():
