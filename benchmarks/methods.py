@@ -65,6 +65,7 @@ def conformal_tights(parts: Parts, seed: int) -> np.ndarray:
 
 
 OURS: dict[str, Method] = {
+    "BoostCP unboosted": partial(boostcp, max_rounds=0),
     "BoostCP length": boostcp,
     "BoostCP coverage": partial(boostcp, objective="coverage"),
     "forest unboosted": partial(boostcp, learner="forest", max_rounds=0),

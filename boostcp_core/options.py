@@ -59,6 +59,10 @@ class ModelOptions:
             return "gbm"
         return "network" if self.baseline in QUANTILE_BASELINES else "forest"
 
+    @property
+    def uses_autograd(self) -> bool:
+        return self.gradients == "autograd" or not isinstance(self.objective, str)
+
     def check(self) -> None:
         """Raise ``InputError`` for the first option that cannot work."""
         _check_choice("baseline", self.baseline, BASELINES)

@@ -62,8 +62,6 @@ def _round(
     judge: Judge,
 ) -> Callable[[], float | None]:
     train, check = task.problem.rows(~held), task.problem.rows(held)
-    options = task.training.options
-    by_autograd = options.gradients == "autograd" or not isinstance(options.objective, str)
 
     def centre(index: np.ndarray) -> np.ndarray:
         return (task.estimate.centre + centre_trees.output[:, 0])[index]
@@ -76,7 +74,7 @@ def _round(
 
     def gradients(loss: SmoothLoss) -> tuple[np.ndarray, np.ndarray]:
         mu, signed = centre(train.index), signed_spread(train.index)
-        if by_autograd:
+        if task.training.options.uses_autograd:
             by_centre, by_spread = autograd_gradient(loss.tensor, train, mu, usable_spread(signed))
         else:
             by_centre, by_spread = closed_form_gradient(loss, train, mu, usable_spread(signed))

@@ -37,6 +37,5 @@ def check_fit(options: ModelOptions, target: np.ndarray, *, has_predictions: boo
     learns = not has_predictions and options.baseline != "none"
     if learns and options.resolved_learner == "network" and (problem := network_problem()):
         raise InputError(problem)
-    by_autograd = options.gradients == "autograd" or not isinstance(options.objective, str)
-    if by_autograd and (problem := autograd_problem()):
+    if options.uses_autograd and (problem := autograd_problem()):
         raise InputError(problem)

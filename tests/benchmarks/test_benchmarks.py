@@ -1,5 +1,7 @@
 """The benchmark commands, on a tiny generated table."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -24,6 +26,7 @@ def test_the_split_is_the_published_protocol():
     ]
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
 def test_compare_reports_every_figure(folder, capsys):
     runs = folder / "runs.txt"
     compare.main([str(folder), "--methods", "BoostCP length", "--seeds", "2", "--csv", str(runs)])
