@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from boostcp_core.data.features import FeatureSchema
-from boostcp_core.data.reading import separators
+from boostcp_core.data.reading import quoting, separators
 from boostcp_core.data.reading.aligned import split_aligned
 from boostcp_core.data.reading.assembly import Training, assemble
 from boostcp_core.data.reading.decoding import to_utf8
@@ -63,6 +63,7 @@ def read_table(
         ``"day-first"``, ``"month-first"`` or ``"year-first"``, for dates like 03/04/20.
     missing
         Marks for a gap in any column, such as ``["-999"]``. Text columns then have no others.
+        ``"age=-1"`` is a mark in one column.
     types
         By column name: ``"number"``, ``"text"``, ``"boolean"``, ``"date"`` or ``"time"``.
 
@@ -132,13 +133,15 @@ def _split_text(
     content: bytes, options: ReadOptions, read: Detected, notes: list[str]
 ) -> tuple[Grid, Detected]:
     text, encoding = to_utf8(content, options.encoding, notes)
-    declared, text = separators.declared_separator(separators.unwrapped(text, notes))
+    declared, text = separators.declared_separator(quoting.unwrapped(text, notes))
     head = separators.first_lines(text, options.header_row or 1)
     if not head:
         raise InputError("The file is empty.")
     separator = options.separator or declared or separators.detect_separator(head)
     if separator in SEPARATORS and separator not in (",", options.separator):
         notes.append(f"Columns are separated by {SEPARATORS[separator]}.")
+    if (plain := quoting.unescaped(text, separator, notes)) is not text:
+        text, head = plain, separators.first_lines(plain, options.header_row or 1)
     if separator == SPACES:
         grid = split_aligned(text, head)
     else:

@@ -13,6 +13,8 @@ from boostcp_core.data.table import SPACES
 Splitter = Callable[[str], list[str]]
 
 _INSIDE_CELL = re.compile(r"(?<=[^\W\d]) [^\W\d]|(?<=\d) \d\d?:\d\d")
+_QUOTED = re.compile(r'(?<!\S)"(?:[^"]|"")*+"(?!\S)')
+_WIDE_CELL = re.compile(rf"(?:{_QUOTED.pattern}|\S|[^\S\t](?=\S)(?<=\S.))++")
 
 
 def split_aligned(text: bytes, head: list[str]) -> Grid:
@@ -36,11 +38,12 @@ def _at_any_space(line: str) -> list[str]:
 
 def _at_wide_gaps(line: str) -> list[str]:
     """For cells that hold single spaces, such as New York."""
-    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+    return [_unquoted(cell) for cell in _WIDE_CELL.findall(line.strip())] or [""]
 
 
 def _by_position(head: list[str]) -> Splitter | None:
     """For fixed-width columns, the only kind in which a cell can be blank."""
+    head = [_solid(line) for line in head]
     length = max(map(len, head))
     used = np.array([[char != " " for char in line.ljust(length)] for line in head]).any(axis=0)
     gaps = [gap.span() for gap in re.finditer(rb"(?<=\x01)\x00+(?=\x01)", used.tobytes())]
@@ -58,10 +61,20 @@ def _by_position(head: list[str]) -> Splitter | None:
             starts.append(end - 1)
 
     def split(line: str) -> list[str]:
-        if any(line[start : start + 1].strip() for start in starts[1:]):
+        solid = _solid(line)
+        if any(solid[start : start + 1].strip() for start in starts[1:]):
             return _at_any_space(line)  # this line does not keep to the columns
         return [
-            line[a:b].strip().strip('"') for a, b in zip(starts, [*starts[1:], None], strict=True)
+            _unquoted(line[a:b].strip()) for a, b in zip(starts, [*starts[1:], None], strict=True)
         ]
 
     return split
+
+
+def _solid(line: str) -> str:
+    """With the spaces inside quotes filled in, as they part nothing."""
+    return _QUOTED.sub(lambda cell: cell[0].replace(" ", "_"), line) if '"' in line else line
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1].replace('""', '"') if _QUOTED.fullmatch(cell) else cell

@@ -27,6 +27,8 @@ _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 # What other code pages look like when read as Western European.
 _NOT_WESTERN = re.compile(r"[^\0-\x7f]{4}|[a-zA-Z][¡-¬®-³¶-¹»-¿†‡ˆ‰‹›ƒ„‚˜™][a-zA-Z]|[a-z][ŠŽŸ]")
+# What Chinese looks like when read as Korean.
+_HANJA_BY_HANGUL = re.compile("[가-힣][一-鿿]|[一-鿿][가-힣]")
 
 
 def to_utf8(content: bytes, chosen: str | None, notes: list[str]) -> tuple[bytes, str]:
@@ -124,8 +126,8 @@ def _code_page(sample: bytes) -> str:
 
 
 def _oddities(text: str) -> int:
-    """Symbols and capitals inside words, which the detector overlooks in a short text."""
-    return sum(
+    """What the detector overlooks in a short text, such as symbols and capitals inside words."""
+    return len(_HANJA_BY_HANGUL.findall(text)) + sum(
         letter.isalpha()
         and not char.isascii()
         and ((letter.islower() and char.isupper()) or unicodedata.category(char)[0] in "SNC")

@@ -13,7 +13,6 @@ _SAMPLE_LINES = 150
 _SAMPLE_CELLS = 40  # of each row
 # Breaks ties. Commas and spaces come last, because they also turn up inside cells.
 _PREFERENCE = {"\t": 0.03, ";": 0.02, "|": 0.01, ",": 0.0, SPACES: -0.25}
-_WRAPPED = re.compile(rb'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
 _DECLARATION = re.compile(rb'"?sep=([\t!#-/:-@|~^])"?[,;\t ]*\n', re.IGNORECASE)
 
 
@@ -21,19 +20,6 @@ def declared_separator(text: bytes) -> tuple[str | None, bytes]:
     """The separator that a first line such as ``sep=;`` names, and the text with it blanked."""
     found = _DECLARATION.match(text)
     return (found[1].decode(), text[found.end() - 1 :]) if found else (None, text)
-
-
-def unwrapped(text: bytes, notes: list[str]) -> bytes:
-    """Takes off the quotes around whole lines, left by a spreadsheet that saw one column."""
-    head = first_lines(text, 1) if text.startswith(b'"') else []
-    if len(head) < 2 or not all(_WRAPPED.fullmatch(line.encode()) for line in head):
-        return text
-    inner = [line[1:-1].replace('""', '"') for line in head]
-    separator = detect_separator(inner)
-    if separator is None or separator == SPACES or separator not in inner[0]:
-        return text
-    notes.append("Each line was in quotes as a whole; those were taken off.")
-    return _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), text)
 
 
 def first_lines(text: bytes, start: int) -> list[str]:

@@ -138,6 +138,14 @@ def test_aligned_text_with_spaces_and_blanks_in_cells():
     assert frame["sun"].tolist() == [3, 4, 5]
 
 
+def test_spaces_inside_quotes_part_nothing():
+    frame = read(
+        'n  town  nail\n1  "New  York"  5"\n2  "San Jose"  "a ""b"""\n3  La Paz  x\n'
+    ).frame
+    assert frame["town"].tolist() == ["New  York", "San Jose", "La Paz"]
+    assert frame["nail"].tolist() == ['5"', 'a "b"', "x"]
+
+
 @pytest.mark.parametrize("index", [False, True])
 def test_a_printed_data_frame(index):
     frame = EXPECTED.assign(name=["New York", "Oslo", "La Paz", "Rome"])
@@ -176,3 +184,22 @@ def test_what_cannot_be_read_safely_is_refused(text, message):
 def test_quotes_inside_cells():
     frame = read('a,b\n"x, ""y""\nz",1\n5" nail,2\n').frame
     assert frame["a"].tolist() == ['x, "y"\nz', '5" nail']
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize(
+    ("written", "meant"),
+    [
+        (r'"say \"hi\", then go"', 'say "hi", then go'),
+        (r'"5\" nail"', '5" nail'),
+        (r'"nail of 5\""', 'nail of 5"'),
+        (r'"a\\b \"c\""', 'a\\b "c"'),
+        (r'"C:\data\"', "C:\\data\\"),
+        (r'"a \""b"" c"', 'a \\"b" c'),
+    ],
+)
+def test_a_backslash_escapes_a_quote_only_where_csv_fails(written, meant, separator):
+    rows = [["a", "b", "c"], ["1", written, '"x"'], ["2", '"plain"', '"y"'], ["3", "z", "z"]]
+    table = read("".join(separator.join(row) + "\n" for row in rows))
+    assert table.frame["b"].tolist() == [meant, "plain", "z"]
+    assert table.frame["c"].tolist() == ["x", "y", "z"]
