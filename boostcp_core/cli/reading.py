@@ -51,7 +51,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
     add("--header-row", type=int, metavar="N", help="the row with the names, from 1; 0 for none")
     add("--date-order", choices=DATE_ORDERS, help="how to read 03/04/2020")
-    add("--missing", **SEVERAL, metavar="MARK", help="what stands for a gap, such as -200")
+    add("--missing", **SEVERAL, metavar="MARK", help="a gap's mark: -200, or age=-1 in one column")
     add(
         "--type",
         dest="types",
@@ -123,7 +123,7 @@ def warn_about(frame: pd.DataFrame, settings: Settings, label: str = "Warning") 
         latest_by=settings.latest_by,
         lower_bound=settings.model.bounds and settings.model.bounds[0],
     )
-    warnings = [_with_flag(finding) for finding in findings if finding.is_warning]
+    warnings = [_with_flag(finding, frame) for finding in findings if finding.is_warning]
     tell_notes(warnings, label)
     return warnings
 
@@ -140,12 +140,17 @@ def _read(name: str, arguments: argparse.Namespace, stop: threading.Event) -> So
     return Source(name, dataset.frame, target=dataset.target, features=dataset.features)
 
 
-def _with_flag(finding: Finding) -> str:
+def _with_flag(finding: Finding, frame: pd.DataFrame) -> str:
     if (remedy := finding.remedy) is None:
         return finding.message
+    marks = [exact(remedy.value or 0)]
+    if remedy.action == "mark-missing":
+        others = frame.drop(columns=list(remedy.columns))
+        if others.isin([remedy.value, *marks]).any(axis=None):  # there it is a real value
+            marks = [f"{name}={marks[0]}" for name in remedy.columns]
     flag = {
         "drop-features": ["--exclude", *remedy.columns],
-        "mark-missing": ["--missing", exact(remedy.value or 0)],
+        "mark-missing": ["--missing", *marks],
         "drop-duplicates": ["--drop-duplicates"],
         "test-latest": ["--latest-by", *remedy.columns],
     }[remedy.action]

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from boostcp_core.data.checks.codes import customary_codes
 from boostcp_core.data.features import require_columns
 from boostcp_core.errors import InputError
 from boostcp_core.runs.columns import as_table, free_names, has_predictions, numbers_in
 from boostcp_core.runs.settings import column_names
-from boostcp_core.wording import count, listing
+from boostcp_core.wording import count, exact, listing
 
 if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor
@@ -71,6 +72,7 @@ def predict_rows(
             f"{count(flagged, 'row')} had values unlike any in training (in {names}); "
             "trust those intervals less."
         )
+        notes += _code_notes(X, outside)
     if not usable.all():
         notes.append(f"{count(int(np.sum(~usable)), 'row')} had no prediction, so no interval.")
     new = pd.DataFrame(dict(zip(added, [*values.T, _flags(outside)], strict=True)))
@@ -91,6 +93,21 @@ def _prediction_columns(
         "column with its predictions" if needed == 1 else "columns with its lower and upper ends"
     )
     raise InputError(f"This model builds on your own model: name the {wanted} for these rows.")
+
+
+def _code_notes(X: pd.DataFrame, outside: pd.DataFrame) -> list[str]:
+    """A model does not know which codes were made gaps before it was fitted."""
+    marks = [
+        f"{name}={exact(code)}"
+        for name in outside.columns[outside.any()]
+        for code in customary_codes(X[name][outside[name].to_numpy()])
+    ]
+    if not marks:
+        return []
+    return [
+        f"The model took {listing([repr(mark) for mark in marks])} at face value. Where such a "
+        "number stands for a missing value, read the table with it as a missing mark."
+    ]
 
 
 def _flags(outside: pd.DataFrame) -> np.ndarray:

@@ -76,8 +76,8 @@ def reading_controls(key: str, options: ReadOptions, detected: Detected | None, 
             options=list(dict.fromkeys([*(options.missing or ()), *met, "NA", "?", "-999"])),
             accept_new_options=True,
             placeholder=_found(", ".join(met) or None),
-            help="Cells that mean 'no value' in any column; type to add one. Text columns then "
-            "have no others.",
+            help="Cells that mean 'no value' in any column; type to add one, or age=-1 for one "
+            "column. Text columns then have no others.",
         )
     if detected is not None:
         _column_type(key, options, detected, save)

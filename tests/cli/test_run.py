@@ -69,6 +69,17 @@ def test_a_warning_names_the_flag_that_ends_it(boostcp, table):
     assert json.loads(excluded.out)["settings"]["features"] == ["x", "kind"]
 
 
+def test_a_code_is_made_a_gap_only_where_it_is_one(boostcp, table):
+    table.loc[:9, "x"] = 999
+    table.assign(area=[998, 999, 1000] * 80).to_csv("table.csv", index=False)
+    assert "Remedy: --missing x=999" in boostcp(RUN).err
+    mended = boostcp(f"{RUN} --missing x=999 --model m.boostcp").err
+    assert "as missing in 'x'." in mended
+    assert "probably stands for" not in mended
+    assert "took 'x=999' at face value" in boostcp("predict m.boostcp table.csv").err
+    assert "face value" not in boostcp("predict m.boostcp table.csv --missing x=999").err
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [

@@ -26,6 +26,12 @@ def missing_codes(frame: pd.DataFrame, target: str) -> list[Finding]:
     return [_finding(code, cells, target) for code, cells in found.items()]
 
 
+def customary_codes(column: pd.Series) -> list[float]:
+    """Those of the column's values that often stand for "missing"."""
+    values = np.unique(as_floats(column)) if is_number(column) else np.empty(0)
+    return [float(code) for code in values[np.isin(values, [*_LOW_CODES, *_HIGH_CODES])]]
+
+
 def _codes(values: np.ndarray) -> list[float]:
     """The column's ends, where they are customary codes and stand apart from the rest."""
     low, high = float(values.min()), float(values.max())

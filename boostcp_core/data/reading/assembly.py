@@ -16,6 +16,7 @@ from boostcp_core.data.reading.column_types import Cells, Column
 from boostcp_core.data.reading.columns import read_column
 from boostcp_core.data.reading.conventions import Choice, Conventions, settle
 from boostcp_core.data.reading.header import clean_name
+from boostcp_core.data.reading.missing import column_of, marks_for
 from boostcp_core.data.table import Detected, ReadOptions, Table
 from boostcp_core.wording import listing
 
@@ -53,7 +54,8 @@ def assemble(
 ) -> Table:
     limits.check_shape(len(lines), len(raw))
     chosen = options.types or {}
-    require_columns(pd.DataFrame(columns=list(raw)), chosen)
+    marked = [name for name in map(column_of, options.missing or ()) if name]
+    require_columns(pd.DataFrame(columns=list(raw)), [*chosen, *marked])
     if training.like:
         own = [mark for mark in training.like.missing if mark.lower() not in USUALLY_MISSING]
         options = replace(options, missing=[*(options.missing or ()), *own] or options.missing)
@@ -69,10 +71,14 @@ def assemble(
     for name, values in raw.items():
         kind = chosen.get(name) or training.types.get(name)
         trained = name in training.types and name not in chosen
+        local = replace(conventions, missing=marks_for(name, options.missing))
+        cells = Cells(name, values, lines, local)
         if is_typed:
-            column = _from_typed(Cells(name, values, lines, conventions), kind, trained)
+            column = _from_typed(cells, kind, trained)
         else:
-            column = read_column(Cells(name, values, lines, conventions), kind, trained=trained)
+            column = read_column(cells, kind, trained=trained)
+        if name in marked:  # so that new rows, too, have these marks in this column only
+            column = replace(column, marks=tuple(f"{name}={mark}" for mark in column.marks))
         columns[training.names.get(name, name)] = column
 
     marks = tuple(dict.fromkeys(mark for column in columns.values() for mark in column.marks))

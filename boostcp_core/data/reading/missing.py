@@ -1,5 +1,7 @@
 """Empties the cells that spell "missing"."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,6 +10,21 @@ from boostcp_core.data.reading.column_types import Cells
 from boostcp_core.data.reading.conventions import read_numbers
 from boostcp_core.data.reading.grid import characters, filled, flags
 from boostcp_core.data.reading.numbers import parse_numbers
+
+
+def column_of(mark: str) -> str:
+    """The column that a mark such as ``age=-1`` is for; empty if it is for all."""
+    name = mark.rpartition("=")[0].strip()
+    return name if name.strip("<>=!") else ""  # <=0.5 is a mark as a whole
+
+
+def marks_for(name: str, chosen: Sequence[str] | None) -> Sequence[str] | None:
+    """The chosen marks that hold in one column; ``None`` if all are for other columns."""
+    if not chosen:
+        return chosen
+    shared = [mark for mark in chosen if not column_of(mark)]
+    own = [mark.rpartition("=")[2].strip() for mark in chosen if column_of(mark) == name]
+    return [*shared, *own] or None
 
 
 def without_marks(cells: Cells, usual: tuple[str, ...]) -> tuple[pa.Array, tuple[str, ...]]:

@@ -105,6 +105,15 @@ def test_missing_marks_in_text_can_be_overruled():
     ]
 
 
+def test_a_missing_mark_can_be_for_one_column():
+    content = b"age,change,kind\n-1,-1,NA\n30,2,red\n41,<=0,blue\n52,0,red\n"
+    gaps = read_table(content, missing=["age=-1"]).frame.isna()
+    assert gaps.iloc[0].tolist() == [True, False, True]
+    assert "'<=0' as missing in 'change'" in read_table(content, missing=["<=0"]).notes[0]
+    with pytest.raises(InputError, match="'agee'"):
+        read_table(content, missing=["agee=-1"])
+
+
 def test_booleans():
     assert read("TRUE|false")[0].tolist() == [True, False]
     assert read("True||False")[0].tolist() == [True, pd.NA, False]

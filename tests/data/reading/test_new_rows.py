@@ -47,6 +47,13 @@ def test_the_training_files_missing_marks_still_hold():
     assert read_new_rows(b"a,b\n-999,3\n", schema, like=training.detected).frame["a"].isna().all()
 
 
+def test_a_mark_for_one_column_stays_in_that_column():
+    training = read_table(b"a,b,y\n-1,-1,9\n2,5,1\n", missing=["a=-1", "y=9"])
+    schema = FeatureSchema.learn(training.frame[["a", "b"]])
+    new = read_new_rows(b"a,b\n-1,-1\n", schema, like=training.detected).frame
+    assert new.iloc[0].isna().tolist() == [True, False]
+
+
 def test_files_with_no_header():
     schema = FeatureSchema.learn(read_table(b"M,1.5,2\nF,2.5,3\n").frame)
     matrix = schema.matrix(read_new_rows(b"F,,7\n", schema).frame)
