@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from sklearn.ensemble import RandomForestRegressor
+from sklearn.tree import DecisionTreeRegressor
 
 from boostcp_core.baselines.base import Fitted, Inputs, Training
 from boostcp_core.baselines.forest_arrays import Forest
@@ -17,7 +17,6 @@ from boostcp_core.progress import Monitor
 
 _TREES = {"auto": 200, "paper": 1000}
 _LEAF_ROWS = 40
-_BATCH_CELLS = 200_000  # rows x trees grown between two chances to cancel
 _DRAWS_PER_LEAF = 16
 
 
@@ -75,22 +74,21 @@ def fit_forest(training: Training, monitor: Monitor) -> Fitted:
 
 
 def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Monitor) -> list[Any]:
+    """Bagged here because scikit-learn's forest, on threads, wipes the caller's warning filters."""
     total = _TREES[training.options.preset]
-    batches = np.array_split(np.arange(total), min(total, 2 + total * len(y) // _BATCH_CELLS))
     seeds = np.random.SeedSequence(seed).generate_state(total)
     matrix = np.asfortranarray(training.inputs.matrix)
+    has_gaps = bool(np.isnan(matrix).any())  # a tree notices gaps only when it checks its input
 
-    def grow_batch(batch: np.ndarray) -> list[Any]:
-        monitor.report(stage, batch[0] / total)
-        forest = RandomForestRegressor(
-            len(batch),
-            min_samples_leaf=_LEAF_ROWS,
-            max_features=1,
-            random_state=seeds[batch[0]],
+    def grow_tree(index: int) -> Any:
+        monitor.report(stage, index / total)
+        drawn = np.random.default_rng(seeds[index]).integers(len(y), size=len(y))
+        tree = DecisionTreeRegressor(
+            min_samples_leaf=_LEAF_ROWS, max_features=1, random_state=seeds[index]
         )
-        return [tree.tree_ for tree in forest.fit(matrix, y).estimators_]
+        return tree.fit(matrix, y, np.bincount(drawn, minlength=len(y)), check_input=has_gaps).tree_
 
-    return [tree for batch in parallel_map(grow_batch, batches) for tree in batch]
+    return parallel_map(grow_tree, range(total))
 
 
 def _leaf_draws(trees: list[Any], training: Training, monitor: Monitor) -> np.ndarray:

@@ -1,5 +1,8 @@
 """The built-in learners."""
 
+import sys
+import warnings
+
 import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestRegressor
@@ -31,6 +34,30 @@ def test_flat_forest_predicts_as_scikit_learn_does_gaps_included():
     forest = RandomForestRegressor(10, random_state=0).fit(X[:300], y[:300])
     flat = Forest.of([tree.tree_ for tree in forest.estimators_])
     np.testing.assert_allclose(flat.predict(X), forest.predict(X), atol=1e-6)
+
+
+def test_forest_grown_on_threads_keeps_the_callers_warning_filters():
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)  # makes threads interleave
+    try:
+        with warnings.catch_warnings(record=True) as raised:
+            warnings.filterwarnings("ignore", "the caller's own")
+            before = set(warnings.filters)
+            fitted(learner="forest", max_rounds=0, n_jobs=4)
+            assert before <= set(warnings.filters)
+    finally:
+        sys.setswitchinterval(interval)
+    assert not raised
+
+
+def test_forest_learns_from_gaps():
+    def with_gaps(seed):
+        random = np.random.default_rng(seed)
+        x, gap = random.normal(size=1000), random.random(1000) < 0.3
+        return Sample(np.where(gap, np.nan, x)[:, None], 10.0 * gap + random.normal(size=1000))
+
+    model = fitted(with_gaps(0), with_gaps(1), learner="forest", max_rounds=0)
+    np.testing.assert_allclose(model.predict([[np.nan], [-2.0], [2.0]]), [10, 0, 0], atol=0.7)
 
 
 def test_quantile_forest_gives_the_targets_quantiles_before_calibration():
