@@ -1,4 +1,4 @@
-"""Time and peak memory of a whole experiment, diagnostics included, as generated tables grow."""
+"""Time and peak memory of an experiment, and time of an audit, as generated tables grow."""
 
 import argparse
 import time
@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.protocol import TARGET, in_fresh_process, print_table
+
+_AUDIT_SHAPES = ((2_000, 20), (10_000, 280))
 
 
 def generated_table(rows: int, columns: int = 20) -> pd.DataFrame:
@@ -29,6 +31,18 @@ def timed_experiment(rows: int) -> tuple[float, float]:
     return summary.fit_seconds, time.perf_counter() - started
 
 
+def timed_audit(rows: int, columns: int) -> float:
+    """Seconds to audit one band: nearly all go to the contrast tree and its 199 shuffles."""
+    from boostcp_core import audit_intervals
+
+    frame = generated_table(rows, columns)
+    frame["lower"], frame["upper"] = frame[TARGET].quantile([0.05, 0.95])
+    audit_intervals(frame.head(500), TARGET, "lower", "upper")  # pays for imports and compiling
+    started = time.perf_counter()
+    audit_intervals(frame, TARGET, "lower", "upper")
+    return time.perf_counter() - started
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[50_000, 500_000])
@@ -46,6 +60,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 "Peak memory, MB": f"{memory:.0f}",
             }
             for rows, ((fit, total), memory) in measured.items()
+        ),
+    )
+    print_table(
+        "Contrast tree with its noise test",
+        (
+            {"Test rows": f"{rows:,} × {columns}", "Seconds": f"{timed_audit(rows, columns):.2f}"}
+            for rows, columns in _AUDIT_SHAPES
         ),
     )
 

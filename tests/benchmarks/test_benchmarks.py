@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import compare, reproduce
+from benchmarks import compare, reproduce, scale
 from benchmarks.protocol import Parts
 from tests.generated import uneven
 
@@ -47,3 +47,13 @@ def test_reproduce_prints_the_papers_figures_beside_ours(folder, capsys, monkeyp
     printed = capsys.readouterr().out
     assert printed.count("| concrete | 2 | 0.7 |") == 6
     assert "1.010 → 0.698" in printed
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
+def test_scale_reports_each_size(capsys, monkeypatch):
+    monkeypatch.setattr(scale, "_AUDIT_SHAPES", [(600, 6)])
+    scale.main(["--rows", "300"])
+    rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines()]
+    by_size = {cells[0]: cells[1:] for cells in rows}
+    assert by_size["| 300"][0].endswith("(×1.0)")
+    assert len(by_size["| 600 × 6"]) == 1
