@@ -32,7 +32,7 @@ def timed_experiment(rows: int) -> tuple[float, float]:
 
 
 def timed_audit(rows: int, columns: int) -> float:
-    """Seconds to audit one band: nearly all go to the contrast tree and its 199 shuffles."""
+    """Seconds to audit one band, which grows the contrast tree and its 199 shuffles."""
     from boostcp_core import audit_intervals
 
     frame = generated_table(rows, columns)
