@@ -16,6 +16,8 @@ from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
 
+_RUNAWAY = 100  # times the starting length, or mean |y| if that is more
+
 
 def boost_paper(
     task: Task, objective: PaperObjective, monitor: Monitor
@@ -44,13 +46,25 @@ def boost_paper(
         for held in masks
     ]
     judge = Judge(objective, exact=True)
+    refit_lengths: list[float] = []
     steps = [
-        _round(centre, spread, held, task, objective, judge)
+        _round(centre, spread, held, task, objective, judge, refit_lengths)
         for (centre, spread), held in zip(pairs, masks, strict=True)
     ]
     losses = task.play(steps, judge, Stopping(options.max_rounds), monitor)
-    refit = (TreeAverage.of([grower], options.max_rounds) for grower in pairs[-1])
-    return AdditiveLayer(*refit), losses
+    rounds = rounds_before_runaway(refit_lengths)
+    refit = (TreeAverage.of([grower], rounds) for grower in pairs[-1])
+    return AdditiveLayer(*refit), losses[:, : rounds + 1]
+
+
+def rounds_before_runaway(lengths: list[float]) -> int:
+    """The last round with a sane train length, given that length from round 0 on.
+
+    An additive σ can land on 0, where the gradient explodes. If only the refit's does, the folds'
+    losses give no warning.
+    """
+    sane = np.flatnonzero(np.array(lengths) <= _RUNAWAY * max(lengths[0], 1))
+    return int(sane.max(initial=0))
 
 
 def _round(
@@ -60,6 +74,7 @@ def _round(
     task: Task,
     objective: PaperObjective,
     judge: Judge,
+    refit_lengths: list[float],
 ) -> Callable[[], float | None]:
     train, check = task.problem.rows(~held), task.problem.rows(held)
 
@@ -81,12 +96,23 @@ def _round(
         # Times n, so that one learning rate serves tables of any size.
         return len(mu) * by_centre[:, None], len(mu) * (by_spread * np.sign(signed))[:, None]
 
-    def play() -> float | None:
+    def ends() -> tuple[np.ndarray, np.ndarray]:
         current = band(train.index)
-        ends = current.ends(capped_quantile(current.scores(train.y), train.alpha))
-        loss = objective.smooth(train, *ends)
+        return current.ends(capped_quantile(current.scores(train.y), train.alpha))
+
+    def note_refit_length() -> None:
+        lower, upper = ends()
+        refit_lengths.append(float((upper - lower).mean()))
+
+    def play() -> float | None:
+        loss = objective.smooth(train, *ends())
         spread_trees.grow(gradients(loss)[1])
         centre_trees.grow(gradients(loss)[0])
-        return judge.loss(check, band(check.index)) if len(check.index) else None
+        if len(check.index):
+            return judge.loss(check, band(check.index))
+        note_refit_length()
+        return None
 
+    if not len(check.index):
+        note_refit_length()
     return play
