@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core import read_table
-from boostcp_core.data.splits import split_rows
+from boostcp_core.rows.splits import split_rows
 
 ALPHA = 0.1
 TARGET = "y"

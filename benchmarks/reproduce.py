@@ -14,8 +14,8 @@ import pandas as pd
 from benchmarks.protocol import TARGET, Parts, print_table, read_tables, table_parser
 from boostcp_core import BoostedConformalRegressor, ModelOptions, Settings
 from boostcp_core.progress import Monitor, Progress
-from boostcp_core.runs.studies.plan import Study, StudyTable
-from boostcp_core.runs.studies.runner import run_study
+from boostcp_core.studies.plan import Study, StudyTable
+from boostcp_core.studies.runner import run_study
 
 _SETTING = ["baseline", "objective", "alpha"]
 _SWEPT_SHARES = [share / 10 for share in range(1, 10)]

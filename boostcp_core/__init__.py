@@ -9,9 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from boostcp_core import figures
-    from boostcp_core.data.catalogue import fetch
-    from boostcp_core.data.reader import read_table
-    from boostcp_core.data.samples import load_sample
     from boostcp_core.diagnostics.contrast import contrast_tree
     from boostcp_core.errors import InputError
     from boostcp_core.estimator import BoostedConformalRegressor, load
@@ -20,7 +17,10 @@ if TYPE_CHECKING:
     from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
-    from boostcp_core.runs.studies.tables import read_study, summarise_study
+    from boostcp_core.studies.tables import read_study, summarise_study
+    from boostcp_core.tables.catalogue import fetch
+    from boostcp_core.tables.reader import read_table
+    from boostcp_core.tables.samples import load_sample
 
 __version__ = "0.1.0"
 
@@ -50,13 +50,13 @@ _HOMES = {
     "TorchObjective": "objectives.autograd",
     "audit_intervals": "runs.audit",
     "contrast_tree": "diagnostics.contrast",
-    "fetch": "data.catalogue",
+    "fetch": "tables.catalogue",
     "load": "estimator",
-    "load_sample": "data.samples",
-    "read_study": "runs.studies.tables",
-    "read_table": "data.reader",
+    "load_sample": "tables.samples",
+    "read_study": "studies.tables",
+    "read_table": "tables.reader",
     "run_experiment": "runs.experiment",
-    "summarise_study": "runs.studies.tables",
+    "summarise_study": "studies.tables",
 }
 
 

@@ -15,8 +15,6 @@ from boostcp_core.baselines.base import Inputs
 from boostcp_core.baselines.own import is_fitted
 from boostcp_core.conformal.calibration import Calibration
 from boostcp_core.conformal.scores import Band
-from boostcp_core.data.features import FeatureSchema
-from boostcp_core.data.target import column_names
 from boostcp_core.errors import InputError
 from boostcp_core.model.calibrated import (
     Bounds,
@@ -34,6 +32,8 @@ from boostcp_core.model.training import train
 from boostcp_core.options import ModelOptions
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.target import column_names
 from boostcp_core.storage.model_file import File, read_model, write_model
 
 _CURVE_POINTS = 50

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from pages.components.columns import column_roles, own_predictions, split_roles
 from pages.components.findings import findings
 from pages.components.preview import preview
+from pages.components.roles import column_roles, own_predictions, split_roles
 from pages.components.session import store
 from pages.components.shell import enter_page, go_to
 from pages.components.sources import table_picker

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from boostcp_core.runs.workspaces.tasks import open_audit, open_result, open_study
+from boostcp_core.workspaces.tasks import open_audit, open_result, open_study
 from pages.components import charts
 from pages.components.exports import exports
 from pages.components.headline import audit_headline, headline, run_details

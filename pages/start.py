@@ -42,7 +42,7 @@ warm_up(wait=False)
 if demo:
     with st.spinner("Starting the demo"):
         warm_up(wait=True)
-        from boostcp_core.runs.workspaces.tasks import start_demo
+        from boostcp_core.workspaces.tasks import start_demo
         from pages.components.session import store
 
         run = start_demo(store())

@@ -8,9 +8,10 @@ from tests.source_tree import ROOT, imports, module_name, source_files
 
 # Each part of boostcp_core may import only those before it.
 LAYERS = [
-    *("errors", "wording", "files", "paths", "parallel", "progress", "options", "data"),
+    *("errors", "wording", "files", "paths", "parallel", "progress", "options", "rows", "tables"),
     *("conformal", "trees", "diagnostics", "baselines", "objectives", "boosting", "model"),
-    *("storage", "estimator", "runs", "figures", "export", "teaching", "cli"),
+    *("storage", "estimator", "runs", "studies", "workspaces", "figures", "export", "teaching"),
+    "cli",
 ]
 AGAINST_THE_FLOW = {("boostcp_core.options", "estimator")}  # ModelOptions.build, when called
 CORE = {module_name(path): path for path in source_files("boostcp_core")}

@@ -6,8 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from boostcp_core.conformal.scores import Estimate
-from boostcp_core.data.folds import FoldPlan
 from boostcp_core.options import QUANTILE_BASELINES, ModelOptions
+from boostcp_core.rows.folds import FoldPlan
 
 
 @dataclass(frozen=True)

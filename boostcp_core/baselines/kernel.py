@@ -11,9 +11,9 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-from boostcp_core.data.encoding import Standardiser
-from boostcp_core.data.target import single_precision
 from boostcp_core.parallel import one_blas_thread, parallel_map
+from boostcp_core.rows.encoding import Standardiser
+from boostcp_core.rows.target import single_precision
 
 _MOST_COLUMNS = 64
 _KNOTS = 33

@@ -7,11 +7,11 @@ import numpy as np
 from boostcp_core.baselines.base import Fitted, Inputs, Training
 from boostcp_core.baselines.network_support import network_problem
 from boostcp_core.conformal.scores import Estimate
-from boostcp_core.data.encoding import Standardiser
-from boostcp_core.data.target import single_precision
 from boostcp_core.errors import InputError
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoding import Standardiser
+from boostcp_core.rows.target import single_precision
 
 _LEAST_SPREAD = 0.05  # of the mean error: a network's output can fall to zero and below
 

@@ -12,10 +12,10 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from boostcp_core.baselines.base import Training
-from boostcp_core.data.encoding import Standardiser
-from boostcp_core.data.target import as_predictions
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoding import Standardiser
+from boostcp_core.rows.target import as_predictions
 
 Table: TypeAlias = pd.DataFrame | np.ndarray
 

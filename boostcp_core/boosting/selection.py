@@ -9,9 +9,9 @@ from boostcp_core.baselines.base import Training
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.conformal.smooth import harrell_davis
-from boostcp_core.data.folds import default_fold_count
 from boostcp_core.objectives.base import Objective, Problem, Rows
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.folds import default_fold_count
 from boostcp_core.trees.rounds import Stopping, advance_in_step
 
 _PAPER_FOLDS = 5

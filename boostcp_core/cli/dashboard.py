@@ -15,7 +15,7 @@ import webbrowser
 from collections.abc import Iterable
 
 from boostcp_core.paths import resource_root
-from boostcp_core.runs.workspaces.workspace import local_workspace_id
+from boostcp_core.workspaces.workspace import local_workspace_id
 
 _ANNOUNCED_URL = re.compile(r"\s*(?:Local )?URL: (\S+)")
 _SECONDS_TO_STOP = 5

@@ -14,9 +14,9 @@ from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.outputs import check_outputs, write_output
-from boostcp_core.data.reader import read_new_rows
-from boostcp_core.data.text_safety import csv_bytes
 from boostcp_core.runs.prediction import predict_rows
+from boostcp_core.tables.reader import read_new_rows
+from boostcp_core.tables.text_safety import csv_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

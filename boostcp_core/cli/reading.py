@@ -11,16 +11,16 @@ from typing import IO, Any
 import pandas as pd
 
 from boostcp_core.cli.terminal import progress_bar, tell_notes
-from boostcp_core.data.catalogue import CATALOGUE, fetch
-from boostcp_core.data.checks.findings import check_table
-from boostcp_core.data.dataset import Dataset
-from boostcp_core.data.features import require_columns
-from boostcp_core.data.reader import read_table
-from boostcp_core.data.remedies import Finding
-from boostcp_core.data.samples import SAMPLES, load_sample
-from boostcp_core.data.table import COLUMN_TYPES, DATE_ORDERS, DECIMALS, ReadOptions
 from boostcp_core.errors import InputError
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.settings import Settings
+from boostcp_core.tables.catalogue import CATALOGUE, fetch
+from boostcp_core.tables.checks.findings import check_table
+from boostcp_core.tables.dataset import Dataset
+from boostcp_core.tables.reader import read_table
+from boostcp_core.tables.remedies import Finding
+from boostcp_core.tables.samples import SAMPLES, load_sample
+from boostcp_core.tables.table import COLUMN_TYPES, DATE_ORDERS, DECIMALS, ReadOptions
 from boostcp_core.wording import count, exact
 
 FILE_HELP = "a CSV, TSV, text, Excel or Parquet file, or a gzip or zip; - is standard input"

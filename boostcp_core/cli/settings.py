@@ -6,9 +6,9 @@ from typing import Any
 
 from boostcp_core import options
 from boostcp_core.cli.reading import SEVERAL, Source, add_feature_arguments, chosen_features
-from boostcp_core.data.features import require_columns
 from boostcp_core.errors import InputError
 from boostcp_core.options import ModelOptions
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.wording import listing
 

@@ -19,9 +19,9 @@ from boostcp_core.cli.outputs import check_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, settings_for
 from boostcp_core.errors import InputError
 from boostcp_core.runs.preparation import prepare
-from boostcp_core.runs.studies.plan import Study, StudyTable
-from boostcp_core.runs.studies.runner import run_study
-from boostcp_core.runs.studies.tables import formatted_summary, summarise_study
+from boostcp_core.studies.plan import Study, StudyTable
+from boostcp_core.studies.runner import run_study
+from boostcp_core.studies.tables import formatted_summary, summarise_study
 
 _MOST_SEEDS = 100_000
 _DEFAULT_SEEDS = range(5)

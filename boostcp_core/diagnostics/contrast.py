@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.features import FeatureSchema
 from boostcp_core.diagnostics.contrast_growth import Partitioner
 from boostcp_core.diagnostics.contrast_noise import ShuffleTest, shuffle_test
 from boostcp_core.diagnostics.cuts import Route, follow
@@ -15,6 +14,7 @@ from boostcp_core.diagnostics.rules import describe
 from boostcp_core.errors import InputError
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.features import FeatureSchema
 
 __all__ = ["ContrastTree", "Partitioner", "TreeGrower", "contrast_tree"]
 

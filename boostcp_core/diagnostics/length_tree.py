@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.features import FeatureSchema
 from boostcp_core.diagnostics.cuts import (
     Cut,
     LevelCut,
@@ -22,6 +21,7 @@ from boostcp_core.diagnostics.cuts import (
 from boostcp_core.diagnostics.measures import Slices
 from boostcp_core.diagnostics.rules import describe, roundest_between
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.features import FeatureSchema
 
 LEAVES = 4
 SMALLEST_SHARE = 0.1

@@ -13,8 +13,8 @@ from decimal import ROUND_FLOOR, Decimal
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.features import Feature, FeatureSchema
 from boostcp_core.diagnostics.cuts import MISSING_LEVEL, LevelCut, NumberCut, Route, follow
+from boostcp_core.rows.features import Feature, FeatureSchema
 from boostcp_core.wording import exact, listing
 
 _PART_NAMES = {

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.features import Feature, FeatureSchema, level_names
 from boostcp_core.diagnostics.measures import NORMAL_95, Slices
 from boostcp_core.diagnostics.rules import roundest_between, value_text
+from boostcp_core.rows.features import Feature, FeatureSchema, level_names
 from boostcp_core.wording import count
 
 _MOST_VALUES = 24  # enough for the hours of a day

@@ -1,8 +1,8 @@
 """The test rows and their intervals as a CSV file."""
 
-from boostcp_core.data.text_safety import csv_bytes
 from boostcp_core.runs.result import Assessment
 from boostcp_core.runs.tables import interval_table
+from boostcp_core.tables.text_safety import csv_bytes
 
 
 def intervals_csv(assessment: Assessment) -> bytes:

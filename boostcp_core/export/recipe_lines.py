@@ -2,10 +2,10 @@
 
 from dataclasses import asdict
 
-from boostcp_core.data.remedies import Remedy
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.tables.remedies import Remedy
+from boostcp_core.workspaces.recipe import Recipe
 
 
 def recipe_lines(recipe: Recipe, settings: Settings) -> str:

@@ -4,7 +4,6 @@ import numpy as np
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from boostcp_core.data.features import require_columns
 from boostcp_core.diagnostics.measures import Slices
 from boostcp_core.diagnostics.slices import column_values, rate_range, slices_along
 from boostcp_core.figures.style import (
@@ -19,6 +18,7 @@ from boostcp_core.figures.style import (
     slice_axis,
     wrapped,
 )
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.wording import count, level, number, percent
 

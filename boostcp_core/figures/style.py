@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from boostcp_core.data.text_safety import chart_label
+from boostcp_core.tables.text_safety import chart_label
 
 COLOURS = {"baseline": "#E08E00", "boosted": "#2F86D6", "audited": "#12A07A"}
 MISS = "#D0368C"

@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from boostcp_core.data.features import require_columns
 from boostcp_core.diagnostics.slices import column_values, slices_along
 from boostcp_core.figures.style import (
     COLOURS,
@@ -22,6 +21,7 @@ from boostcp_core.figures.style import (
     slice_axis,
     wrapped,
 )
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.result import Assessment
 from boostcp_core.wording import percent
 

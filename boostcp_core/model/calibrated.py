@@ -8,8 +8,8 @@ import pandas as pd
 from boostcp_core.conformal.calibration import Calibration
 from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.conformal.scores import Band
-from boostcp_core.data.target import TargetScale
 from boostcp_core.errors import InputError
+from boostcp_core.rows.target import TargetScale
 
 Bounds = tuple[float | None, float | None]
 _NAMED_GROUPS = 20

@@ -11,12 +11,12 @@ from boostcp_core.baselines.base import Baseline, Inputs
 from boostcp_core.baselines.own import OwnLearner, Table
 from boostcp_core.boosting.layers import Layer
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
-from boostcp_core.data.encoding import Encoder
-from boostcp_core.data.features import FeatureSchema, level_names
-from boostcp_core.data.ranges import TrainingRange
-from boostcp_core.data.target import TargetScale, as_predictions, single_precision
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.base import Problem
+from boostcp_core.rows.encoding import Encoder
+from boostcp_core.rows.features import FeatureSchema, level_names
+from boostcp_core.rows.ranges import TrainingRange
+from boostcp_core.rows.target import TargetScale, as_predictions, single_precision
 from boostcp_core.trees.view import TreeView
 
 _NO_GROUP = "(missing)"

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from boostcp_core.data.features import as_frame, has_names
-from boostcp_core.data.target import as_predictions, as_target
 from boostcp_core.errors import InputError
+from boostcp_core.rows.features import as_frame, has_names
+from boostcp_core.rows.target import as_predictions, as_target
 
 
 @dataclass(frozen=True)

@@ -18,11 +18,6 @@ from boostcp_core.boosting.selection import (
     lowest_round,
     lowest_round_beyond_noise,
 )
-from boostcp_core.data.encoding import Encoder
-from boostcp_core.data.features import FeatureSchema, as_frame, require_columns
-from boostcp_core.data.folds import FoldPlan
-from boostcp_core.data.ranges import TrainingRange
-from boostcp_core.data.target import TargetScale, single_precision, without_wild_values
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
 from boostcp_core.model.fitted import FittedModel, Preparation, table_for_learner
@@ -30,6 +25,11 @@ from boostcp_core.model.labelled import Labelled
 from boostcp_core.objectives.registry import objective_pair
 from boostcp_core.options import ModelOptions
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoding import Encoder
+from boostcp_core.rows.features import FeatureSchema, as_frame, require_columns
+from boostcp_core.rows.folds import FoldPlan
+from boostcp_core.rows.ranges import TrainingRange
+from boostcp_core.rows.target import TargetScale, single_precision, without_wild_values
 from boostcp_core.trees.view import TreeView
 
 

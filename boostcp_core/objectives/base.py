@@ -16,9 +16,9 @@ from boostcp_core.conformal.smooth import rank_weights
 if TYPE_CHECKING:
     from torch import Tensor
 
-    from boostcp_core.data.features import FeatureSchema
-    from boostcp_core.data.target import TargetScale
     from boostcp_core.diagnostics.contrast import Partitioner
+    from boostcp_core.rows.features import FeatureSchema
+    from boostcp_core.rows.target import TargetScale
 
 
 @dataclass(frozen=True)

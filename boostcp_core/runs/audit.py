@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.features import require_columns
 from boostcp_core.diagnostics.contrast import TreeGrower
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.errors import InputError
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
-from boostcp_core.runs.columns import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import column_names
+from boostcp_core.runs.usable_rows import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
 from boostcp_core.wording import count
 
 

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from boostcp_core.data.checks.codes import customary_codes
-from boostcp_core.data.features import require_columns
 from boostcp_core.errors import InputError
-from boostcp_core.runs.columns import as_table, free_names, has_predictions, numbers_in
+from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.settings import column_names
+from boostcp_core.runs.usable_rows import as_table, free_names, has_predictions, numbers_in
+from boostcp_core.tables.checks.codes import customary_codes
 from boostcp_core.wording import count, exact, listing
 
 if TYPE_CHECKING:

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.conformal.quantile import rows_needed
-from boostcp_core.data.features import FeatureSchema, require_columns
-from boostcp_core.data.folds import default_fold_count
-from boostcp_core.data.splits import Split, part_sizes, split_rows, subject_numbers
 from boostcp_core.errors import InputError
 from boostcp_core.model.requirements import check_fit, train_rows_needed
-from boostcp_core.runs.columns import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
+from boostcp_core.rows.features import FeatureSchema, require_columns
+from boostcp_core.rows.folds import default_fold_count
+from boostcp_core.rows.splits import Split, part_sizes, split_rows, subject_numbers
 from boostcp_core.runs.settings import ROW_ORDER, Settings
+from boostcp_core.runs.usable_rows import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
 from boostcp_core.wording import count, level, listing
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.diagnostics.measures import Leaf, Metrics
-from boostcp_core.runs.columns import free_names
 from boostcp_core.runs.result import Assessment
+from boostcp_core.runs.usable_rows import free_names
 from boostcp_core.wording import count, number, percent, points
 
 OUTCOMES = np.array(["missed below", "covered", "missed above"])  # by side + 1

@@ -22,14 +22,14 @@ from boostcp_core.baselines.scatter import Scatter
 from boostcp_core.baselines.taming import Taming
 from boostcp_core.boosting.layers import AdditiveLayer, ScaledLayer
 from boostcp_core.conformal.calibration import Calibration
-from boostcp_core.data.encoding import ColumnCode, Encoder, Standardiser
-from boostcp_core.data.features import Feature, FeatureSchema
-from boostcp_core.data.ranges import TrainingRange
-from boostcp_core.data.target import TargetScale
 from boostcp_core.model.calibrated import Calibrated
 from boostcp_core.model.fitted import FittedModel, Preparation
 from boostcp_core.model.state import State
 from boostcp_core.options import ModelOptions
+from boostcp_core.rows.encoding import ColumnCode, Encoder, Standardiser
+from boostcp_core.rows.features import Feature, FeatureSchema
+from boostcp_core.rows.ranges import TrainingRange
+from boostcp_core.rows.target import TargetScale
 from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.view import TreeView
 

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from boostcp_core.runs.workspaces.jobs import shared_pool
-from boostcp_core.runs.workspaces.saved_run import SavedRun
+from boostcp_core.workspaces.jobs import shared_pool
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.session import store
 from pages.components.shell import link_to
 from pages.components.widgets import fragment

@@ -6,7 +6,7 @@ import streamlit as st
 from boostcp_core.baselines.network_support import network_problem
 from boostcp_core.objectives.autograd import autograd_problem
 from boostcp_core.options import GRADIENTS, LEARNERS, PRESETS, SELECTIONS, ModelOptions
-from boostcp_core.runs.workspaces.draft import Draft
+from boostcp_core.workspaces.draft import Draft
 from pages.components.method import group_controls
 from pages.components.session import change_draft, draft_control, option, setting
 

@@ -9,8 +9,8 @@ from boostcp_core import figures
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
 from boostcp_core.runs.verdict import trust
-from boostcp_core.runs.workspaces.memory import remember
-from boostcp_core.runs.workspaces.saved_run import SavedRun
+from boostcp_core.workspaces.memory import remember
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.widgets import chart, fragment, notes, plain, rows_view
 
 _LEAF_ROWS = 500

@@ -11,10 +11,10 @@ from boostcp_core import figures
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.result_files import read_summary
-from boostcp_core.runs.workspaces.bounds import MEGABYTE, size_of, workspace_bytes
-from boostcp_core.runs.workspaces.memory import remember
-from boostcp_core.runs.workspaces.saved_run import SavedRun
 from boostcp_core.wording import number
+from boostcp_core.workspaces.bounds import MEGABYTE, size_of, workspace_bytes
+from boostcp_core.workspaces.memory import remember
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.runs import delete_button, run_actions
 from pages.components.session import store
 from pages.components.shell import link_to

@@ -9,7 +9,7 @@ from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.result_files import MODEL_FILE
-from boostcp_core.runs.workspaces.saved_run import SavedRun
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.shell import link_to
 from pages.components.widgets import file_stem
 

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.data.remedies import Finding
-from boostcp_core.runs.workspaces.draft import Draft
-from boostcp_core.runs.workspaces.memory import remember
-from boostcp_core.runs.workspaces.overview import number_columns
+from boostcp_core.tables.remedies import Finding
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.memory import remember
+from boostcp_core.workspaces.overview import number_columns
 from pages.components.session import change_draft, store
 from pages.components.widgets import plain
 

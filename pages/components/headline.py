@@ -8,8 +8,8 @@ from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.tables import metrics_table
 from boostcp_core.runs.verdict import Verdict, trust, verdict
-from boostcp_core.runs.workspaces.saved_run import Request, SavedRun
 from boostcp_core.wording import level, number, percent, points
+from boostcp_core.workspaces.saved_run import Request, SavedRun
 from pages.components.session import start_and_watch
 from pages.components.widgets import notes, plain
 

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from boostcp_core.runs.workspaces.memory import remember
 from boostcp_core.teaching import charts
 from boostcp_core.teaching.examples import EXAMPLES
 from boostcp_core.teaching.lesson import Lesson, run_lesson
 from boostcp_core.wording import level, number, percent
+from boostcp_core.workspaces.memory import remember
 from pages.components.widgets import chart, fragment
 
 _LESSON_BYTES = 20_000_000

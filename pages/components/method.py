@@ -7,10 +7,10 @@ from boostcp_core.errors import InputError
 from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.options import BASELINES, OBJECTIVES
 from boostcp_core.runs.preparation import prepare
-from boostcp_core.runs.workspaces.draft import Draft
-from boostcp_core.runs.workspaces.overview import middle_cut
-from boostcp_core.runs.workspaces.saved_run import Request
 from boostcp_core.wording import count, exact, level
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.overview import middle_cut
+from boostcp_core.workspaces.saved_run import Request
 from pages.components.findings import findings_of
 from pages.components.session import draft_control, option, start_and_watch
 from pages.components.shell import link_to, showing_errors

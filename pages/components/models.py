@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core.estimator import BoostedConformalRegressor, load
-from boostcp_core.runs.workspaces.recipe import Recipe
-from boostcp_core.runs.workspaces.tasks import open_result
 from boostcp_core.wording import count, level, listing
+from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.tasks import open_result
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store
 from pages.components.shell import link_to, showing_errors

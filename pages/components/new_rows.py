@@ -7,16 +7,16 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.data.features import Feature, level_names
-from boostcp_core.data.reader import read_new_rows
-from boostcp_core.data.table import ReadOptions, Table
-from boostcp_core.data.text_safety import csv_bytes
 from boostcp_core.errors import InputError
+from boostcp_core.rows.features import Feature, level_names
 from boostcp_core.runs.prediction import Predictions, predict_rows
-from boostcp_core.runs.workspaces.memory import frame_bytes, remember
-from boostcp_core.runs.workspaces.overview import number_columns
-from boostcp_core.runs.workspaces.recipe import READING
+from boostcp_core.tables.reader import read_new_rows
+from boostcp_core.tables.table import ReadOptions, Table
+from boostcp_core.tables.text_safety import csv_bytes
 from boostcp_core.wording import count, level, number
+from boostcp_core.workspaces.memory import frame_bytes, remember
+from boostcp_core.workspaces.overview import number_columns
+from boostcp_core.workspaces.recipe import READING
 from pages.components.exports import download
 from pages.components.models import Chosen
 from pages.components.reading import reading_controls

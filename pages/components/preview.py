@@ -5,11 +5,11 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.data.table import ReadOptions, Table
-from boostcp_core.runs.workspaces.draft import Draft
-from boostcp_core.runs.workspaces.memory import remember
-from boostcp_core.runs.workspaces.overview import column_overview
+from boostcp_core.tables.table import ReadOptions, Table
 from boostcp_core.wording import count
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.memory import remember
+from boostcp_core.workspaces.overview import column_overview
 from pages.components.reading import detected_in_brief, reading_controls
 from pages.components.session import attempt, store
 from pages.components.widgets import notes, plain, rows_view

@@ -5,8 +5,8 @@ import time
 import streamlit as st
 
 from boostcp_core import figures
-from boostcp_core.runs.workspaces.jobs import Status, shared_pool
-from boostcp_core.runs.workspaces.saved_run import SavedRun
+from boostcp_core.workspaces.jobs import Status, shared_pool
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.session import start_and_watch, store
 from pages.components.widgets import chart, fragment, plain
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from boostcp_core.data.table import (
+from boostcp_core.tables.table import (
     COLUMN_TYPES,
     DATE_ORDERS,
     DECIMALS,

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from boostcp_core.runs.workspaces.saved_run import LONGEST_NAME, SavedRun
-from boostcp_core.runs.workspaces.tasks import start_demo
+from boostcp_core.workspaces.saved_run import LONGEST_NAME, SavedRun
+from boostcp_core.workspaces.tasks import start_demo
 from pages.components.session import attempt, bound, store
 from pages.components.shell import go_to, link_to
 

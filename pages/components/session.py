@@ -9,10 +9,10 @@ from typing import Any
 
 import streamlit as st
 
-from boostcp_core.runs.workspaces.draft import Draft
-from boostcp_core.runs.workspaces.saved_run import Request
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.tasks import start
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import start
 from pages.components.shell import PROBLEM, explain, go_to, showing_errors
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NoReturn
 import streamlit as st
 
 from boostcp_core.paths import resource_root
-from boostcp_core.runs.workspaces.workspace import is_workspace_id, new_workspace_id
+from boostcp_core.workspaces.workspace import is_workspace_id, new_workspace_id
 from pages.components.warm_up import is_warm, warm_up
 
 if TYPE_CHECKING:
@@ -94,8 +94,8 @@ def showing_errors() -> Iterator[None]:
 def explain(error: Exception) -> str:
     """The cause, safe for Markdown."""
     warm_up(wait=True)
-    from boostcp_core.data.text_safety import escape_markdown
-    from boostcp_core.runs.workspaces.jobs import cause_of
+    from boostcp_core.tables.text_safety import escape_markdown
+    from boostcp_core.workspaces.jobs import cause_of
 
     return escape_markdown(cause_of(error))
 

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from boostcp_core.data.catalogue import CATALOGUE, fetch, is_cached
-from boostcp_core.data.dataset import About
-from boostcp_core.data.samples import SAMPLES
-from boostcp_core.data.table import ReadOptions
 from boostcp_core.errors import InputError
-from boostcp_core.runs.workspaces.bounds import MEGABYTE
-from boostcp_core.runs.workspaces.recipe import Recipe
+from boostcp_core.tables.catalogue import CATALOGUE, fetch, is_cached
+from boostcp_core.tables.dataset import About
+from boostcp_core.tables.samples import SAMPLES
+from boostcp_core.tables.table import ReadOptions
+from boostcp_core.workspaces.bounds import MEGABYTE
+from boostcp_core.workspaces.recipe import Recipe
 from pages.components.reading import reading_controls
 from pages.components.session import store
 from pages.components.shell import showing_errors

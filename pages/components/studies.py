@@ -6,11 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core import figures
-from boostcp_core.data.text_safety import csv_bytes
-from boostcp_core.runs.studies.tables import formatted_summary, read_study
-from boostcp_core.runs.workspaces.saved_run import Request, SavedRun
-from boostcp_core.runs.workspaces.tasks import open_study, start
+from boostcp_core.studies.tables import formatted_summary, read_study
+from boostcp_core.tables.text_safety import csv_bytes
 from boostcp_core.wording import count
+from boostcp_core.workspaces.saved_run import Request, SavedRun
+from boostcp_core.workspaces.tasks import open_study, start
 from pages.components.exports import download
 from pages.components.progress import live_progress, unfinished
 from pages.components.session import store

@@ -4,7 +4,7 @@ import streamlit as st
 
 from boostcp_core import figures
 from boostcp_core.runs.result import Assessment, Result
-from boostcp_core.runs.workspaces.saved_run import SavedRun
+from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.charts import figure_of, leaf_chart, leaf_details
 from pages.components.widgets import chart, fragment
 

@@ -4,7 +4,7 @@ import threading
 from importlib import import_module
 
 _MODULES = (
-    "boostcp_core.runs.workspaces.tasks",
+    "boostcp_core.workspaces.tasks",
     "boostcp_core.figures",
     "boostcp_core.estimator",
     "boostcp_core.baselines.forest",

@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from boostcp_core.data.text_safety import escape_markdown as plain
+from boostcp_core.tables.text_safety import escape_markdown as plain
 from pages.components.shell import showing_errors
 
 __all__ = [

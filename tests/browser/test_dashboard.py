@@ -8,7 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from boostcp_core import load
-from boostcp_core.runs.workspaces.tasks import open_result
+from boostcp_core.workspaces.tasks import open_result
 from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
 
 VERDICT = re.compile("Coverage of the 120 test rows|They cover")

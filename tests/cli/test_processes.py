@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from boostcp_core.runs.workspaces.workspace import local_workspace_id
+from boostcp_core.workspaces.workspace import local_workspace_id
 
 pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX terminals and signals")
 

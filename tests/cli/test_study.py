@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from boostcp_core.runs.studies.tables import read_study
+from boostcp_core.studies.tables import read_study
 
 QUICK = "--predictions guess --baselines residual --max-rounds 5 --folds 2 --jobs 1 -o out.jsonl"
 

@@ -7,13 +7,13 @@ import pytest
 
 from boostcp_core import InputError, ModelOptions, TorchObjective
 from boostcp_core.conformal.smooth import rank_weights, soft_quantile
-from boostcp_core.data.features import FeatureSchema
-from boostcp_core.data.target import TargetScale
 from boostcp_core.objectives.autograd import autograd_gradient, autograd_problem
 from boostcp_core.objectives.base import Problem
 from boostcp_core.objectives.closed_form import closed_form_gradient
 from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.options import PRESETS
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.target import TargetScale
 from tests.generated import TEST, before_and_after, fitted, mean_length, uneven
 
 pytestmark = pytest.mark.skipif(

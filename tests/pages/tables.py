@@ -5,10 +5,10 @@ import time
 import numpy as np
 import pandas as pd
 
-from boostcp_core.runs.workspaces.saved_run import Request
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.tasks import start
-from boostcp_core.runs.workspaces.workspace import new_workspace_id
+from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import start
+from boostcp_core.workspaces.workspace import new_workspace_id
 
 # Markdown, HTML and maths all at once: it must come out as it went in.
 AWKWARD = "*a*[0] < <b>$b$"

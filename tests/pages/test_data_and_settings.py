@@ -3,8 +3,8 @@
 import pandas as pd
 import pytest
 
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.tasks import open_audit, open_result
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import open_audit, open_result
 from tests.pages.reading import charts, control, said
 from tests.pages.tables import AWKWARD, as_csv, ended, houses, store_with
 

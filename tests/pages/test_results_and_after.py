@@ -5,13 +5,13 @@ import shutil
 import pandas as pd
 import pytest
 
-from boostcp_core.data.remedies import Remedy
-from boostcp_core.data.text_safety import escape_markdown
-from boostcp_core.runs.workspaces.saved_run import Request
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.tasks import open_result, open_study
-from boostcp_core.runs.workspaces.workspace import new_workspace_id
+from boostcp_core.tables.remedies import Remedy
+from boostcp_core.tables.text_safety import escape_markdown
 from boostcp_core.wording import number
+from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import open_result, open_study
+from boostcp_core.workspaces.workspace import new_workspace_id
 from tests.pages.reading import charts, control, said
 from tests.pages.tables import AWKWARD, as_csv, ended, finished_run, houses, store_with
 

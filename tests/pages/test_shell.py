@@ -7,8 +7,8 @@ import tomllib
 import pytest
 
 from boostcp_core.paths import resource_root
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.workspace import is_workspace_id
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.workspace import is_workspace_id
 from tests.pages.reading import charts, control, controls, said
 from tests.pages.tables import ended
 

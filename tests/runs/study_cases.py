@@ -5,7 +5,7 @@ import pandas as pd
 
 from boostcp_core.options import ModelOptions
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.studies.plan import Study, StudyTable
+from boostcp_core.studies.plan import Study, StudyTable
 
 QUICK = ModelOptions(max_rounds=5, folds=2)
 

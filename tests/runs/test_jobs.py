@@ -5,10 +5,10 @@ import threading
 import pytest
 
 from boostcp_core.errors import InputError
-from boostcp_core.runs.workspaces import bounds
-from boostcp_core.runs.workspaces.jobs import Pool
-from boostcp_core.runs.workspaces.saved_run import Request
-from boostcp_core.runs.workspaces.tasks import open_result, start
+from boostcp_core.workspaces import bounds
+from boostcp_core.workspaces.jobs import Pool
+from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.tasks import open_result, start
 from tests.pages.tables import ended, houses, store_with
 
 

@@ -7,19 +7,19 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from boostcp_core.data.catalogue import fetch
-from boostcp_core.data.remedies import Remedy
-from boostcp_core.data.samples import load_sample
-from boostcp_core.data.table import ReadOptions
 from boostcp_core.errors import InputError
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.workspaces import memory
-from boostcp_core.runs.workspaces.recipe import Recipe
-from boostcp_core.runs.workspaces.saved_run import Request
-from boostcp_core.runs.workspaces.store import Store
-from boostcp_core.runs.workspaces.tasks import open_result
-from boostcp_core.runs.workspaces.workspace import local_workspace_id, new_workspace_id
+from boostcp_core.tables.catalogue import fetch
+from boostcp_core.tables.remedies import Remedy
+from boostcp_core.tables.samples import load_sample
+from boostcp_core.tables.table import ReadOptions
+from boostcp_core.workspaces import memory
+from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import open_result
+from boostcp_core.workspaces.workspace import local_workspace_id, new_workspace_id
 from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
 
 

@@ -8,10 +8,10 @@ import pytest
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor
 from boostcp_core.runs import experiment
-from boostcp_core.runs.studies import workers as study_workers
-from boostcp_core.runs.studies.plan import Study
-from boostcp_core.runs.studies.runner import run_study
-from boostcp_core.runs.studies.tables import read_study
+from boostcp_core.studies import workers as study_workers
+from boostcp_core.studies.plan import Study
+from boostcp_core.studies.runner import run_study
+from boostcp_core.studies.tables import read_study
 from tests.runs.study_cases import QUICK, assert_same_figures, noisy_table, small_study
 
 

@@ -14,9 +14,9 @@ import pytest
 
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
-from boostcp_core.runs.studies import cluster as study_cluster
-from boostcp_core.runs.studies.runner import run_study
-from boostcp_core.runs.studies.tables import read_study
+from boostcp_core.studies import cluster as study_cluster
+from boostcp_core.studies.runner import run_study
+from boostcp_core.studies.tables import read_study
 from tests.runs.study_cases import assert_same_figures, small_study
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from boostcp_core.errors import InputError
-from boostcp_core.runs.studies.tables import formatted_summary, read_study, summarise_study
+from boostcp_core.studies.tables import formatted_summary, read_study, summarise_study
 
 FORMAT_1 = Path(__file__).parent / "fixtures" / "study_format_1.jsonl"
 LINES = FORMAT_1.read_bytes().splitlines(keepends=True)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from boostcp_core.baselines.losses import SquaredError
-from boostcp_core.data.folds import FoldPlan
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.folds import FoldPlan
 from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.crossfit import Recipe, cross_fit
 from boostcp_core.trees.grower import Grower, TreeSettings, binned

@@ -1,1 +1,0 @@
-"""Reading files, column types, encoding, splits and the dataset catalogue."""

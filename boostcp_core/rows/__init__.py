@@ -1,0 +1,1 @@
+"""Rows made ready to learn from: their features, encoding, splits and folds."""

@@ -1,0 +1,56 @@
+"""Divides the train rows into folds, keeping each subject's rows together."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.errors import InputError
+from boostcp_core.rows.splits import subject_numbers
+
+
+def default_fold_count(rows: int) -> int:
+    """Fewer folds where rows are plentiful; an even number keeps two cores equally busy."""
+    return 5 if rows < 3000 else 4
+
+
+@dataclass(frozen=True)
+class FoldPlan:
+    """A random order of the subjects (or rows), from which any division can be read."""
+
+    position: np.ndarray  # of each row's subject in that order
+
+    @classmethod
+    def draw(cls, rows: int, seed: int, subjects: Any = None) -> "FoldPlan":
+        if subjects is None:
+            return cls(np.random.default_rng(seed).permutation(rows))
+        codes = subject_numbers(pd.Series(subjects))
+        return cls(np.random.default_rng(seed).permutation(codes.max() + 1)[codes])
+
+    @property
+    def units(self) -> int:
+        return int(self.position.max()) + 1
+
+    def folds(self, count: int) -> list[np.ndarray]:
+        """A mask of the held-out rows for each of ``count`` folds."""
+        self._require(count, f"{count} folds")
+        return [self.position % count == fold for fold in range(count)]
+
+    def cross_fitting(self) -> list[np.ndarray]:
+        """The folds on which models are cross-fitted, whatever folds choose τ."""
+        return self.folds(max(2, min(default_fold_count(len(self.position)), self.units)))
+
+    def reshuffled(self, seed: int) -> "FoldPlan":
+        return FoldPlan(np.random.default_rng(seed).permutation(self.units)[self.position])
+
+    def holdout(self, share: float) -> np.ndarray:
+        self._require(2, "a hold-out")
+        return self.position < min(max(round(share * self.units), 1), self.units - 1)
+
+    def _require(self, units: int, purpose: str) -> None:
+        if self.units < units:
+            raise InputError(
+                f"The train rows belong to {self.units} subject(s), too few for {purpose}: "
+                "use fewer folds or more subjects."
+            )

@@ -1,0 +1,25 @@
+"""What the train rows covered, so that rows beyond it can be flagged."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.rows.features import FeatureSchema
+
+
+@dataclass(frozen=True)
+class TrainingRange:
+    lowest: np.ndarray
+    highest: np.ndarray
+
+    @classmethod
+    def learn(cls, features: np.ndarray) -> "TrainingRange":
+        return cls(np.fmin.reduce(features, axis=0), np.fmax.reduce(features, axis=0))
+
+    def outside(self, schema: FeatureSchema, frame: pd.DataFrame) -> pd.DataFrame:
+        """Per cell: beyond the range, infinite, or a new level. A gap is not outside."""
+        features = schema.matrix(frame)
+        inside = (features >= self.lowest) & (features <= self.highest)
+        whole_columns = [not feature.part for feature in schema.features]
+        return frame.notna() & ~inside[:, whole_columns]

@@ -1,0 +1,82 @@
+"""Runs a study's cells on a Dask cluster, which needs BoostCP but none of the user's files."""
+
+import warnings
+from collections.abc import Sequence
+from importlib.util import find_spec
+from typing import Any
+
+import pandas as pd
+
+from boostcp_core import __version__
+from boostcp_core.errors import InputError
+from boostcp_core.progress import Monitor
+from boostcp_core.studies.files import Record
+from boostcp_core.studies.plan import Cell
+from boostcp_core.studies.workers import WORKER_DIED, Frames, Records, failure, run_cell
+
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.5
+
+
+def on_cluster(frames: Frames, cells: Sequence[Cell], scheduler: str, monitor: Monitor) -> Records:
+    """The records in the order that they finish. Dask hands a lost worker's cells to others."""
+    client = _connect(scheduler)
+    import distributed
+
+    with client:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # Scattered data would die with its worker; a task's input stays with the scheduler.
+            held = {
+                name: client.submit(_hold, frames[name], pure=False)
+                for name in {cell.table for cell in cells}
+            }
+        waiting = {
+            client.submit(run_cell, held[cell.table], cell, 1, pure=False, priority=-index): cell
+            for index, cell in enumerate(cells)
+        }
+        while waiting:
+            try:
+                finished, _ = distributed.wait(list(waiting), _POLL_SECONDS, "FIRST_COMPLETED")
+                records = [_record(future, waiting.pop(future)) for future in finished]
+            except TimeoutError:
+                idle = not client.nthreads()
+                stage = "Waiting for a worker to join" if idle else "Running on the cluster"
+                monitor.report(stage, 1 - len(waiting) / len(cells))
+                continue
+            except (distributed.CancelledError, OSError) as error:
+                raise InputError(
+                    f"Lost the Dask scheduler at {scheduler}. The finished cells are saved: "
+                    "run the same command again to resume."
+                ) from error
+            yield from records
+
+
+def _connect(scheduler: str) -> Any:
+    if find_spec("distributed") is None:
+        raise InputError(
+            "A Dask cluster needs BoostCP's dask extra: run `pip install distributed`."
+        )
+    import distributed
+
+    try:
+        if not scheduler.strip():  # Dask would start a cluster of its own
+            raise ValueError("the address is empty")
+        return distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=True)
+    except (OSError, ValueError) as error:
+        raise InputError(f"Cannot reach a Dask scheduler at {scheduler!r}: {error}.") from error
+
+
+def _hold(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame
+
+
+def _record(future: Any, cell: Cell) -> Record:
+    import distributed
+
+    if (error := future.exception()) is not None:
+        return failure(cell, WORKER_DIED if isinstance(error, distributed.KilledWorker) else error)
+    record: Record = future.result()
+    if record.version != __version__:
+        return failure(cell, f"The worker has BoostCP {record.version}, not {__version__}.")
+    return record

@@ -1,0 +1,122 @@
+"""Features that give the target away: alone, or as a sum or a product of a few."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.tables.checks.columns import (
+    FEWEST_ROWS,
+    as_floats,
+    is_number,
+    is_text,
+    leave_out,
+    names,
+)
+from boostcp_core.tables.remedies import Finding, Setup, apply_remedy
+
+_SAMPLE_ROWS = 3_000
+_SAME_ORDER = 0.999  # rank correlation
+_MISFIT = 2e-3  # of the target's standard deviation: room for rounding, not for noise
+_MOST_TERMS = 8
+_MOST_CANDIDATES = 400
+_ADVICE = "A feature that is known only once the target is makes intervals look far too good."
+
+
+def give_aways(
+    frame: pd.DataFrame, target: str, features: Sequence[str], codes: Sequence[Finding]
+) -> list[Finding]:
+    """Missing-value ``codes`` are blanked first: shared by two columns, they mimic a link."""
+    if not is_number(frame[target]):
+        return []
+    rows = np.flatnonzero(frame[target].notna())
+    rows = np.random.default_rng(0).permutation(rows)[:_SAMPLE_ROWS]
+    setup = Setup(frame[[target, *features]].take(rows), tuple(features))
+    for finding in codes:
+        setup = apply_remedy(setup, finding.remedy) if finding.remedy else setup
+    sample = setup.frame[~np.isnan(as_floats(setup.frame[target]))]
+    y = as_floats(sample[target])
+    if len(y) < FEWEST_ROWS or np.ptp(y) == 0:
+        return []
+
+    numbers = {name: as_floats(sample[name]) for name in features if is_number(sample[name])}
+    alone = [
+        name
+        for name in features
+        if (_same_order(numbers[name], y) if name in numbers else _fixes(sample[name], y))
+    ]
+    verb = "tells" if len(alone) == 1 else "each tell"
+    message = f"{names(alone)} {verb} {target!r} almost exactly. {_ADVICE}"
+    findings = leave_out("give-away", message, alone)
+
+    numbers = {name: values for name, values in numbers.items() if name not in alone}
+    with np.errstate(all="ignore"):
+        terms, how = _terms(numbers, y), "a sum"
+        if not terms:
+            logs = {name: np.log(np.where(v > 0, v, np.nan)) for name, v in numbers.items()}
+            terms, how = _terms(logs, np.log(np.where(y > 0, y, np.nan))), "a product or ratio"
+    message = f"{target!r} can be worked out from {names(terms)}, as {how}. {_ADVICE}"
+    return findings + leave_out("give-away", message, terms)
+
+
+def _same_order(values: np.ndarray, y: np.ndarray) -> bool:
+    known = ~np.isnan(values)
+    values, y = values[known], y[known]
+    if len(y) < FEWEST_ROWS or np.ptp(values) == 0 or np.ptp(y) == 0:
+        return False
+    if np.sum(y != np.median(y)) < FEWEST_ROWS / 2:  # ties alone would agree
+        return False
+    ranks = [pd.Series(side).rank().to_numpy() for side in (values, y)]
+    return bool(abs(np.corrcoef(ranks)[0, 1]) >= _SAME_ORDER)
+
+
+def _fixes(column: pd.Series, y: np.ndarray) -> bool:
+    """Whether each level of a text column, seen several times, has one value of the target."""
+    if not is_text(column):
+        return False
+    codes, levels = pd.factorize(column)
+    y, codes = y[codes >= 0], codes[codes >= 0]
+    if len(y) < max(FEWEST_ROWS, 5 * len(levels)) or np.sum(y != np.median(y)) < len(y) / 10:
+        return False
+    by_level = np.empty(len(levels))
+    by_level[codes] = y
+    return bool(np.all(by_level[codes] == y))
+
+
+def _terms(numbers: dict[str, np.ndarray], y: np.ndarray) -> list[str]:
+    """The few columns of which ``y`` is a weighted sum, if there are such."""
+    usable = ~np.isnan(y)
+    gaps = {name: np.isnan(values) for name, values in numbers.items()}
+    enough = max(FEWEST_ROWS, usable.sum() / 3)
+    chosen = []
+    for name in sorted(numbers, key=lambda name: gaps[name].sum()):
+        if np.sum(usable & ~gaps[name]) >= enough:
+            usable = usable & ~gaps[name]
+            chosen.append(name)
+    chosen = [name for name in chosen if 0 < numbers[name][usable].std() < np.inf]
+    if len(chosen) < 2 or not 0 < y[usable].std() < np.inf:
+        return []
+    X = _standard(np.column_stack([numbers[name][usable] for name in chosen]))
+    y = _standard(y[usable])
+    if np.sum(y != np.median(y)) < FEWEST_ROWS / 2:
+        return []
+
+    # Fewer columns than rows, or anything would fit.
+    candidates = np.argsort(-np.abs(y @ X))[: min(_MOST_CANDIDATES, len(y) // 3)]
+    weights, exact = _fit(X[:, candidates], y)
+    strongest = candidates[np.argsort(-np.abs(weights))]
+    for size in range(1, min(_MOST_TERMS, len(strongest)) + 1 if exact else 0):
+        if _fit(X[:, strongest[:size]], y)[1]:
+            found = {chosen[index] for index in strongest[:size]}
+            return [name for name in numbers if name in found]
+    return []
+
+
+def _standard(values: np.ndarray) -> np.ndarray:
+    return (values - values.mean(axis=0)) / values.std(axis=0)
+
+
+def _fit(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, bool]:
+    """Least squares, and whether it leaves nothing but rounding."""
+    weights = np.linalg.solve(X.T @ X + 1e-9 * len(y) * np.eye(X.shape[1]), X.T @ y)
+    return weights, bool(np.std(y - X @ weights) < _MISFIT)

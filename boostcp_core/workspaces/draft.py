@@ -1,0 +1,128 @@
+"""The table and settings that a visitor is working on, and the ways in which they change."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from boostcp_core.runs.settings import ROW_ORDER, Settings
+from boostcp_core.tables.checks.findings import check_table, suggest_target
+from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.workspaces.recipe import Recipe
+
+_ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
+
+
+@dataclass(frozen=True)
+class Draft:
+    """All that a run needs. Its settings always spell out the features."""
+
+    recipe: Recipe
+    settings: Settings
+
+    @classmethod
+    def begin(cls, recipe: Recipe, frame: pd.DataFrame, previous: "Draft | None" = None) -> "Draft":
+        """A draft for a new table. The method's options carry over from the ``previous`` one."""
+        about = recipe.about
+        target = about.target if about else suggest_target(frame) or frame.columns[-1]
+        left_out = {target, *(about.not_features if about else ())}
+        draft = cls(recipe, Settings(target, [c for c in frame.columns if c not in left_out]))
+        if previous is None:
+            return draft
+        return draft.with_settings(model=previous.settings.model).with_options(
+            group_column=None, calibrate_by_group=False, **_ABOUT_THE_TARGET
+        )
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "Draft":
+        return cls(Recipe.from_json(saved["recipe"]), Settings.from_json(saved["settings"]))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"recipe": asdict(self.recipe), "settings": self.settings.to_json()}
+
+    @property
+    def features(self) -> tuple[str, ...]:
+        return tuple(self.settings.features or ())
+
+    @property
+    def bounds(self) -> tuple[float | None, float | None]:
+        return self.settings.model.bounds or (None, None)
+
+    def with_settings(self, **changes: Any) -> "Draft":
+        return replace(self, settings=replace(self.settings, **changes))
+
+    def with_options(self, **changes: Any) -> "Draft":
+        return self.with_settings(model=replace(self.settings.model, **changes))
+
+    def with_default_method(self) -> "Draft":
+        fresh = Settings(self.settings.target)
+        return self.with_settings(
+            model=fresh.model, train_share=fresh.train_share, test_share=fresh.test_share
+        )
+
+    def with_bounds(self, lower: float | None, upper: float | None) -> "Draft":
+        return self.with_options(bounds=None if lower is upper is None else (lower, upper))
+
+    def with_target(self, target: str) -> "Draft":
+        """The old target becomes a feature, and the new one loses any other role."""
+        changed = self.with_settings(features=[*self.features, self.settings.target])
+        changed = changed._without([target]).with_settings(target=target)
+        return changed.with_options(**_ABOUT_THE_TARGET)
+
+    def with_roles(self, *, subject: str | None, predictions: Sequence[str]) -> "Draft":
+        """Columns that name subjects or hold predictions stop being features while they do."""
+        old, taken = self.settings, {subject, *predictions}
+        freed = [c for c in (old.subject_column, *old.prediction_columns) if c is not None]
+        return self.with_settings(
+            features=[c for c in (*self.features, *freed) if c not in taken],
+            subject_column=subject,
+            prediction_columns=predictions,
+        )
+
+    def with_remedy(self, remedy: Remedy) -> "Draft":
+        match remedy.action:
+            case "drop-features":
+                kept = [name for name in self.features if name not in remedy.columns]
+                return self.with_settings(features=kept)
+            case "test-latest":
+                return self.with_settings(latest_by=remedy.columns[0])
+            case "lower-bound":
+                return self.with_bounds(remedy.value, self.bounds[1])
+        return self.with_repairs((*self.recipe.repairs, remedy))
+
+    def with_repairs(self, repairs: Sequence[Remedy]) -> "Draft":
+        return replace(self, recipe=replace(self.recipe, repairs=tuple(dict.fromkeys(repairs))))
+
+    def reread(self, recipe: Recipe, before: pd.DataFrame, after: pd.DataFrame) -> "Draft":
+        """The same file read another way: choices stay as far as their columns do."""
+        if self.settings.target not in after.columns:
+            return Draft.begin(replace(recipe, repairs=()), after, self)
+        new = [name for name in after.columns if name not in before.columns]
+        kept = self._without([name for name in before.columns if name not in after.columns])
+        repairs = [r for r in recipe.repairs if set(r.columns) <= set(after.columns)]
+        kept = replace(kept, recipe=recipe).with_repairs(repairs)
+        return kept.with_settings(features=[*kept.features, *new])
+
+    def findings(self, frame: pd.DataFrame) -> list[Finding]:
+        return check_table(
+            frame,
+            self.settings.target,
+            self.features,
+            latest_by=self.settings.latest_by,
+            lower_bound=self.bounds[0],
+        )
+
+    def _without(self, gone: Sequence[str]) -> "Draft":
+        old = self.settings
+        lost_predictions = any(name in gone for name in old.prediction_columns)
+        lost_time = old.latest_by != ROW_ORDER and old.latest_by in gone
+        draft = self.with_settings(
+            features=[name for name in self.features if name not in gone],
+            subject_column=None if old.subject_column in gone else old.subject_column,
+            latest_by=None if lost_time else old.latest_by,
+            prediction_columns=() if lost_predictions else old.prediction_columns,
+        )
+        if old.model.group_column in gone:
+            return draft.with_options(group_column=None, calibrate_by_group=False)
+        return draft

@@ -1,0 +1,116 @@
+"""The three kinds of background work: how each is started, and how its result is opened."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from boostcp_core.options import ModelOptions, check_alpha
+from boostcp_core.progress import Monitor
+from boostcp_core.runs.audit import audit_intervals
+from boostcp_core.runs.experiment import run_experiment
+from boostcp_core.runs.preparation import prepare
+from boostcp_core.runs.result import Audit, Result
+from boostcp_core.runs.result_files import read_audit, read_result, write_result
+from boostcp_core.studies.plan import Study, StudyTable
+from boostcp_core.studies.runner import run_study
+from boostcp_core.studies.tables import read_study
+from boostcp_core.wording import count
+from boostcp_core.workspaces.bounds import size_of
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.jobs import shared_pool
+from boostcp_core.workspaces.memory import frame_bytes, remember
+from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.saved_run import Request, SavedRun
+from boostcp_core.workspaces.store import Store
+
+STUDY_FILE = "study.jsonl"
+_UNPACKED_SIZE = 4  # a result in memory, as a multiple of its compressed files
+
+
+def start(store: Store, request: Request) -> SavedRun:
+    """Queue the work. What can be refused at once raises ``InputError`` and leaves no run."""
+    settings = request.draft.settings
+    if request.kind == "audit":
+        check_alpha(settings.model.alpha)
+    else:
+        frame = store.table(request.draft.recipe).frame
+        for share in request.train_shares or (settings.train_share,):
+            prepare(frame, replace(settings, train_share=share))
+    return shared_pool().submit(store, _name(request), request, partial(_perform, store, request))
+
+
+def start_demo(store: Store) -> SavedRun:
+    """The bike sample with the paper's forest. A table that the visitor chose stays chosen."""
+    recipe = Recipe("sample", "bike")
+    draft = Draft.begin(recipe, store.table(recipe).frame)
+    draft = draft.with_settings(model=ModelOptions(learner="forest"))
+    if store.draft() is None:
+        store.choose_table(recipe)
+    return start(store, Request("experiment", draft))
+
+
+def open_result(run: SavedRun) -> Result:
+    folder = run.result_folder
+    return remember(folder, lambda: read_result(folder), partial(_bytes_of, folder))
+
+
+def open_audit(run: SavedRun) -> Audit:
+    folder = run.result_folder
+    return remember(folder, lambda: read_audit(folder), partial(_bytes_of, folder))
+
+
+def open_study(run: SavedRun) -> pd.DataFrame:
+    return read_study(run.result_folder / STUDY_FILE)
+
+
+def _bytes_of(folder: Path, assessment: Result | Audit) -> int:
+    return frame_bytes(assessment.rows) + _UNPACKED_SIZE * size_of(folder)
+
+
+def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> None:
+    # A waiting run holds only its recipe, so a long queue takes no memory.
+    monitor.report("Reading the table", 0)
+    draft, settings = request.draft, request.draft.settings
+    frame = store.table(draft.recipe).frame
+    if request.kind == "study":
+        tables = [StudyTable(draft.recipe.title, frame, settings)]
+        study = Study(tables, seeds=request.seeds, train_shares=request.train_shares)
+        run_study(study, folder / STUDY_FILE, monitor=monitor)
+        return
+    working = monitor.part(0, 0.98)
+    found: Result | Audit
+    if request.kind == "audit":
+        lower, upper = settings.prediction_columns
+        found = audit_intervals(
+            frame,
+            settings.target,
+            lower,
+            upper,
+            features=draft.features,
+            alpha=settings.model.alpha,
+            random_state=settings.model.random_state,
+            monitor=working,
+        )
+    else:
+        found = run_experiment(frame, settings, monitor=working)
+    monitor.report("Saving", 0.98)
+    write_result(found, folder)
+
+
+def _name(request: Request) -> str:
+    settings, table = request.draft.settings, request.draft.recipe.title[:50]
+    options = settings.model
+    if request.kind == "audit":
+        return f"{table}: audit of {' to '.join(settings.prediction_columns)}"
+    learner = "own predictions" if settings.prediction_columns else options.resolved_learner
+    parts = [
+        "no baseline" if options.baseline == "none" else f"{options.baseline} {learner}",
+        options.objective,
+        *([f"{options.balance:g}"] if options.objective == "balanced" else []),
+        *([f"α {options.alpha:g}"] if options.alpha != ModelOptions.alpha else []),
+        *(["paper"] if options.preset == "paper" else []),
+        *([count(len(request.seeds), "split")] if request.seeds else []),
+    ]
+    return f"{table}: {', '.join(parts)}"

@@ -1,0 +1,103 @@
+"""The roles of a table's columns: target, features, subject, time, and ready-made predictions."""
+
+import pandas as pd
+import streamlit as st
+
+from boostcp_core.runs.settings import ROW_ORDER
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.overview import number_columns, ordered_columns
+from boostcp_core.workspaces.saved_run import Request
+from pages.components.method import alpha_control
+from pages.components.session import draft_control, setting, start_and_watch
+
+
+def column_roles(draft: Draft, frame: pd.DataFrame) -> None:
+    settings = draft.settings
+    taken = {settings.target, *settings.prediction_columns}
+    candidates = [name for name in frame.columns if name not in taken]
+    left, right = st.columns([1, 2])
+    with left:
+        draft_control(
+            st.selectbox,
+            "Target",
+            "target",
+            settings.target,
+            Draft.with_target,
+            options=list(frame.columns),
+            help="The number to predict. Each row gets an interval for it.",
+        )
+        if settings.target not in number_columns(frame):
+            st.warning("The target must hold numbers: choose another, or correct its type above.")
+    with right:
+        setting(
+            st.multiselect,
+            f"Features ({len(draft.features):,} of {len(candidates):,})",
+            draft,
+            "features",
+            options=candidates,
+            wrap=True,
+            help="The columns to predict from. Keep only those that will be known for a new row.",
+        )
+
+
+def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
+    settings = draft.settings
+    with st.expander("Rows that belong together, or come in time order"):
+        left, right = st.columns(2)
+        with left:
+            draft_control(
+                st.selectbox,
+                "Subject column",
+                "subject_column",
+                settings.subject_column,
+                lambda d, name: d.with_roles(
+                    subject=name, predictions=d.settings.prediction_columns
+                ),
+                options=[name for name in frame.columns if name != settings.target],
+                placeholder="None: every row stands alone",
+                help="If several rows come from one patient, shop or machine, name that column. "
+                "Each subject then stays on one side of the split, so the test is on unseen ones.",
+            )
+        with right:
+            setting(
+                st.selectbox,
+                "Test on the latest rows, by",
+                draft,
+                "latest_by",
+                options=[ROW_ORDER, *(c for c in ordered_columns(frame) if c != settings.target)],
+                placeholder="No: test on random rows",
+                help="The guarantee assumes that new rows resemble the old. Testing on the latest "
+                "rows shows how well that holds over time.",
+            )
+
+
+def own_predictions(draft: Draft, frame: pd.DataFrame) -> None:
+    settings = draft.settings
+    with st.expander("Use your own model's predictions"):
+        st.markdown(
+            "If the table already holds your model's output, BoostCP can start from it instead of "
+            "training a model. **The predictions must come from a model that did not train on "
+            "these rows.**"
+        )
+        draft_control(
+            st.multiselect,
+            "Prediction columns",
+            "prediction_columns",
+            list(settings.prediction_columns),
+            lambda d, names: d.with_roles(subject=d.settings.subject_column, predictions=names),
+            options=[name for name in number_columns(frame) if name != settings.target],
+            max_selections=2,
+            help="One column of point predictions, or two: the lower end, then the upper end.",
+        )
+        if len(settings.prediction_columns) != 2:
+            st.caption("With two columns, lower and upper, you can also audit them as they stand.")
+            return
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            alpha_control(draft, "The miss rate that they claim, α")
+            audit = st.button(
+                "Audit these intervals",
+                help="Changes nothing: measures their coverage and length, and where they fail.",
+            )
+        st.caption("To boost and calibrate them instead, go on to the settings.")
+        if audit:
+            start_and_watch(Request("audit", draft))
