@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from boostcp_core.runs.settings import ROW_ORDER, Settings
-from boostcp_core.tables.checks.findings import check_table, suggest_target
+from boostcp_core.tables.checks.findings import check_table
 from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.tables.target_guess import suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 from boostcp_core import load_sample
-from boostcp_core.tables.checks.findings import check_table, suggest_target
+from boostcp_core.tables.checks.findings import check_table
 from boostcp_core.tables.remedies import Setup, apply_remedy
+from boostcp_core.tables.target_guess import suggest_target
 
 ROWS = 300
 

@@ -1,6 +1,5 @@
-"""Warnings about a table before a run, each with its remedy, and a guess at the target."""
+"""Warnings about a table before a run, each with its remedy."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,18 +7,11 @@ import pandas as pd
 
 from boostcp_core.rows.features import as_frame, require_columns
 from boostcp_core.tables.checks.codes import missing_codes
-from boostcp_core.tables.checks.columns import constant_columns, id_columns, is_id, is_number
+from boostcp_core.tables.checks.columns import constant_columns, id_columns, is_number
 from boostcp_core.tables.checks.leaks import give_aways
 from boostcp_core.tables.checks.rows import duplicate_rows, time_order
 from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.wording import count
-
-_TARGET_NAME = re.compile(r"y|y_?true|target|label|outcome|response|actual", re.IGNORECASE)
-_LIKELY_NAME = re.compile(
-    r"(?:sale_? ?)?(?:price|sales|revenue|cost|charges|salary)", re.IGNORECASE
-)
-_OUTPUT_NAME = re.compile(r"(?:y_?)?(?:pred|hat|forecast|lower|upper)", re.IGNORECASE)
-_FEW_VALUES = 5
 
 
 def check_table(
@@ -47,24 +39,6 @@ def check_table(
         *_without_target(frame[target]),
         *(_never_negative(frame[target]) if lower_bound is None else ()),
     ]
-
-
-def suggest_target(frame: pd.DataFrame) -> str | None:
-    """A numeric column named like a target, else the last that looks like a measurement."""
-    best, best_rank = None, (False, False, False, False)
-    for name, column in frame.items():
-        distinct = column.iloc[:: max(1, len(column) // 5_000)].nunique()
-        if not is_number(column) or (distinct < 2 and column.nunique() < 2):
-            continue
-        rank = (
-            bool(_TARGET_NAME.fullmatch(str(name))) and not (name == "y" and "z" in frame),
-            bool(_LIKELY_NAME.fullmatch(str(name))),
-            not _OUTPUT_NAME.match(str(name)) and not is_id(column),
-            distinct > _FEW_VALUES,
-        )
-        if rank >= best_rank:
-            best, best_rank = str(name), rank
-    return best
 
 
 def _without_target(y: pd.Series) -> list[Finding]:
