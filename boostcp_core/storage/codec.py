@@ -30,6 +30,8 @@ from boostcp_core.rows.encoding import ColumnCode, Encoder, Standardiser
 from boostcp_core.rows.features import Feature, FeatureSchema
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.target import TargetScale
+from boostcp_core.storage.boosters import read_booster
+from boostcp_core.storage.members import read_array
 from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.view import TreeView
 
@@ -89,14 +91,9 @@ def decode(data: Any, read: Callable[[str], bytes]) -> Any:
     if not isinstance(data, dict):
         return data
     if "array" in data:
-        return np.lib.format.read_array(io.BytesIO(read(data["array"])), allow_pickle=False)
+        return read_array(read(data["array"]))
     if "booster" in data:
-        blob = read(data["booster"])
-        if not blob.startswith(b"{"):  # XGBoost aborts the process on an empty buffer
-            raise ValueError("a booster is not UBJSON")
-        booster = xgb.Booster(model_file=bytearray(blob))
-        booster.set_param({"nthread": 1})
-        return booster
+        return read_booster(read(data["booster"]))
     members = {name: decode(member, read) for name, member in data["fields"].items()}
     return PARTS[data["part"]](**members)
 
