@@ -1,10 +1,8 @@
-"""Runs BoostCP's defaults beside other conformal libraries, on the same splits, in one run."""
+"""Runs BoostCP beside other conformal libraries on a folder of tables, on the same splits."""
 
-import logging
 import sys
-import time
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -12,131 +10,165 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.methods import OURS, PEER_MODULES, PEERS
+from benchmarks.cells import cells
+from benchmarks.methods import METHODS, MODULES_NEEDED, PEERS, UNBOOSTED
 from benchmarks.protocol import (
     ALPHA,
+    HELD_OUT,
+    TARGET,
     Parts,
-    in_fresh_process,
     print_table,
     read_tables,
     table_parser,
-    usual_seed_count,
-    with_error,
+    table_paths,
 )
 from boostcp_core import contrast_tree
-from boostcp_core.conformal.quantile import conformal_rank
 
-METHODS = OURS | PEERS
-FLOOR = "noise floor"
-_FLOOR_DRAWS = 10
-_FIGURES = {
-    "length": ("Length, over mean |y|", 3),
-    "deviation": ("Worst-leaf deviation, points", 1),
-    "coverage": ("Coverage, %", 1),
-    "seconds": ("Seconds to fit, calibrate and predict", 2),
+_OBJECTIVES = ("length", "guarded", "coverage")
+
+
+@dataclass(frozen=True)
+class Protocol:
+    most_rows: int | None  # a larger table is cut to a random sample
+    seed_count: Callable[[int], int]  # by rows: small tables are noisy and cheap
+    methods: tuple[str, ...]
+
+
+PROTOCOLS = {
+    "suite": Protocol(
+        10_000,
+        lambda rows: 8 if rows <= 500 else 3 if rows <= 3000 else 2,
+        (
+            *(f"{learner} {name}" for learner in ("gbm", "blend") for name in _OBJECTIVES),
+            *("MAPIE CQR", "MAPIE split", "MAPIE CV+", "ridge CV+", "CatBoost CQR"),
+        ),
+    ),
+    "paper": Protocol(
+        None,
+        lambda rows: 10 if rows < 5000 else 5 if rows < 20_000 else 3,
+        (
+            *(f"gbm {name}" for name in _OBJECTIVES),
+            *("forest unboosted", "forest length", "forest coverage"),
+            *("MAPIE CQR", "MAPIE split", "crepes", "conformal-tights"),
+        ),
+    ),
 }
 
 
-def timed_runs(method: str, frame: pd.DataFrame, seeds: Sequence[int]) -> list[tuple[Any, float]]:
-    """Intervals and seconds per seed, after a small run that pays for imports and compiling."""
-    warnings.simplefilter("ignore")
-    logging.disable()
-    METHODS[method](Parts.of(frame.sample(min(len(frame), 500), random_state=0), 0), 0)
-    runs = []
-    for seed in seeds:
-        parts, started = Parts.of(frame, seed), time.perf_counter()
-        runs.append((METHODS[method](parts, seed), time.perf_counter() - started))
-    return runs
-
-
-def quality(parts: Parts, intervals: np.ndarray) -> dict[str, float]:
-    lower, upper = intervals.T
-    missed = (parts.test.y < lower) | (parts.test.y > upper)
+def quality(parts: Parts, intervals: np.ndarray, unboosted: np.ndarray) -> dict[str, float]:
+    """Length and interval score over the train rows' mean |y|; rates in percent."""
+    (lower, upper), y = intervals.T, parts.test.y
+    missed, length = (y < lower) | (y > upper), np.abs(upper - lower)
+    distance = np.maximum(lower - y, 0) + np.maximum(y - upper, 0)
+    hard = np.argsort(unboosted[:, 0] - unboosted[:, 1], kind="stable")[: max(1, len(y) // 10)]
+    scale = np.abs(parts.train.y).mean()
     return {
-        "length": float(np.abs(upper - lower).mean() / np.abs(parts.train.y).mean()),
-        "deviation": 100 * contrast_tree(parts.test.X, missed, ALPHA).max_deviation,
+        "length": float(length.mean() / scale),
+        "score": float((length + 2 / ALPHA * distance).mean() / scale),
         "coverage": 100 * float(1 - missed.mean()),
+        "hard_missed": 100 * float(missed[hard].mean()),
+        "deviation": 100 * contrast_tree(parts.test.X, missed, ALPHA).max_deviation,
     }
 
 
-def noise_floor(parts: Parts, seed: int) -> float:
-    """ℓ_M of perfect intervals: random misses, at a rate that varies as calibration makes it."""
-    random, rows = np.random.default_rng(seed), len(parts.calibration.y)
-    rank = conformal_rank(rows, ALPHA)
-    deviations = [
-        contrast_tree(parts.test.X, random.random(len(parts.test.y)) < rate, ALPHA).max_deviation
-        for rate in random.beta(rows + 1 - rank, rank, _FLOOR_DRAWS)
-    ]
-    return 100 * float(np.mean(deviations))
-
-
-def measure(frame: pd.DataFrame, methods: Sequence[str], seeds: Sequence[int]) -> pd.DataFrame:
-    records: list[dict[str, Any]] = [
-        {"method": FLOOR, "seed": seed, "deviation": noise_floor(Parts.of(frame, seed), seed)}
-        for seed in seeds
-    ]
+def measure(
+    name: str, frame: pd.DataFrame, methods: Sequence[str], seeds: Sequence[int], out: Path
+) -> list[dict[str, Any]]:
+    """A record per method and seed."""
+    unboosted, records = cells(UNBOOSTED, name, frame, seeds, out), []
     for method in methods:
-        print(f"  {method}", file=sys.stderr, flush=True)
-        runs, memory = in_fresh_process(timed_runs, method, frame, seeds)
-        for seed, (intervals, seconds) in zip(seeds, runs, strict=True):
-            record = {"method": method, "seed": seed, "seconds": seconds, "memory": memory}
-            records.append(record | quality(Parts.of(frame, seed), intervals))
-    return pd.DataFrame(records)
+        print(f"{name}: {method}", file=sys.stderr, flush=True)
+        found = cells(method, name, frame, seeds, out)
+        for seed, cell, start in zip(seeds, found, unboosted, strict=True):
+            records.append(
+                {"table": name, "method": method}
+                | quality(Parts.of(frame, seed), cell.intervals, start.intervals)
+                | {"seconds": cell.seconds, "memory": cell.memory}
+            )
+    return records
 
 
-def report(results: pd.DataFrame) -> None:
-    def by_method(figure: str, digits: int, errors: bool = True) -> list[dict[str, str]]:
-        return [
-            {"Method": method}
-            | {
-                name: with_error(cell[figure] if errors else cell[figure].head(1), digits)
-                for name, cell in rows.groupby("table", sort=False)
+def by_table(records: list[dict[str, Any]]) -> pd.DataFrame:
+    """A row per table and method: means over the splits, and the main figures' standard errors."""
+    runs = pd.DataFrame(records).groupby(["table", "method"], sort=False)
+    errors = runs[["length", "score"]].sem().add_suffix("_error")
+    figures = runs.mean().join(errors).assign(splits=runs.size()).reset_index()
+    return figures.assign(held_out=figures["table"].isin(HELD_OUT))
+
+
+def report(title: str, figures: pd.DataFrame) -> None:
+    """Geometric means over the tables, each with its worst table."""
+    if figures.empty:
+        return
+    methods = list(figures["method"].unique())
+    wide = figures.pivot(index="table", columns="method")
+    peers = [method for method in methods if method in PEERS]
+
+    def ratio(figure: str, method: str, against: Sequence[str]) -> str:
+        ratios = wide[figure][method] / wide[figure][against].min(axis=1)
+        return f"{np.exp(np.log(ratios).mean()):.3f} ({ratios.max():.2f}, {ratios.idxmax()})"
+
+    def rate(figure: str, method: str) -> str:
+        rates = wide[figure][method]
+        return f"{rates.mean():.1f} ({rates.max():.0f}, {rates.idxmax()})"
+
+    against = "the best peer" if peers else methods[0]
+    print_table(
+        f"{title}: length and score over those of {against}, time over that of {methods[0]}",
+        (
+            {
+                "Method": method,
+                "Length": ratio("length", method, peers or methods[:1]),
+                "Interval score": ratio("score", method, peers or methods[:1]),
+                "Coverage, %": f"{wide['coverage'][method].mean():.1f}",
+                "Hard rows missed, %": rate("hard_missed", method),
+                "Time": ratio("seconds", method, methods[:1]),
             }
-            for method, rows in results.dropna(subset=figure).groupby("method", sort=False)
-        ]
+            for method in methods
+        ),
+    )
 
-    for figure, (title, digits) in _FIGURES.items():
-        print_table(title.replace("|", r"\|"), by_method(figure, digits))
-    print_table("Peak memory, MB", by_method("memory", 0, errors=False))
-    seconds = results.pivot_table("seconds", "table", "method")
-    if "BoostCP length" in seconds:
-        ratios = seconds[[peer for peer in PEERS if peer in seconds]].rdiv(
-            seconds["BoostCP length"], axis=0
-        )
-        print_table(
-            "BoostCP's seconds over each peer's",
-            (
-                {
-                    "Peer": peer,
-                    "Geometric mean": f"{np.exp(np.log(ratio).mean()):.2f}",
-                    "Worst table": f"{ratio.max():.2f} ({ratio.idxmax()})",
-                }
-                for peer, ratio in ratios.items()
-            ),
-        )
+
+def _installed(methods: Sequence[str]) -> list[str]:
+    absent = [
+        method for method in methods if not all(map(find_spec, MODULES_NEEDED.get(method, ())))
+    ]
+    if absent:
+        print(f'pip install ".[benchmark]" adds {", ".join(absent)}.', file=sys.stderr)
+    return [method for method in methods if method not in absent]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = table_parser(__doc__)
-    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
-    parser.add_argument("--seeds", type=int, help="how many (default: 10, 5 or 3 by table size)")
-    parser.add_argument("--first-seed", type=int, default=0)
-    parser.add_argument("--csv", type=Path, help="also write every run's figures here")
+    parser.add_argument("--protocol", choices=PROTOCOLS, default="suite")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, metavar="METHOD")
+    parser.add_argument("--seeds", type=int, help="how many (default: by table size)")
+    parser.add_argument("--tuning", action="store_true", help="seeds from 100; no held-out table")
+    parser.add_argument("--out", type=Path, default=Path("build/benchmark"), help="for resuming")
     options = parser.parse_args(arguments)
-    methods = options.methods
-    if set(methods) & set(PEERS) and not all(map(find_spec, PEER_MODULES)):
-        print('Leaving the peers out; pip install ".[benchmark]" adds them.', file=sys.stderr)
-        methods = [method for method in methods if method in OURS] or list(OURS)
+    protocol, first_seed = PROTOCOLS[options.protocol], 100 if options.tuning else 0
+    methods = _installed(options.methods or protocol.methods)
+    names = options.tables or list(table_paths(options.folder))
+    if options.tuning and not (names := [name for name in names if name not in HELD_OUT]):
+        sys.exit("None of these tables may be tuned on.")
 
-    measured = []
-    for name, frame in read_tables(options.folder, options.tables).items():
-        print(name, file=sys.stderr, flush=True)
-        count = options.seeds or usual_seed_count(len(frame))
-        seeds = range(options.first_seed, options.first_seed + count)
-        measured.append(measure(frame, methods, seeds).assign(table=name))
-        if options.csv:
-            pd.concat(measured).to_csv(options.csv, index=False)
-    report(pd.concat(measured, ignore_index=True))
+    records = []
+    for name, frame in read_tables(options.folder, names).items():
+        if frame[TARGET].value_counts(normalize=True).max() > 1 - ALPHA:
+            print(f"{name} is not scored: a single value covers it.", file=sys.stderr)
+            continue
+        if protocol.most_rows and len(frame) > protocol.most_rows:
+            frame = frame.sample(protocol.most_rows, random_state=0)
+        seeds = range(first_seed, first_seed + (options.seeds or protocol.seed_count(len(frame))))
+        records += measure(name, frame, methods, seeds, options.out)
+    if not records:
+        sys.exit("There is nothing to compare.")
+
+    figures, path = by_table(records), options.out / f"{options.protocol}.csv"
+    figures.to_csv(path, index=False, float_format="%.4g")
+    report("Held-out tables", figures[figures["held_out"]])
+    report("Other tables", figures[~figures["held_out"]])
+    print(f"\nEach table's figures are in {path}.")
 
 
 if __name__ == "__main__":

@@ -1,42 +1,78 @@
-"""The methods compared. Each fits, calibrates and returns the test rows' intervals."""
+"""The methods compared. Each fits and calibrates on one core, and returns the test intervals."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from benchmarks.protocol import ALPHA, Parts
+from benchmarks.protocol import ALPHA, Parts, Rows
 
 Method = Callable[[Parts, int], np.ndarray]
+
+_MOST_LEVELS = 50  # of a text column that get a column each
 
 
 def boostcp(parts: Parts, seed: int, **options: Any) -> np.ndarray:
     from boostcp_core import BoostedConformalRegressor
 
-    model = BoostedConformalRegressor(alpha=ALPHA, random_state=seed, **options)
+    model = BoostedConformalRegressor(alpha=ALPHA, random_state=seed, n_jobs=1, **options)
     model.fit(parts.train.X, parts.train.y).calibrate(parts.calibration.X, parts.calibration.y)
     return model.predict_interval(parts.test.X)
 
 
-def mapie(parts: Parts, seed: int, *, quantiles: bool) -> np.ndarray:
-    from lightgbm import LGBMRegressor
-    from mapie.regression import ConformalizedQuantileRegressor, SplitConformalRegressor
+def mapie_cqr(parts: Parts, seed: int) -> np.ndarray:
+    from mapie.regression import ConformalizedQuantileRegressor
 
-    learner = partial(
-        LGBMRegressor,
-        n_estimators=300,
-        learning_rate=0.05,
-        random_state=seed,
-        verbose=-1,
-        n_jobs=-1,
+    learner = _lightgbm(seed, objective="quantile", alpha=0.5)
+    return _on_one_split(ConformalizedQuantileRegressor(learner, 1 - ALPHA), _as_numbers(parts))
+
+
+def mapie_split(parts: Parts, seed: int) -> np.ndarray:
+    from mapie.regression import SplitConformalRegressor
+
+    model = SplitConformalRegressor(_lightgbm(seed), 1 - ALPHA, prefit=False)
+    return _on_one_split(model, _as_numbers(parts))
+
+
+def mapie_cv_plus(parts: Parts, seed: int) -> np.ndarray:
+    return _cv_plus(_lightgbm(seed), 5, _as_numbers(parts), seed)
+
+
+def ridge_cv_plus(parts: Parts, seed: int) -> np.ndarray:
+    from sklearn.linear_model import RidgeCV
+    from sklearn.pipeline import make_pipeline
+    from sklearn.preprocessing import StandardScaler
+
+    ridge = make_pipeline(StandardScaler(), RidgeCV(np.geomspace(1e-3, 1e3, 13)))
+    return _cv_plus(ridge, 10, _as_numbers(parts, fill_gaps=True), seed)
+
+
+def catboost_cqr(parts: Parts, seed: int) -> np.ndarray:
+    """A fifth of the train rows stop the trees."""
+    from catboost import CatBoostRegressor
+
+    parts = _as_numbers(parts)
+    model = CatBoostRegressor(
+        loss_function=f"MultiQuantile:alpha={ALPHA / 2},{1 - ALPHA / 2}",
+        iterations=600,
+        learning_rate=0.08,
+        early_stopping_rounds=40,
+        random_seed=seed,
+        thread_count=1,
+        verbose=False,
+        allow_writing_files=False,
     )
-    if quantiles:
-        model = ConformalizedQuantileRegressor(learner(objective="quantile", alpha=0.5), 1 - ALPHA)
-    else:
-        model = SplitConformalRegressor(learner(), 1 - ALPHA, prefit=False)
-    model.fit(parts.train.X, parts.train.y).conformalize(parts.calibration.X, parts.calibration.y)
-    return np.asarray(model.predict_interval(parts.test.X)[1][:, :, 0])
+    X, y, cut = parts.train.X, parts.train.y, len(parts.train.y) // 5
+    model.fit(X.iloc[cut:], y[cut:], eval_set=(X.iloc[:cut], y[:cut]))
+
+    low, high = np.sort(model.predict(parts.calibration.X, thread_count=1), axis=1).T
+    scores = np.sort(np.maximum(low - parts.calibration.y, parts.calibration.y - high))
+    margin = scores[min(int(np.ceil((1 - ALPHA) * (len(scores) + 1))), len(scores)) - 1]
+    return np.sort(model.predict(parts.test.X, thread_count=1), axis=1) + np.array(
+        [-margin, margin]
+    )
 
 
 def crepes(parts: Parts, seed: int) -> np.ndarray:
@@ -44,38 +80,93 @@ def crepes(parts: Parts, seed: int) -> np.ndarray:
     from crepes.extras import DifficultyEstimator
     from sklearn.ensemble import RandomForestRegressor
 
-    model = WrapRegressor(RandomForestRegressor(100, random_state=seed, n_jobs=-1))
-    model.fit(parts.train.X, parts.train.y)
-    difficulty = DifficultyEstimator().fit(parts.train.X, learner=model.learner, scaler=True)
-    model.calibrate(parts.calibration.X, parts.calibration.y, de=difficulty)
-    return np.asarray(model.predict_int(parts.test.X, confidence=1 - ALPHA))
+    parts = _as_numbers(parts, fill_gaps=True)
+    train, calibration, test = (
+        p.X.to_numpy() for p in (parts.train, parts.calibration, parts.test)
+    )
+    model = WrapRegressor(RandomForestRegressor(100, random_state=seed))
+    model.fit(train, parts.train.y)
+    difficulty = DifficultyEstimator().fit(train, learner=model.learner, scaler=True)
+    model.calibrate(calibration, parts.calibration.y, de=difficulty)
+    return np.asarray(model.predict_int(test, confidence=1 - ALPHA))
 
 
 def conformal_tights(parts: Parts, seed: int) -> np.ndarray:
-    """It sets calibration rows aside by itself, so it is given both parts."""
     from conformal_tights import ConformalCoherentQuantileRegressor
     from xgboost import XGBRegressor
 
-    model = ConformalCoherentQuantileRegressor(estimator=XGBRegressor(), random_state=seed)
-    model.fit(
-        np.vstack([parts.train.X, parts.calibration.X]),
-        np.concatenate([parts.train.y, parts.calibration.y]),
+    parts = _as_numbers(parts, fill_gaps=True)
+    model = ConformalCoherentQuantileRegressor(estimator=XGBRegressor(n_jobs=1), random_state=seed)
+    model.fit(parts.labelled.X.to_numpy(), parts.labelled.y)
+    return np.asarray(model.predict_interval(parts.test.X.to_numpy(), coverage=1 - ALPHA))
+
+
+def _lightgbm(seed: int, **options: Any) -> Any:
+    from lightgbm import LGBMRegressor
+
+    return LGBMRegressor(
+        n_estimators=300, learning_rate=0.05, random_state=seed, verbose=-1, n_jobs=1, **options
     )
-    return np.asarray(model.predict_interval(parts.test.X, coverage=1 - ALPHA))
 
 
+def _on_one_split(model: Any, parts: Parts) -> np.ndarray:
+    model.fit(parts.train.X, parts.train.y).conformalize(parts.calibration.X, parts.calibration.y)
+    return np.asarray(model.predict_interval(parts.test.X)[1][:, :, 0])
+
+
+def _cv_plus(learner: Any, folds: int, parts: Parts, seed: int) -> np.ndarray:
+    from mapie.regression import CrossConformalRegressor
+
+    model = CrossConformalRegressor(learner, 1 - ALPHA, cv=folds, random_state=seed)
+    model.fit_conformalize(parts.labelled.X, parts.labelled.y)
+    return np.asarray(model.predict_interval(parts.test.X)[1][:, :, 0])
+
+
+def _as_numbers(parts: Parts, *, fill_gaps: bool = False) -> Parts:
+    """For the peers: a column per common level of text, and the train rows' median in gaps."""
+    numeric = parts.train.X.select_dtypes(["number", "bool"]).astype(float)
+    levels = {
+        name: column.value_counts().index[:_MOST_LEVELS]
+        for name, column in parts.train.X.drop(columns=numeric.columns).items()
+    }
+
+    def encoded(rows: Rows) -> Rows:
+        numbers = rows.X[numeric.columns].astype(float)
+        if fill_gaps:
+            numbers = numbers.fillna(numeric.median().fillna(0))
+        marks = [rows.X[name].isin([level]) for name in levels for level in levels[name]]
+        return Rows(pd.DataFrame(np.column_stack([numbers, *marks])).add_prefix("x"), rows.y)
+
+    return Parts(encoded(parts.train), encoded(parts.calibration), encoded(parts.test))
+
+
+UNBOOSTED = "gbm unboosted"
 OURS: dict[str, Method] = {
-    "BoostCP unboosted": partial(boostcp, max_rounds=0),
-    "BoostCP length": boostcp,
-    "BoostCP coverage": partial(boostcp, objective="coverage"),
-    "forest unboosted": partial(boostcp, learner="forest", max_rounds=0),
-    "forest length": partial(boostcp, learner="forest"),
-    "forest coverage": partial(boostcp, learner="forest", objective="coverage"),
+    f"{learner} {name}": partial(boostcp, learner=learner, **options)
+    for learner in ("gbm", "blend", "forest")
+    for name, options in {
+        "unboosted": {"max_rounds": 0},
+        "length": {},
+        "guarded": {"objective": "guarded"},
+        "coverage": {"objective": "coverage"},
+    }.items()
 }
 PEERS: dict[str, Method] = {
-    "MAPIE CQR": partial(mapie, quantiles=True),
-    "MAPIE split": partial(mapie, quantiles=False),
+    "MAPIE CQR": mapie_cqr,
+    "MAPIE split": mapie_split,
+    "MAPIE CV+": mapie_cv_plus,
+    "ridge CV+": ridge_cv_plus,
+    "CatBoost CQR": catboost_cqr,
     "crepes": crepes,
     "conformal-tights": conformal_tights,
 }
-PEER_MODULES = ("mapie", "lightgbm", "crepes", "conformal_tights")
+METHODS = OURS | PEERS
+MODULES_NEEDED = {
+    "MAPIE CQR": ("mapie", "lightgbm"),
+    "MAPIE split": ("mapie", "lightgbm"),
+    "MAPIE CV+": ("mapie", "lightgbm"),
+    "ridge CV+": ("mapie",),
+    "CatBoost CQR": ("catboost",),
+    "crepes": ("crepes",),
+    "conformal-tights": ("conformal_tights",),
+}

@@ -13,16 +13,28 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core import read_table
-from boostcp_core.rows.splits import split_rows
 
 ALPHA = 0.1
 TARGET = "y"
 Outcome = TypeVar("Outcome")
 
+# No default is tuned on these. They were chosen before any was run: of the suite's tables that
+# development had no call to use, in alphabetical order, the first two of every three.
+HELD_OUT = (
+    "ames",
+    "auto_mpg",
+    "hitters",
+    "math_achieve",
+    "mroz_hours",
+    "nmes_visits",
+    "powerplant",
+)
+_NOT_FEATURES = (TARGET, "subject", "time", "weight")
+
 
 @dataclass(frozen=True)
 class Rows:
-    X: np.ndarray
+    X: pd.DataFrame
     y: np.ndarray
 
 
@@ -35,38 +47,40 @@ class Parts:
     @classmethod
     def of(cls, frame: pd.DataFrame, seed: int) -> "Parts":
         """A fifth of the rows test; of the rest, 70% train and 30% calibrate."""
-        X, y = frame.drop(columns=TARGET).to_numpy(dtype=float), frame[TARGET].to_numpy(dtype=float)
-        split = split_rows(len(y), seed=seed)
-        return cls(
-            *(Rows(X[rows], y[rows]) for rows in (split.train, split.calibration, split.test))
-        )
+        X = frame.drop(columns=list(_NOT_FEATURES), errors="ignore")
+        y = frame[TARGET].to_numpy(dtype=float)
+        test, rest = np.split(np.random.default_rng(seed).permutation(len(y)), [round(len(y) / 5)])
+        train, calibration = np.split(rest, [int(0.7 * len(rest))])
+        return cls(*(Rows(X.iloc[rows], y[rows]) for rows in (train, calibration, test)))
+
+    @property
+    def labelled(self) -> Rows:
+        """The train and calibration rows, for a method that divides them by itself."""
+        parts = self.train, self.calibration
+        return Rows(pd.concat([p.X for p in parts]), np.concatenate([p.y for p in parts]))
 
 
 def table_parser(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("folder", type=Path, help=f"of numeric CSV tables with the target {TARGET}")
+    parser.add_argument("folder", type=Path, help=f"of CSV tables with the target {TARGET}")
     parser.add_argument("--tables", nargs="+", metavar="NAME", help="only these")
     return parser
 
 
+def table_paths(folder: Path) -> dict[str, Path]:
+    return {path.name.split(".")[0]: path for path in sorted(folder.glob("*.csv*"))}
+
+
 def read_tables(folder: Path, names: Sequence[str] | None) -> dict[str, pd.DataFrame]:
     """By name, the one with the fewest cells first."""
-    paths = {path.name.split(".")[0]: path for path in sorted(folder.glob("*.csv*"))}
+    paths = table_paths(folder)
     if not paths or set(names or ()) - set(paths):
         sys.exit(f"{folder} holds these CSV tables: {', '.join(paths) or 'none'}.")
     tables = {name: read_table(paths[name]).frame for name in names or paths}
     for name, frame in tables.items():
-        if (
-            TARGET not in frame
-            or len(frame.select_dtypes(["number", "bool"]).columns) < frame.shape[1]
-        ):
-            sys.exit(f"{paths[name]} must hold numbers only, with the target in a column {TARGET}.")
+        if TARGET not in frame.select_dtypes("number") or frame[TARGET].isna().any():
+            sys.exit(f"{paths[name]} needs a column {TARGET} with a number in every row.")
     return dict(sorted(tables.items(), key=lambda item: item[1].size))
-
-
-def usual_seed_count(rows: int) -> int:
-    """Small tables are noisy and cheap, so they get more splits."""
-    return 10 if rows < 5000 else 5 if rows < 20_000 else 3
 
 
 def in_fresh_process(work: Callable[..., Outcome], *arguments: Any) -> tuple[Outcome, float]:
@@ -81,12 +95,6 @@ def _with_peak_memory(work: Callable[..., Outcome], arguments: Any) -> tuple[Out
     outcome = work(*arguments)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return outcome, peak / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def with_error(values: pd.Series, digits: int) -> str:
-    """The mean and, from two values on, its standard error."""
-    mean = f"{values.mean():.{digits}f}"
-    return f"{mean} ± {values.sem():.{digits}f}" if len(values) > 1 else mean
 
 
 def print_table(title: str, rows: Iterable[dict[str, Any]]) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import compare, reproduce, scale
-from benchmarks.protocol import Parts
+from benchmarks import compare, methods, reproduce, scale
+from benchmarks.protocol import HELD_OUT, Parts, Rows
 from tests.generated import uneven
 
 
@@ -26,18 +26,48 @@ def test_the_split_is_the_published_protocol():
     ]
 
 
+def test_roles_are_not_features_and_text_reaches_the_peers_as_numbers():
+    frame = pd.DataFrame({"kind": ["a", "b"] * 25, "x": [np.nan, *range(49)], "time": 1, "y": 2.0})
+    parts = Parts.of(frame, 0)
+    assert list(parts.train.X) == ["kind", "x"]
+    numbers = methods._as_numbers(parts, fill_gaps=True).labelled.X
+    assert numbers.notna().all(axis=None)
+    assert numbers.iloc[:, 1:].sum(axis=1).eq(1).all()
+
+
+def test_quality_follows_its_definitions():
+    train = Rows(pd.DataFrame({"x": [0, 1]}), np.array([-1.0, 3.0]))
+    test = Rows(pd.DataFrame({"x": range(20)}), np.array([0.0] * 19 + [5.0]))
+    widest_last = np.column_stack([np.zeros(20), np.arange(20)])
+    figures = compare.quality(Parts(train, train, test), np.tile([-1.0, 1.0], (20, 1)), widest_last)
+    assert figures["length"] == 1
+    assert figures["score"] == pytest.approx((2 + 20 * 4 / 20) / 2)
+    assert (figures["coverage"], figures["hard_missed"]) == (95, 50)
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
-def test_compare_reports_every_figure(folder, capsys):
-    runs = folder / "runs.txt"
-    compare.main([str(folder), "--methods", "BoostCP length", "--seeds", "2", "--csv", str(runs)])
-    ours = pd.read_csv(runs).query("method == 'BoostCP length'")
-    assert ours["coverage"].between(75, 100).all()
-    assert ours["memory"].between(50, 2000).all()
+def test_compare_reports_every_figure_and_never_reruns_a_cell(folder, capsys, monkeypatch):
+    out = folder / "out"
+    command = [str(folder), "--methods", "gbm unboosted", "--seeds", "2", "--out", str(out)]
+    compare.main(command)
+    (ours,) = pd.read_csv(out / "suite.csv").itertuples()
+    assert 75 < ours.coverage < 100 and 50 < ours.memory < 2000 and ours.splits == 2
+    assert ours.score > ours.length
     printed = capsys.readouterr().out
-    assert (
-        f"| BoostCP length | {ours['length'].mean():.3f} ± {ours['length'].sem():.3f} |" in printed
-    )
-    assert "| noise floor |" in printed
+    assert f"| {ours.coverage:.1f} |" in printed
+
+    monkeypatch.setattr("benchmarks.cells.in_fresh_process", lambda *_: sys.exit("ran"))
+    compare.main(command)
+    assert capsys.readouterr().out == printed
+    pd.read_csv(folder / "concrete.csv").head(300).to_csv(folder / "concrete.csv", index=False)
+    with pytest.raises(SystemExit, match="ran"):
+        compare.main(command)
+
+
+def test_tuning_never_reads_a_held_out_table(folder):
+    (folder / "concrete.csv").rename(folder / f"{HELD_OUT[0]}.csv")
+    with pytest.raises(SystemExit, match="may be tuned on"):
+        compare.main([str(folder), "--tuning"])
 
 
 def test_reproduce_prints_the_papers_figures_beside_ours(folder, capsys, monkeypatch):
