@@ -100,6 +100,39 @@ class _OneBlasThread(ContextDecorator):
 one_blas_thread = _OneBlasThread()
 
 
+class _OneTorchThread(ContextDecorator):
+    """Holds PyTorch to one thread inside, and gives the caller's count back afterwards.
+
+    Each thread has its own count, but a new thread starts with the one that was set last. So the
+    count to give back is the one that the first thread to enter found.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._inside = 0
+        self._before = 1
+
+    def __enter__(self) -> None:
+        import torch
+
+        with self._lock:
+            found = torch.get_num_threads()
+            if not self._inside:
+                self._before = found
+            self._inside += 1
+            torch.set_num_threads(1)
+
+    def __exit__(self, *error: object) -> None:
+        import torch
+
+        with self._lock:
+            self._inside -= 1
+            torch.set_num_threads(self._before)
+
+
+one_torch_thread = _OneTorchThread()
+
+
 @cache
 def _thread_pools() -> Any:
     return ThreadpoolController()

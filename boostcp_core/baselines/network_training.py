@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import torch
 
+from boostcp_core.parallel import one_torch_thread
 from boostcp_core.progress import Monitor
 
 _WIDTH = 64
@@ -16,6 +17,7 @@ _PATIENCE_STEPS = 3000
 Arrays = tuple[np.ndarray, ...]
 
 
+@one_torch_thread
 def train_network(
     values: np.ndarray,
     y: np.ndarray,
@@ -28,7 +30,6 @@ def train_network(
 
     The loss is pinball at ``levels``, or squared error without them.
     """
-    torch.set_num_threads(1)
     # Its own generator: runs in other threads draw from torch's global one.
     random = torch.Generator().manual_seed(seed)
     inputs = torch.tensor(values, dtype=torch.float32)

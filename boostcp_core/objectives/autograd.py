@@ -14,6 +14,7 @@ from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.base import Iterate, Problem, Rows, Step
 from boostcp_core.objectives.length import kernel_shape
+from boostcp_core.parallel import one_torch_thread
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -32,6 +33,7 @@ def autograd_problem() -> str | None:
     )
 
 
+@one_torch_thread
 def autograd_gradient(
     loss: EndsLoss,
     rows: Rows,
@@ -43,7 +45,6 @@ def autograd_gradient(
     import torch
     import torchsort
 
-    torch.set_num_threads(1)
     with torch.enable_grad():
         mu, sigma = (torch.tensor(values, requires_grad=True) for values in (centre, spread))
         scores = (torch.tensor(rows.y) - mu).abs() / sigma
@@ -127,6 +128,7 @@ class OwnObjective:
     def loss_name(self) -> str:
         return self.objective.name
 
+    @one_torch_thread
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         import torch
 
