@@ -1,35 +1,58 @@
 """Choosing a table, checking how it was read, and giving its columns their roles."""
 
+from contextlib import suppress
+
 import streamlit as st
 
+from boostcp_core.errors import InputError
 from pages.components.findings import findings
 from pages.components.preview import preview
-from pages.components.roles import column_roles, own_predictions, split_roles
+from pages.components.roles import feature_roles, own_predictions, split_roles, target_role
 from pages.components.session import store
 from pages.components.shell import enter_page, go_to
 from pages.components.sources import table_picker
+from pages.components.widgets import plain
 
 enter_page()
 st.title("Data")
 
-st.header("1. Choose a table", anchor=False)
-table_picker()
-draft = store().draft()
+draft = None
+with suppress(InputError):  # a damaged draft must not hide the way to a new one
+    draft = store().draft()
+if draft is None:
+    picker = st.container()
+else:
+    # Folded away, so that the target and the warnings are on the first screen.
+    title = f"**{plain(draft.recipe.title)}** · choose another table"
+    picker = st.expander(title, icon=":material/table:", key=f"picker-{hash(draft.recipe.key)}")
+with picker:
+    table_picker()
+if store().draft() != draft:
+    st.rerun()
 if draft is None:
     st.info(
         "No table yet. Upload one with a row per case and a number to predict, or try a sample."
     )
     st.stop()
 table = store().table(draft.recipe)
-preview(draft, table)
 
-st.header("2. Say what to predict", anchor=False)
-column_roles(draft, table.frame)
+st.header("Say what to predict", anchor=False)
+with st.container():
+    target_role(draft, table.frame)
+with st.container():
+    if not draft.target_unsure:
+        st.header("Check for traps", anchor=False)
+        findings(draft, table.frame)
+
+st.header("Check how the table was read", anchor=False)
+preview(draft, table)
+if draft.target_unsure:
+    st.stop()
+
+st.header("Say what to predict it from", anchor=False)
+feature_roles(draft, table.frame)
 split_roles(draft, table.frame)
 own_predictions(draft, table.frame)
-
-st.header("3. Check for traps", anchor=False)
-findings(draft, table.frame)
 
 if st.button(
     "Next: settings",

@@ -4,6 +4,7 @@ import streamlit as st
 
 from pages.components.advanced import advanced_settings
 from pages.components.method import main_settings, objective_settings, run_button
+from pages.components.roles import target_role
 from pages.components.session import store
 from pages.components.shell import enter_page, link_to
 from pages.components.widgets import plain
@@ -16,6 +17,9 @@ if draft is None:
     link_to("data", "Choose a table", icon=":material/table:")
     st.stop()
 frame = store().table(draft.recipe).frame
+if draft.target_unsure:
+    target_role(draft, frame)
+    st.stop()
 st.markdown(f"Intervals for **{plain(draft.settings.target)}** in {plain(draft.recipe.title)}.")
 
 main_settings(draft)

@@ -1,6 +1,8 @@
-"""Which column of a table is likely to be the one to predict."""
+"""Which column of a table is likely to be the one to predict, and whether that is sure."""
 
 import re
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -14,19 +16,49 @@ _OUTPUT_NAME = re.compile(r"(?:y_?)?(?:pred|hat|forecast|lower|upper)", re.IGNOR
 _FEW_VALUES = 5
 
 
-def suggest_target(frame: pd.DataFrame) -> str | None:
-    """A numeric column named like a target, else the last that looks like a measurement."""
-    best, best_rank = None, (False, False, False, False)
-    for name, column in frame.items():
-        distinct = column.iloc[:: max(1, len(column) // 5_000)].nunique()
+@dataclass(frozen=True)
+class TargetGuess:
+    """``column`` is None if no column holds numbers that vary."""
+
+    column: str | None
+    sure: bool
+
+
+class _Signs(NamedTuple):
+    """What speaks for a column as the target, the weightiest first."""
+
+    named_as_target: bool
+    often_predicted: bool
+    measurement: bool
+    many_values: bool
+
+
+def suggest_target(frame: pd.DataFrame) -> TargetGuess:
+    """A numeric column named like a target, else the last that looks like a measurement.
+
+    The guess is sure if no other column has such a name, or no other is a measurement at all.
+    Being last is only a habit: it is wrong for many published tables.
+    """
+    signs = _candidates(frame)
+    if not signs:
+        return TargetGuess(None, sure=False)
+    best = max(reversed(signs), key=lambda name: signs[name])
+    named = [name for name, sign in signs.items() if sign.named_as_target or sign.often_predicted]
+    measurements = [name for name, sign in signs.items() if sign.measurement]
+    return TargetGuess(best, sure=(named or measurements) == [best])
+
+
+def _candidates(frame: pd.DataFrame) -> dict[str, _Signs]:
+    signs = {}
+    for label, column in frame.items():
+        name, distinct = str(label), column.iloc[:: max(1, len(column) // 5_000)].nunique()
         if not is_number(column) or (distinct < 2 and column.nunique() < 2):
             continue
-        rank = (
-            bool(_TARGET_NAME.fullmatch(str(name))) and not (name == "y" and "z" in frame),
-            bool(_LIKELY_NAME.fullmatch(str(name))),
-            not _OUTPUT_NAME.match(str(name)) and not is_id(column),
-            distinct > _FEW_VALUES,
+        coordinate = name == "y" and "z" in frame
+        signs[name] = _Signs(
+            named_as_target=bool(_TARGET_NAME.fullmatch(name)) and not coordinate,
+            often_predicted=bool(_LIKELY_NAME.fullmatch(name)),
+            measurement=not _OUTPUT_NAME.match(name) and not is_id(column),
+            many_values=distinct > _FEW_VALUES,
         )
-        if rank >= best_rank:
-            best, best_rank = str(name), rank
-    return best
+    return signs

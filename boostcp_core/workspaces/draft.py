@@ -9,7 +9,7 @@ import pandas as pd
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.tables.checks.findings import check_table
 from boostcp_core.tables.remedies import Finding, Remedy
-from boostcp_core.tables.target_guess import suggest_target
+from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
@@ -21,14 +21,17 @@ class Draft:
 
     recipe: Recipe
     settings: Settings
+    target_unsure: bool = False  # it is only a guess, so the visitor is asked before any run
 
     @classmethod
     def begin(cls, recipe: Recipe, frame: pd.DataFrame, previous: "Draft | None" = None) -> "Draft":
         """A draft for a new table. The method's options carry over from the ``previous`` one."""
         about = recipe.about
-        target = about.target if about else suggest_target(frame) or frame.columns[-1]
+        guess = TargetGuess(about.target, sure=True) if about else suggest_target(frame)
+        target = guess.column or frame.columns[-1]
         left_out = {target, *(about.not_features if about else ())}
-        draft = cls(recipe, Settings(target, [c for c in frame.columns if c not in left_out]))
+        settings = Settings(target, [c for c in frame.columns if c not in left_out])
+        draft = cls(recipe, settings, target_unsure=not guess.sure)
         if previous is None:
             return draft
         return draft.with_settings(model=previous.settings.model).with_options(
@@ -37,10 +40,18 @@ class Draft:
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Draft":
-        return cls(Recipe.from_json(saved["recipe"]), Settings.from_json(saved["settings"]))
+        return cls(
+            Recipe.from_json(saved["recipe"]),
+            Settings.from_json(saved["settings"]),
+            target_unsure=saved.get("target_unsure", False),
+        )
 
     def to_json(self) -> dict[str, Any]:
-        return {"recipe": asdict(self.recipe), "settings": self.settings.to_json()}
+        return {
+            "recipe": asdict(self.recipe),
+            "settings": self.settings.to_json(),
+            "target_unsure": self.target_unsure,
+        }
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -69,7 +80,7 @@ class Draft:
         """The old target becomes a feature, and the new one loses any other role."""
         changed = self.with_settings(features=[*self.features, self.settings.target])
         changed = changed._without([target]).with_settings(target=target)
-        return changed.with_options(**_ABOUT_THE_TARGET)
+        return replace(changed.with_options(**_ABOUT_THE_TARGET), target_unsure=False)
 
     def with_roles(self, *, subject: str | None, predictions: Sequence[str]) -> "Draft":
         """Columns that name subjects or hold predictions stop being features while they do."""

@@ -8,36 +8,56 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import number_columns, ordered_columns
 from boostcp_core.workspaces.saved_run import Request
 from pages.components.method import alpha_control
-from pages.components.session import draft_control, setting, start_and_watch
+from pages.components.session import change_draft, draft_control, setting, start_and_watch
+from pages.components.widgets import plain
 
 
-def column_roles(draft: Draft, frame: pd.DataFrame) -> None:
-    settings = draft.settings
-    taken = {settings.target, *settings.prediction_columns}
-    candidates = [name for name in frame.columns if name not in taken]
-    left, right = st.columns([1, 2])
-    with left:
+def target_role(draft: Draft, frame: pd.DataFrame) -> None:
+    """The target, or the question of which column it is."""
+    target, numbers = draft.settings.target, number_columns(frame)
+    if draft.target_unsure and numbers:
+        st.info(
+            "**Which column do you want to predict?** The columns' names do not say.",
+            icon=":material/help:",
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         draft_control(
             st.selectbox,
             "Target",
-            "target",
-            settings.target,
+            "target-asked" if draft.target_unsure else "target",
+            None if draft.target_unsure else target,
             Draft.with_target,
             options=list(frame.columns),
+            width=420,
             help="The number to predict. Each row gets an interval for it.",
         )
-        if settings.target not in number_columns(frame):
-            st.warning("The target must hold numbers: choose another, or correct its type above.")
-    with right:
-        setting(
-            st.multiselect,
-            f"Features ({len(draft.features):,} of {len(candidates):,})",
-            draft,
-            "features",
-            options=candidates,
-            wrap=True,
-            help="The columns to predict from. Keep only those that will be known for a new row.",
+        if draft.target_unsure and target in numbers:
+            st.button(
+                f"Take the guess: {plain(target)}",
+                on_click=change_draft,
+                args=(Draft.with_target, target),
+                wrap=True,
+                help="Guessed from the columns' names and order, which often mislead.",
+            )
+    if not numbers or (target not in numbers and not draft.target_unsure):
+        st.warning(
+            "The target must hold numbers: choose another column, or correct its type under "
+            "*Read the file another way* on the Data page."
         )
+
+
+def feature_roles(draft: Draft, frame: pd.DataFrame) -> None:
+    taken = {draft.settings.target, *draft.settings.prediction_columns}
+    candidates = [name for name in frame.columns if name not in taken]
+    setting(
+        st.multiselect,
+        f"Features: the columns to predict from ({len(draft.features):,} of {len(candidates):,})",
+        draft,
+        "features",
+        options=candidates,
+        wrap=True,
+        help="Keep only those that will be known for a new row.",
+    )
 
 
 def split_roles(draft: Draft, frame: pd.DataFrame) -> None:

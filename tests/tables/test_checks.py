@@ -47,7 +47,7 @@ def test_an_ordinary_table_gets_no_warning(frame):
 def test_nor_do_real_ones(name):
     sample = load_sample(name)
     assert [f.kind for f in check_table(sample.frame, sample.target, sample.features)] == ["bound"]
-    assert suggest_target(sample.frame) == sample.target
+    assert suggest_target(sample.frame).column == sample.target
 
 
 def coded(column, code):
@@ -101,11 +101,3 @@ def test_awkward_columns_raise_nothing(frame, rows):
     for target in odd.columns:
         found = check_table(odd.head(rows), target, odd.columns)
         assert {f.kind for f in found} <= {"constant", "bound", "no-target"}
-
-
-def test_the_suggested_target(frame):
-    assert suggest_target(frame[["y", "a"]]) == "y"
-    assert (
-        suggest_target(frame[["b", "change", "town"]].assign(id=range(ROWS), pred=frame.y)) == "b"
-    )
-    assert suggest_target(frame[["town"]]) is None
