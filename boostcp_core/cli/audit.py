@@ -16,6 +16,7 @@ from boostcp_core.diagnostics.measures import SIGNIFICANCE
 from boostcp_core.errors import InputError
 from boostcp_core.options import ModelOptions, check_alpha
 from boostcp_core.runs.result import Audit
+from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.runs.tables import metrics_table
 from boostcp_core.runs.verdict import trust
 from boostcp_core.wording import p_value, percent
@@ -29,6 +30,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     columns.add_argument("--lower", required=True, metavar="COLUMN", help="the lower ends")
     columns.add_argument("--upper", required=True, metavar="COLUMN", help="the upper ends")
     reading.add_feature_arguments(columns, "where to look for badly covered regions")
+    columns.add_argument(
+        "--subject-column", metavar="COLUMN", help="rows that agree here may be missed together"
+    )
+    columns.add_argument(
+        "--latest-by",
+        nargs="?",
+        const=ROW_ORDER,
+        metavar="COLUMN",
+        help="misses may come in runs along this column; with none, along the table's order",
+    )
 
     add = parser.add_argument_group("the check").add_argument
     add(
@@ -67,13 +78,16 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     from boostcp_core.runs.audit import audit_intervals  # slow, so not before it is needed
 
     columns = arguments.target, arguments.lower, arguments.upper
+    subject = arguments.subject_column
     reading.check_exclusions([source], arguments)
     with terminal.progress_bar(stop) as monitor:
         audit = audit_intervals(
             source.frame,
             *columns,
-            features=reading.chosen_features(source, arguments, columns),
+            features=reading.chosen_features(source, arguments, (*columns, subject)),
             alpha=arguments.alpha,
+            subject_column=subject,
+            latest_by=arguments.latest_by,
             random_state=arguments.seed,
             monitor=monitor,
         )

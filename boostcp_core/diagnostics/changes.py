@@ -1,7 +1,8 @@
 """How much boosting changed each figure, and how much of that could be chance.
 
 Both methods share their calibration and test rows, so differences are paired where they can be,
-and the luck of both sets of rows is counted.
+and the luck of both sets of rows is counted. Dependent rows are resampled as whole subjects or
+stretches of time, or counted as the fewer independent rows that they are worth.
 """
 
 import math
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.measures import NORMAL_95, Change, Evaluation, Slices
 
 _RESAMPLES = 200
@@ -35,6 +37,7 @@ class Comparison:
     stretch_before: np.ndarray
     stretch_after: np.ndarray
     alpha: float
+    calibration: Dependence = INDEPENDENT  # the evaluations know that of the test rows
 
     def length(self, average: Callable[[np.ndarray, np.ndarray], float] | None = None) -> Change:
         """The mean length, or another ``average`` of (lengths, the test rows that they are of)."""
@@ -51,25 +54,41 @@ class Comparison:
             factors = np.quantile(stretches, 1 - self.alpha, axis=1, method="higher")
             return float(after * factors[1] - before * factors[0])
 
-        error = math.hypot(
+        test_error = _clustered_error(
             _bootstrap_error(on_other_test_rows, len(old)),
-            _bootstrap_error(on_other_calibration_rows, len(self.stretch_before)),
+            lambda copies: on_other_test_rows(np.repeat(every_row, copies)),
+            self.after.dependence,
         )
-        return Change(before, after, NORMAL_95 * error)
+        factor_before, factor_after = map(
+            self._recalibration, (self.stretch_before, self.stretch_after)
+        )
+        calibration_error = _clustered_error(
+            _bootstrap_error(on_other_calibration_rows, len(self.stretch_before)),
+            lambda copies: after * factor_after(copies) - before * factor_before(copies),
+            self.calibration,
+        )
+        return Change(before, after, NORMAL_95 * math.hypot(test_error, calibration_error))
 
     def coverage(self) -> Change:
         differences = self.before.missed.astype(float) - self.after.missed
         rows = len(differences)
         per_row = max(differences.var(), 1 / rows)  # agreeing on these rows is not agreeing always
-        margin = NORMAL_95 * math.sqrt(per_row * (1 / rows + 1 / len(self.stretch_before)))
+        sizes: tuple[float, float] = rows, len(self.stretch_before)
+        if not (dependence := self.after.dependence).independent:
+            sizes = dependence.effective_sizes(
+                differences, np.full(rows, 1 / rows), self.calibration, len(self.stretch_before)
+            )
+        margin = NORMAL_95 * math.sqrt(per_row * (1 / sizes[0] + 1 / sizes[1]))
         return Change(self.before.metrics.coverage, self.after.metrics.coverage, margin)
 
     def deviation(self) -> Change:
         """ℓ_M. Each method has its own worst leaf, so this one cannot be paired."""
         errors = []
         for evaluation in (self.before, self.after):
-            worst = max(evaluation.leaves, key=lambda leaf: abs(leaf.miscoverage - self.alpha))
-            errors.append(self._rate_error(worst.miscoverage, worst.rows))
+            rates = np.array([leaf.miscoverage for leaf in evaluation.leaves])
+            worst = np.abs(rates - self.alpha).argmax()
+            rows = evaluation.effective_rows(evaluation.leaf_of_row == worst)
+            errors.append(self._rate_error(rates[worst], rows))
         before, after = self.before.metrics.max_deviation, self.after.metrics.max_deviation
         return Change(before, after, NORMAL_95 * math.hypot(*errors))
 
@@ -82,10 +101,22 @@ class Comparison:
             rates = groups.means(evaluation.missed)
             worst = judged[np.abs(rates[judged] - self.alpha).argmax()]
             deviations.append(float(abs(rates[worst] - self.alpha)))
-            errors.append(self._rate_error(rates[worst], sizes[worst]))
+            rows = evaluation.effective_rows(groups.of_row == worst)
+            errors.append(self._rate_error(rates[worst], rows))
         return Change(deviations[0], deviations[1], NORMAL_95 * math.hypot(*errors))
 
-    def _rate_error(self, rate: float, rows: int) -> float:
+    def _recalibration(self, stretches: np.ndarray) -> Callable[[np.ndarray], float]:
+        """The stretch that calibrating would ask for, given so many copies of each row."""
+        order = np.argsort(stretches)
+        weights = self.calibration.promise_weights(len(order))[order]
+
+        def factor(copies: np.ndarray) -> float:
+            below = np.cumsum(weights * copies[order])
+            return float(stretches[order[np.searchsorted(below, (1 - self.alpha) * below[-1])]])
+
+        return factor
+
+    def _rate_error(self, rate: float, rows: float) -> float:
         # A set with no misses at all has not thereby been measured exactly.
         return math.sqrt(max(rate * (1 - rate), self.alpha * (1 - self.alpha)) / rows)
 
@@ -95,3 +126,20 @@ def _bootstrap_error(statistic: Callable[[np.ndarray], float], rows: int) -> flo
     size = min(rows, _LARGEST_RESAMPLE)
     resamples = np.random.default_rng(0).integers(rows, size=(_RESAMPLES, size))
     return float(np.std([statistic(resample) for resample in resamples])) * math.sqrt(size / rows)
+
+
+def _clustered_error(
+    row_error: float, statistic: Callable[[np.ndarray], float], dependence: Dependence
+) -> float:
+    """``row_error``, plus what resampling whole clusters adds. ``statistic`` takes row counts."""
+    random, added = np.random.default_rng(0), 0.0
+    for clusters in dependence.clusterings:
+        count, rows = len(clusters.sizes), len(clusters.of_row)
+        if count == 1:  # nothing to compare it with, so it counts as one row
+            added += row_error**2 * (rows - 1)
+            continue
+        draws = (random.integers(count, size=count) for _ in range(_RESAMPLES))
+        values = [statistic(np.bincount(draw, minlength=count)[clusters.of_row]) for draw in draws]
+        caution = clusters.caution(np.full(rows, 1 / rows)) * count / (count - 1)
+        added += max(float(np.var(values)) * caution - row_error**2, 0)
+    return math.hypot(row_error, math.sqrt(added))

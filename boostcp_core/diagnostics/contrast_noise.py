@@ -1,10 +1,13 @@
 """The shuffle test: how uneven coverage looks to a contrast tree when misses fall at random."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from boostcp_core.diagnostics.contrast_growth import Partitioner
+from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
+from boostcp_core.diagnostics.shuffles import Shuffle, shuffles_for
 from boostcp_core.parallel import cores, parallel_map, using_cores
 from boostcp_core.progress import Monitor
 
@@ -29,6 +32,7 @@ def shuffle_test(
     missed: np.ndarray,
     alpha: float,
     *,
+    dependence: Dependence = INDEPENDENT,
     random_state: int | None = 0,
     n_jobs: int | None = None,
     monitor: Monitor | None = None,
@@ -36,18 +40,25 @@ def shuffle_test(
     """Regrow the tree on shuffled misses. The result does not depend on ``n_jobs``."""
     watcher = monitor or Monitor()
 
-    def shuffled(seed: np.random.SeedSequence) -> float:
+    def shuffled(shuffle: Shuffle, seed: np.random.SeedSequence) -> float:
         watcher.check()
-        return partitioner.max_deviation(np.random.default_rng(seed).permutation(missed), alpha)
+        moved = shuffle(missed, np.random.default_rng(seed))
+        # Clusters of unequal size change the overall miss rate, which is no part of evenness.
+        return partitioner.max_deviation(moved, alpha + (moved.mean() - missed.mean()))
 
     with using_cores(n_jobs):
         threads = min(cores(), _MOST_THREADS) if partitioner.cells >= _CELLS_WORTH_THREADS else 1
     seeds = np.random.SeedSequence(random_state).spawn(SHUFFLES)
-    null = np.empty(SHUFFLES)
+    shuffles = shuffles_for(dependence)
+    nulls = np.empty((len(shuffles), SHUFFLES))
     with using_cores(threads):
         for done in range(0, SHUFFLES, _BATCH):
             watcher.report("Measuring the noise floor", done / SHUFFLES)
-            null[done : done + _BATCH] = parallel_map(shuffled, seeds[done : done + _BATCH])
+            batch = slice(done, done + _BATCH)
+            for deviations, shuffle in zip(nulls, shuffles, strict=True):
+                deviations[batch] = parallel_map(partial(shuffled, shuffle), seeds[batch])
+    # With both subjects and time, a deviation has to stand out under either shuffle.
+    null = nulls[0] if len(nulls) == 1 else np.sort(nulls).max(axis=0)
     as_large = np.count_nonzero(null >= partitioner.max_deviation(missed, alpha))
     return ShuffleTest(
         floor=float(null.mean()),

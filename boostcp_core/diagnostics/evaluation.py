@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.diagnostics.contrast import TreeGrower
-from boostcp_core.diagnostics.coverage import coverage_test
+from boostcp_core.diagnostics.contrast_noise import shuffle_test
+from boostcp_core.diagnostics.coverage import CoverageTest, coverage_test, dependent_coverage_test
+from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.measures import Evaluation, Leaf, Metrics
 from boostcp_core.progress import Monitor
 
@@ -21,12 +23,14 @@ class Evaluator:
     shuffle: bool = True
     random_state: int | None = 0
     n_jobs: int | None = None
+    dependence: Dependence = INDEPENDENT  # of the rows of y
+    calibration: Dependence = INDEPENDENT  # of the calibration rows
 
     def evaluate(self, intervals: np.ndarray, monitor: Monitor) -> Evaluation:
         side = (self.y > intervals[:, 1]).astype(np.int8) - (self.y < intervals[:, 0])
         tree = self.grower.grow(side != 0, self.alpha)
         covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
-        overall = coverage_test(covered, len(side), self.alpha, self.calibration_rows)
+        overall = self._coverage_test(side == 0)
         metrics = Metrics(
             coverage=covered / len(side),
             mean_length=float(lengths.mean()),
@@ -35,10 +39,17 @@ class Evaluator:
             expected_coverage_low=overall.low,
             expected_coverage_high=overall.high,
             undercoverage_p_value=overall.p_value,
+            subject_coverage=overall.subject_coverage,
         )
         if self.shuffle and len(tree.leaves) > 1:
-            noise = tree.shuffle_test(
-                random_state=self.random_state, n_jobs=self.n_jobs, monitor=monitor
+            noise = shuffle_test(
+                self.grower.partitioner,
+                side != 0,
+                self.alpha,
+                dependence=self.dependence,
+                random_state=self.random_state,
+                n_jobs=self.n_jobs,
+                monitor=monitor,
             )
             metrics = replace(
                 metrics,
@@ -51,4 +62,12 @@ class Evaluator:
             Leaf.count(rule, side[leaf_of_row == leaf])
             for leaf, rule in enumerate(tree.leaves["rule"])
         )
-        return Evaluation(intervals, side, metrics, leaf_of_row, leaves, tree.note)
+        return Evaluation(intervals, side, metrics, leaf_of_row, leaves, tree.note, self.dependence)
+
+    def _coverage_test(self, covered: np.ndarray) -> CoverageTest:
+        if self.dependence.independent:
+            hits = int(covered.sum())
+            return coverage_test(hits, len(covered), self.alpha, self.calibration_rows)
+        return dependent_coverage_test(
+            covered, self.alpha, self.dependence, self.calibration, self.calibration_rows
+        )

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
+
 SIGNIFICANCE = 0.05
 NORMAL_95 = 1.96
 
@@ -17,6 +19,10 @@ class Metrics:
     ``max_deviation`` is the paper's ℓ_M. With the misses shuffled across rows it averages
     ``noise_floor``, stays at or under ``noise_limit`` 19 times in 20, and reaches the observed
     figure with chance ``unevenness_p_value``; those three are ``None`` if nothing was shuffled.
+
+    ``coverage`` is always a share of rows. With subjects, the promise is about
+    ``subject_coverage``, the mean of the subjects' own coverages, so the p-value tests that, and
+    the expected range is moved by the gap between the two to remain a range for ``coverage``.
     """
 
     coverage: float
@@ -29,6 +35,7 @@ class Metrics:
     noise_floor: float | None = None
     noise_limit: float | None = None
     unevenness_p_value: float | None = None
+    subject_coverage: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Evaluation:
     leaf_of_row: np.ndarray  # indexes leaves
     leaves: tuple[Leaf, ...]
     tree_note: str  # why the tree has a single leaf, if it has
+    dependence: Dependence = INDEPENDENT
 
     @property
     def missed(self) -> np.ndarray:
@@ -67,6 +75,10 @@ class Evaluation:
     @property
     def lengths(self) -> np.ndarray:
         return self.intervals[:, 1] - self.intervals[:, 0]
+
+    def effective_rows(self, among: np.ndarray) -> float:
+        """How many independent rows those in a mask are worth, as evidence of their coverage."""
+        return self.dependence.effective_rows(self.missed, among)
 
 
 @dataclass(frozen=True)

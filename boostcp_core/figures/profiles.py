@@ -97,7 +97,8 @@ def _profile(
     evaluation, sizes = assessment.evaluations[method], slices.sizes[shown]
     coverage = slices.means(~evaluation.missed)[shown]
     lengths = slices.means(evaluation.lengths)[shown]
-    low, high = rate_range(coverage, sizes)
+    worth = np.array([evaluation.effective_rows(slices.of_row == index) for index in shown])
+    low, high = rate_range(coverage, worth)
     error = {
         "array": 100 * (high - coverage),
         "arrayminus": 100 * (coverage - low),

@@ -6,14 +6,22 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.errors import InputError
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import require_columns
+from boostcp_core.rows.splits import subject_numbers
 from boostcp_core.runs.result import Audit
-from boostcp_core.runs.settings import column_names
-from boostcp_core.runs.usable_rows import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
+from boostcp_core.runs.settings import ROW_ORDER, column_names
+from boostcp_core.runs.usable_rows import (
+    OWN_PREDICTIONS_NOTE,
+    as_table,
+    numbers_in,
+    times_in,
+    usable_rows,
+)
 from boostcp_core.wording import count
 
 
@@ -25,6 +33,8 @@ def audit_intervals(
     *,
     features: Sequence[str] | None = None,
     alpha: float = 0.1,
+    subject_column: str | None = None,
+    latest_by: str | None = None,
     random_state: int | None = 0,
     monitor: Monitor | None = None,
 ) -> Audit:
@@ -37,18 +47,42 @@ def audit_intervals(
     target, lower, upper
         The columns with the truth and the intervals' ends.
     features
-        The columns in which to look for badly covered regions. ``None`` takes all the others;
-        with none at all, the ends themselves serve.
+        The columns in which to look for badly covered regions. ``None`` takes all the others
+        but the subject column; with none at all, the ends themselves serve.
     alpha
         The miss rate that the intervals claim.
+    subject_column
+        Rows that agree in this column belong to one subject, and may be missed together. The
+        tests allow for that, and the claim is tested with each subject counting equally.
+    latest_by
+        The column of dates or numbers that puts the rows in time order, or ``"(row order)"``.
+        The tests then allow for misses that come in runs. Every row is still judged.
+
+    Returns
+    -------
+    Audit
+        Its ``audited`` has the ``metrics`` and the contrast tree's ``leaves``.
+
+    Examples
+    --------
+    >>> visits = pd.DataFrame({"patient": list("aaab"), "y": [0, 0, 0, 5], "lo": -1, "hi": 1})
+    >>> metrics = audit_intervals(visits, "y", "lo", "hi", subject_column="patient").audited.metrics
+    >>> metrics.coverage, round(metrics.subject_coverage, 2)
+    (0.75, 0.5)
     """
     monitor = monitor or Monitor()
     check_alpha(alpha)
     frame, (target, lower, upper) = as_table(frame), map(str, (target, lower, upper))
     if len({target, lower, upper}) < 3:
         raise InputError("The target, lower end and upper end must be three different columns.")
+    subject_column, latest_by = (None if n is None else str(n) for n in (subject_column, latest_by))
+    if target in (subject_column, latest_by):
+        raise InputError(
+            f"The target {target!r} cannot name the subjects or the time: choose another column."
+        )
     if features is None:
-        features = [name for name in frame.columns if name not in (target, lower, upper)]
+        roles = (target, lower, upper, subject_column)
+        features = [name for name in frame.columns if name not in roles]
     names = column_names(features) or (lower, upper)
     require_columns(frame, dict.fromkeys([target, lower, upper, *names]))
     if target in names:
@@ -68,8 +102,12 @@ def audit_intervals(
             f"those ends were put in order.{hint}"
         )
 
+    dependence = _dependence(frame, kept, subject_column, latest_by)
+    notes += _dependence_notes(dependence, subject_column, latest_by)
+
     monitor.report("Growing the contrast tree", 0)
-    evaluator = Evaluator(TreeGrower(rows[list(names)]), y[kept], alpha, random_state=random_state)
+    grower = TreeGrower(rows[list(names)])
+    evaluator = Evaluator(grower, y[kept], alpha, random_state=random_state, dependence=dependence)
     return Audit(
         target=target,
         features=names,
@@ -84,3 +122,35 @@ def audit_intervals(
         rows_without_interval=len(frame) - len(kept) - without_target,
         crossed_rows=crossed,
     )
+
+
+def _dependence(
+    frame: pd.DataFrame, kept: np.ndarray, subject_column: str | None, latest_by: str | None
+) -> Dependence:
+    named = [subject_column, None if latest_by == ROW_ORDER else latest_by]
+    require_columns(frame, [name for name in named if name is not None])
+    for name in named:
+        if name is not None and len(kept) > 1 and frame[name].take(kept).nunique() < 2:
+            raise InputError(
+                f"Column {name!r} has fewer than two different values, so it cannot tell "
+                "subjects or times apart: choose another column, or none."
+            )
+    subjects = None if subject_column is None else subject_numbers(frame[subject_column].take(kept))
+    return Dependence(subjects, times_in(frame, latest_by, kept))
+
+
+def _dependence_notes(
+    dependence: Dependence, subject_column: str | None, latest_by: str | None
+) -> list[str]:
+    notes = []
+    if subjects := dependence.by_subject:
+        notes.append(
+            f"The rows come from {count(len(subjects.sizes), 'subject')} of {subject_column!r}. "
+            "The tests allow for a subject's rows being missed together."
+        )
+    if dependence.times is not None:
+        order = "in the table's order" if latest_by == ROW_ORDER else f"by {latest_by!r}"
+        notes.append(f"The tests allow for misses that come in runs over time, {order}.")
+        if undated := int(np.isnan(dependence.times).sum()):
+            notes.append(f"{count(undated, 'row')} with no time counted as the earliest.")
+    return notes

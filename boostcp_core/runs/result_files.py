@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.measures import Change, Changes, Evaluation, Leaf, Metrics, Slices
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Audit, LossCurves, Result, Summary
@@ -32,6 +33,7 @@ _CLASSES = {
         Audit,
         Change,
         Changes,
+        Dependence,
         Evaluation,
         Leaf,
         LossCurves,

@@ -92,8 +92,10 @@ def leaf_sentence(
 def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
     low, high = metrics.expected_coverage_low, metrics.expected_coverage_high
     floor, uneven = metrics.noise_floor, metrics.unevenness_p_value
+    by_subject = metrics.subject_coverage
     return {
         "Coverage": percent(metrics.coverage),
+        **({} if by_subject is None else {"Coverage of the average subject": percent(by_subject)}),
         "Coverage that chance allows": f"{percent(low)} to {percent(high)}",
         "p-value for low coverage": _chance(metrics.undercoverage_p_value),
         f"Mean length ({target})": number(metrics.mean_length, 4),

@@ -8,7 +8,7 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
-from boostcp_core.rows.features import as_frame
+from boostcp_core.rows.features import FeatureSchema, as_frame
 from boostcp_core.wording import count, listing
 
 OWN_PREDICTIONS_NOTE = (
@@ -59,6 +59,22 @@ def usable_rows(
     if unpredicted := int(np.sum(has_target & ~usable)):
         notes.append(f"Left out {count(unpredicted, 'row')} lacking {names}.")
     return np.flatnonzero(usable), without_target, notes
+
+
+def times_in(frame: pd.DataFrame, latest_by: str | None, kept: np.ndarray) -> np.ndarray | None:
+    """The times of the ``kept`` rows as numbers; their positions, if no column is named."""
+    if latest_by is None:
+        return None
+    if latest_by not in frame.columns:
+        return kept.astype(float)
+    column = frame[[latest_by]].take(kept)
+    feature = FeatureSchema.learn(column).features[0]
+    if feature.kind == "category":
+        raise InputError(
+            f"Column {latest_by!r} holds text, so it cannot say which rows are latest: "
+            "choose a column of dates or numbers, or the row order."
+        )
+    return FeatureSchema((feature,), named=True).matrix(column)[:, 0]
 
 
 def has_predictions(frame: pd.DataFrame, names: Iterable[str]) -> np.ndarray:

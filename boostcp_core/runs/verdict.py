@@ -145,8 +145,18 @@ def _coverage(result: Result) -> str:
 
 
 def _against_target(metrics: Metrics, alpha: float, briefly: bool = False) -> str:
+    judgement = _against_range(metrics, alpha, briefly)
+    by_subject = metrics.subject_coverage
+    if by_subject is None or percent(by_subject) == percent(metrics.coverage):
+        return judgement
+    return f"or {percent(by_subject)} for the average subject, which is {judgement}"
+
+
+def _against_range(metrics: Metrics, alpha: float, briefly: bool) -> str:
     low, high = metrics.expected_coverage_low, metrics.expected_coverage_high
     target, usual = f"the {level(1 - alpha)} target", f"{percent(low)} to {percent(high)}"
+    if metrics.subject_coverage is not None:
+        usual += " of rows"
     if metrics.coverage < low:
         chance = p_value(metrics.undercoverage_p_value)
         return f"too far below {target} for chance, which allows {usual} ({chance})"

@@ -90,6 +90,8 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
             upper,
             features=draft.features,
             alpha=settings.model.alpha,
+            subject_column=settings.subject_column,
+            latest_by=settings.latest_by,
             random_state=settings.model.random_state,
             monitor=working,
         )

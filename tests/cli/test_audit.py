@@ -56,3 +56,11 @@ def test_a_check_that_cannot_be_made_is_bad_input(boostcp, flags, message):
     ended = boostcp(f"{AUDIT} {flags}")
     assert (ended.code, ended.out) == (2, "")
     assert message in ended.err
+
+
+@pytest.mark.parametrize("flag", ["--subject-column shop", "--latest-by", "--latest-by shop"])
+def test_a_few_bad_subjects_or_one_bad_spell_fail_no_gate_once_named(boostcp, flag):
+    scored = {"shop": ROW // 50, "x": ROW % 7, "y": 2.0 * (ROW < 150), "low": -1, "high": 1}
+    pd.DataFrame(scored).to_csv("scored.csv", index=False)
+    assert boostcp(f"{AUDIT} --fail-on any").code == 1
+    assert boostcp(f"{AUDIT} --fail-on any {flag}").code == 0

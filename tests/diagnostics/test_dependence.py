@@ -1,0 +1,121 @@
+"""Tests and margins for dependent rows; benchmarks/dependence.py runs the trials at length."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.dependence import CASES, Trial
+from boostcp_core import audit_intervals, figures
+from boostcp_core.diagnostics.coverage import coverage_test, dependent_coverage_test
+from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
+from boostcp_core.diagnostics.shuffles import shuffles_for
+from boostcp_core.errors import InputError
+from boostcp_core.runs.result_files import read_audit, write_result
+from boostcp_core.runs.verdict import trust
+
+DEPENDENT = [
+    "120 unequal, the large ones noisier",
+    "Series, correlation 0.99",
+    "40 subjects at 50 moments",
+]
+
+
+@pytest.mark.parametrize("case", DEPENDENT)
+def test_valid_intervals_are_seldom_called_too_short_and_short_ones_are(case):
+    trials = [Trial(CASES[case], seed) for seed in range(40)]
+    assert sum(trial.low() for trial in trials) <= 2
+    assert sum(trial.low(2) for trial in trials[:10]) >= 7
+    assert sum(Trial(CASES[case], seed, aware=False).low() for seed in range(20)) >= 4
+
+
+@pytest.mark.parametrize("case", DEPENDENT)
+def test_even_intervals_are_seldom_called_uneven_and_a_bad_hour_is_found(case, monkeypatch):
+    monkeypatch.setattr("boostcp_core.diagnostics.contrast_noise.SHUFFLES", 19)
+    trials = [Trial(CASES[case], seed) for seed in range(10)]
+    assert sum(trial.uneven() for trial in trials) <= 2
+    assert sum(Trial(CASES[case], seed, aware=False).uneven() for seed in range(10)) >= 5
+    assert sum(trial.uneven(np.where(trial.X["hour"] < 6, 20, 1)) for trial in trials[:5]) >= 4
+
+
+@pytest.mark.parametrize("case", DEPENDENT[:2])
+def test_margins_and_error_bars_widen_enough(case):
+    alarms = pd.DataFrame([Trial(CASES[case], seed).margins() for seed in range(12)])
+    assert alarms.astype(float).mean().max() <= 0.17
+
+
+def test_subjects_of_one_row_are_independent_rows():
+    covered = np.arange(200) >= 30
+    alone = Dependence(subjects=np.arange(200))
+    found = dependent_coverage_test(covered, 0.1, alone, Dependence(np.arange(99)), 99)
+    assert found.p_value == pytest.approx(coverage_test(170, 200, 0.1, 99).p_value)
+
+
+def test_copies_of_a_row_count_once_among_test_and_calibration_rows():
+    covered = np.repeat(np.arange(50) >= 12, 20)
+    test, calibration = (Dependence(np.repeat(np.arange(count), 20)) for count in (50, 19))
+    found = dependent_coverage_test(covered, 0.1, test, calibration, 380)
+    assert found.p_value == pytest.approx(coverage_test(38, 50, 0.1, 19).p_value)
+    fixed = dependent_coverage_test(covered, 0.1, test, INDEPENDENT, None)
+    assert fixed.p_value == pytest.approx(coverage_test(38, 50, 0.1).p_value)
+
+
+@pytest.mark.parametrize("role", ["subjects", "times"])
+def test_a_shuffle_moves_whole_clusters_wherever_their_rows_are(role):
+    random = np.random.default_rng(0)
+    labels = random.permutation(np.repeat(np.arange(30.0), random.integers(2, 20, 30)))
+    missed = labels < 6
+    (shuffle,) = shuffles_for(Dependence(**{role: labels}))
+    shuffled = shuffle(missed, random)
+    assert sorted(pd.Series(shuffled).groupby(labels).mean()) == [0] * 24 + [1] * 6
+    assert np.any(shuffled != missed)
+
+
+@pytest.fixture
+def visits():
+    """Of 60 patients, the three with by far the most visits are always missed."""
+    patient = np.repeat(np.arange(60), [100] * 3 + [10] * 57)
+    x = np.random.default_rng(0).random(len(patient))
+    return pd.DataFrame({"patient": patient, "x": x, "y": 2.0 * (patient < 3), "lo": -1, "hi": 1})
+
+
+def test_an_audit_tests_the_average_subject_and_says_so(visits):
+    assert trust(audit_intervals(visits, "y", "lo", "hi"), "audited").outcome == "too-low"
+    audit = audit_intervals(visits, "y", "lo", "hi", subject_column="patient")
+    metrics, judged = audit.audited.metrics, trust(audit, "audited")
+    assert (metrics.coverage, metrics.subject_coverage) == pytest.approx((570 / 870, 0.95))
+    assert metrics.expected_coverage_low < metrics.coverage < metrics.expected_coverage_high
+    assert (judged.outcome, audit.features) == ("sound", ("x",))
+    assert "65.5% of 870 rows, or 95.0% for the average subject" in judged.text
+
+
+def test_a_saved_audit_keeps_its_wider_error_bars(visits, tmp_path):
+    def bars(audit):
+        return figures.coverage_along(audit, "x").data[0].error_y.arrayminus
+
+    write_result(audit_intervals(visits, "y", "lo", "hi", subject_column="patient"), tmp_path)
+    assert np.all(bars(read_audit(tmp_path)) > 1.5 * bars(audit_intervals(visits, "y", "lo", "hi")))
+
+
+def test_time_order_comes_from_the_column_and_not_from_the_table(visits):
+    dated = visits.assign(day=pd.date_range("2020-01-01", periods=len(visits)))
+    audits = [
+        audit_intervals(table, "y", "lo", "hi", features=["x"], latest_by=order).audited.metrics
+        for table, order in [(dated, "(row order)"), (dated.sort_values("x"), "day")]
+    ]
+    assert audits[0].undercoverage_p_value == pytest.approx(audits[1].undercoverage_p_value)
+    assert audits[0].undercoverage_p_value > 0.01
+
+
+@pytest.mark.parametrize(
+    ("roles", "message"),
+    [
+        ({"subject_column": "patent"}, "did you mean 'patient'"),
+        ({"latest_by": "when"}, "'when'"),
+        ({"subject_column": "y"}, "cannot name the subjects"),
+        ({"subject_column": "lo"}, "fewer than two different values"),
+        ({"latest_by": "ward"}, "holds text"),
+    ],
+)
+def test_an_audit_refuses_a_column_that_cannot_play_its_role(visits, roles, message):
+    with pytest.raises(InputError, match=message):
+        audit_intervals(visits.assign(ward=list("ab") * 435), "y", "lo", "hi", **roles)
