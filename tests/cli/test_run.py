@@ -131,3 +131,25 @@ def test_help(boostcp, command):
     assert (ended.code, ended.err) == (0, "")
     assert ended.out.startswith("usage: boostcp")
     assert command in ended.out
+
+
+def test_the_command_covers_its_test_rows(boostcp):
+    """Calibrating on rows that were fitted would cover about two thirds."""
+    printed = json.loads(boostcp("run sample:concrete --max-rounds 0 --jobs 1 --json").out)
+    assert printed["boosted"]["coverage"] > 0.83
+
+
+def test_the_command_covers_new_subjects(boostcp):
+    random = np.random.default_rng(0)
+
+    def patients(count):
+        patient = np.repeat(np.arange(count), 4)
+        marks = {name: random.normal(size=count)[patient] for name in "abc"}
+        y = random.normal(size=count)[patient] + 0.05 * random.normal(size=len(patient))
+        return pd.DataFrame({"patient": patient, **marks, "y": y})
+
+    patients(250).to_csv("patients.csv", index=False)
+    flags = "--target y --subject-column patient --max-rounds 0 --jobs 1 --model m.boostcp"
+    assert boostcp(f"run patients.csv {flags}").code == 0
+    new = patients(1000)
+    assert new["y"].between(*load("m.boostcp").predict_interval(new).T).mean() > 0.83

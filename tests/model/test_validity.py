@@ -7,13 +7,12 @@ import numpy as np
 import pytest
 
 from boostcp_core import BoostedConformalRegressor, InputError
-from boostcp_core.conformal.quantile import conformal_rank
 from tests.generated import CALIBRATION, TEST, TRAIN, Sample, fitted, mean_length, uneven
 
 
-@pytest.mark.parametrize(("rows", "alpha"), [(9, 0.1), (4, 0.3), (24, 0.1)])
+@pytest.mark.parametrize(("rows", "alpha", "k"), [(9, 0.1, 9), (4, 0.3, 4), (24, 0.1, 23)])
 @pytest.mark.parametrize("baseline", ["none", "cqr-m"])
-def test_coverage_is_exactly_k_over_m_plus_one(baseline, rows, alpha):
+def test_coverage_is_exactly_k_over_m_plus_one(baseline, rows, alpha, k):
     """Of m + 1 exchangeable rows each is the new one equally often, so exactly k are covered."""
     model = fitted(baseline=baseline, alpha=alpha, max_rounds=15)
     pool, covered = uneven(rows + 1, 7), 0
@@ -21,7 +20,7 @@ def test_coverage_is_exactly_k_over_m_plus_one(baseline, rows, alpha):
         others = np.arange(rows + 1) != new
         model.calibrate(pool.X[others], pool.y[others])
         covered += pool.covered(model.predict_interval(pool.X))[new]
-    assert covered == conformal_rank(rows, alpha)
+    assert covered == k
 
 
 def test_coverage_over_many_draws_of_a_small_calibration_set():
@@ -133,6 +132,20 @@ def test_calibration_by_group_covers_each_group_and_names_the_small_ones():
     covered = TEST.covered(model.predict_interval(TEST.X))
     assert covered[north].mean() == pytest.approx(0.9, abs=0.04)
     assert covered[~north].mean() == pytest.approx(0.9, abs=0.04)
+
+
+def test_a_small_group_is_never_given_less_than_the_overall_interval():
+    calibration = Sample(CALIBRATION.X.copy(), CALIBRATION.y.copy())
+    calibration.X.loc[:2, "region"] = "islands"
+    options = {"baseline": "none", "max_rounds": 0, "group_column": "region"}
+    calibration.y[:3] = np.median(TRAIN.y)  # three lucky rows, which score 0
+    with pytest.warns(UserWarning, match="islands"):
+        by_group = fitted(TRAIN, calibration, calibrate_by_group=True, **options)
+    rows = TEST.X[:2].assign(region=["islands", "never seen"])
+    np.testing.assert_array_equal(
+        by_group.predict_interval(rows),
+        fitted(TRAIN, calibration, **options).predict_interval(rows),
+    )
 
 
 def test_bounds_clip_the_intervals_and_refuse_targets_beyond_them():
