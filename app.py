@@ -4,6 +4,13 @@ import streamlit as st
 
 from pages.components.shell import show_app
 
+
+def show_activity(page: str) -> None:
+    from pages.components.activity import activity  # slow, so not before the engine has loaded
+
+    activity(page_lists_runs=page in ("compare", "predict"))
+
+
 show_app(
     [
         st.Page("pages/start.py", title="Start", icon=":material/home:", default=True),
@@ -13,5 +20,6 @@ show_app(
         st.Page("pages/compare.py", title="Compare", icon=":material/compare_arrows:"),
         st.Page("pages/predict.py", title="Predict", icon=":material/target:"),
         st.Page("pages/learn.py", title="Learn", icon=":material/school:"),
-    ]
+    ],
+    show_activity,
 )

@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from boostcp_core.diagnostics.contrast import contrast_tree
     from boostcp_core.errors import InputError
     from boostcp_core.estimator import BoostedConformalRegressor, load
+    from boostcp_core.model_options import ModelOptions
     from boostcp_core.objectives.autograd import TorchObjective
-    from boostcp_core.options import ModelOptions
     from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
@@ -45,7 +45,7 @@ __all__ = [
 _HOMES = {
     "BoostedConformalRegressor": "estimator",
     "InputError": "errors",
-    "ModelOptions": "options",
+    "ModelOptions": "model_options",
     "Settings": "runs.settings",
     "TorchObjective": "objectives.autograd",
     "audit_intervals": "runs.audit",

@@ -1,34 +1,58 @@
-"""The estimator's options as one value, and their checks. Light to import."""
+"""The estimator's options as one plain value, and the checks of their values. Light to import."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from boostcp_core.errors import InputError
-
-if TYPE_CHECKING:
-    from boostcp_core.estimator import BoostedConformalRegressor
+from boostcp_core.stored import stored
 
 BASELINES = ("local", "cqr", "cqr-r", "cqr-m", "residual", "none")
 QUANTILE_BASELINES = ("cqr", "cqr-r", "cqr-m")
-LEARNERS = ("gbm", "forest", "network")
-OBJECTIVES = ("length", "coverage", "balanced", "groups", "label-length")
-PRESETS = ("auto", "paper")
 SELECTIONS = ("cv", "holdout")
 GRADIENTS = ("closed-form", "autograd")
 
+Bounds = tuple[float | None, float | None]
 
+
+@dataclass(frozen=True)
+class Preset:
+    """All that differs between the presets, apart from the rounds that each one's engine boosts."""
+
+    name: str
+    learner: str
+    quantile_learner: str
+    forest_trees: int
+    robust_scale: bool  # the target is centred, and its wild values are pulled in for learning
+    folds: int | None = None  # None goes by the number of rows
+    stops_early: bool = True  # False takes any cut and every round, so that overfitting shows
+
+
+PRESETS = {
+    "auto": Preset("auto", "gbm", "gbm", 200, robust_scale=True),
+    "paper": Preset("paper", "forest", "network", 1000, robust_scale=False, folds=5),
+}
+
+
+@stored(
+    "options",
+    "baseline learner objective alpha preset random_state folds max_rounds selection "
+    "holdout_share learning_rate gradients balance group_column calibrate_by_group label_cuts "
+    "label_weights bounds n_jobs",
+)
 @dataclass(frozen=True, kw_only=True)
-class ModelOptions:
+class Options:
     """The arguments of ``BoostedConformalRegressor``, which documents each of them."""
 
     baseline: str = "local"
     learner: Any = None
     objective: Any = "length"
     alpha: float = 0.1
-    preset: str = "auto"
+    preset: str | Preset = "auto"
     random_state: int | None = 0
     folds: int | None = None
     max_rounds: int = 500
@@ -41,42 +65,58 @@ class ModelOptions:
     calibrate_by_group: bool = False
     label_cuts: Sequence[float] | None = None
     label_weights: Sequence[float] | None = None
-    bounds: tuple[float | None, float | None] | None = None
+    bounds: Bounds | None = None
     n_jobs: int | None = None
 
-    def build(self) -> "BoostedConformalRegressor":
-        """An unfitted estimator with these options."""
-        from boostcp_core.estimator import BoostedConformalRegressor
-
-        return BoostedConformalRegressor(**{f.name: getattr(self, f.name) for f in fields(self)})
+    @property
+    def resolved_preset(self) -> Preset:
+        return self.preset if isinstance(self.preset, Preset) else PRESETS[self.preset]
 
     @property
     def resolved_learner(self) -> Any:
         """The learner, or the preset's where none was chosen."""
         if self.learner is not None:
             return self.learner
-        if self.preset == "auto":
-            return "gbm"
-        return "network" if self.baseline in QUANTILE_BASELINES else "forest"
+        preset = self.resolved_preset
+        return preset.quantile_learner if self.baseline in QUANTILE_BASELINES else preset.learner
 
     @property
     def uses_autograd(self) -> bool:
         return self.gradients == "autograd" or not isinstance(self.objective, str)
 
-    def check(self) -> None:
-        """Raise ``InputError`` for the first option that cannot work."""
-        _check_choice("baseline", self.baseline, BASELINES)
-        _check_choice("preset", self.preset, PRESETS)
-        _check_choice("selection", self.selection, SELECTIONS)
-        _check_choice("gradients", self.gradients, GRADIENTS)
-        if not hasattr(self.resolved_learner, "predict"):
-            _check_choice("learner", self.resolved_learner, LEARNERS, "a scikit-learn regressor")
-        if not hasattr(self.objective, "for_problem"):
-            _check_choice("objective", self.objective, OBJECTIVES, "a TorchObjective")
+    def for_storage(self) -> "Options":
+        """With words in place of the user's objects."""
+        return replace(
+            self,
+            learner=self.learner if isinstance(self.learner, str | None) else "own",
+            objective=self.objective if isinstance(self.objective, str) else "own",
+            preset=self.resolved_preset.name,
+            label_cuts=_numbers(self.label_cuts),
+            label_weights=_numbers(self.label_weights),
+            n_jobs=None,
+        )
+
+    def check_values(self) -> None:
+        """All but the learner and the objective, which their specifications check."""
+        check_choice("baseline", self.baseline, BASELINES)
+        if not isinstance(self.preset, Preset):
+            check_choice("preset", self.preset, PRESETS)
+        check_choice("selection", self.selection, SELECTIONS)
+        check_choice("gradients", self.gradients, GRADIENTS)
         check_alpha(self.alpha)
         self._check_numbers()
-        self._check_objective()
         self._check_bounds()
+        if self.calibrate_by_group:
+            self.require_groups()
+        if self.gradients == "autograd" and self.preset != "paper":
+            raise InputError(
+                "The autograd route differentiates the paper's losses: "
+                "choose the paper preset, or closed-form gradients."
+            )
+
+    def require_groups(self) -> None:
+        if self.group_column is None:
+            raise InputError("Working by group needs groups: name their column (group_column).")
 
     def _check_numbers(self) -> None:
         _check_whole("max_rounds", self.max_rounds, 0)
@@ -94,20 +134,6 @@ class ModelOptions:
         rate = self.learning_rate
         if rate is not None and not (_is_number(rate) and rate > 0):
             raise InputError(f"learning_rate must be a positive number or None, not {rate!r}.")
-
-    def _check_objective(self) -> None:
-        if self.group_column is None and (self.objective == "groups" or self.calibrate_by_group):
-            raise InputError("Working by group needs groups: name their column (group_column).")
-        if self.objective == "label-length" and self.label_cuts is None:
-            raise InputError(
-                "The label-length objective needs ranges of the target: "
-                "give at least one cut point (label_cuts)."
-            )
-        if self.gradients == "autograd" and self.preset != "paper":
-            raise InputError(
-                "The autograd route differentiates the paper's losses: "
-                "choose the paper preset, or closed-form gradients."
-            )
 
     def _check_bounds(self) -> None:
         if self.bounds is None:
@@ -133,11 +159,15 @@ def check_alpha(alpha: Any) -> None:
         )
 
 
+def _numbers(values: object) -> tuple[float, ...] | None:
+    return None if values is None else tuple(np.asarray(values, dtype=float).ravel().tolist())
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
 
 
-def _check_choice(name: str, value: Any, choices: tuple[str, ...], other: str = "") -> None:
+def check_choice(name: str, value: Any, choices: Collection[str], other: str = "") -> None:
     if not (isinstance(value, str) and value in choices):
         allowed = ", ".join(choices) + (f", or {other}" if other else "")
         raise InputError(f"Unknown {name} {value!r}: choose one of {allowed}.")

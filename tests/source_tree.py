@@ -16,8 +16,8 @@ def module_name(path):
 
 
 @cache
-def imports(path, *, in_functions=True):
-    """Dotted names, with ``from a import b`` as ``a.b``. Imports for types alone are left out."""
+def imports(path):
+    """Dotted names, with ``from a import b`` as ``a.b``. Only those for types are left out."""
     found, waiting = set(), [ast.parse(path.read_text("utf-8"))]
     while waiting:
         node = waiting.pop()
@@ -27,6 +27,6 @@ def imports(path, *, in_functions=True):
             found.update(f"{node.module}.{alias.name}" for alias in node.names)
         elif isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING":
             continue
-        elif in_functions or not isinstance(node, ast.FunctionDef):
+        else:
             waiting.extend(ast.iter_child_nodes(node))
     return frozenset(found)

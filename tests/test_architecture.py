@@ -8,12 +8,11 @@ from tests.source_tree import ROOT, imports, module_name, source_files
 
 # Each part of boostcp_core may import only those before it.
 LAYERS = [
-    *("errors", "wording", "files", "paths", "parallel", "progress", "options", "rows", "tables"),
-    *("conformal", "trees", "diagnostics", "baselines", "objectives", "boosting", "model"),
-    *("storage", "estimator", "runs", "studies", "workspaces", "figures", "export", "teaching"),
-    "cli",
+    *("errors", "stored", "wording", "files", "paths", "parallel", "progress", "options", "rows"),
+    *("tables", "conformal", "trees", "diagnostics", "baselines", "objectives", "boosting"),
+    *("model", "storage", "estimator", "model_options", "runs", "studies", "workspaces"),
+    *("figures", "export", "teaching", "cli"),
 ]
-AGAINST_THE_FLOW = {("boostcp_core.options", "estimator")}  # ModelOptions.build, when called
 CORE = {module_name(path): path for path in source_files("boostcp_core")}
 HEAVY = {"numba", "sklearn", "streamlit", "torch", "xgboost"}
 
@@ -42,17 +41,15 @@ def test_imports_follow_the_layers():
         for name in imports(CORE[module])
         if layer_of(name) in LAYERS[LAYERS.index(layer_of(module)) + 1 :]
     }
-    assert upward == AGAINST_THE_FLOW
+    assert upward == set()
 
 
 def test_no_modules_import_each_other_in_a_circle():
     files = CORE | {module_name(path): path for path in source_files("pages")}
     needs = {
-        module: {
-            name if name in files else name.rpartition(".")[0]
-            for name in imports(path, in_functions=False)
-        }
+        module: {name if name in files else name.rpartition(".")[0] for name in imports(path)}
         for module, path in files.items()
+        if module != "boostcp_core"  # it only names the public interface, each part on first use
     }
     assert files.keys() <= set(graphlib.TopologicalSorter(needs).static_order())
 

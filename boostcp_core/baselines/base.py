@@ -6,19 +6,20 @@ from typing import Protocol
 import numpy as np
 
 from boostcp_core.conformal.scores import Estimate
-from boostcp_core.options import QUANTILE_BASELINES, ModelOptions
-from boostcp_core.rows.folds import FoldPlan
+from boostcp_core.options import QUANTILE_BASELINES, Options
+from boostcp_core.rows.folds import Splitter
+from boostcp_core.rows.sample import Sample
 
 
 @dataclass(frozen=True)
 class Inputs:
     """A set of rows in each form that some model takes."""
 
+    sample: Sample
     features: np.ndarray  # as the schema gives them: original units, levels as numbers
     matrix: np.ndarray  # encoded
     view: np.ndarray  # the encoded columns that gradient-boosted trees see
     predictions: np.ndarray | None = None  # the user's own, on the learning scale
-    groups: np.ndarray | None = None  # each row's group, by name
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,8 @@ class Training:
 
     inputs: Inputs
     y: np.ndarray
-    plan: FoldPlan
-    options: ModelOptions
+    splitter: Splitter
+    options: Options
     seed: int
 
     @property

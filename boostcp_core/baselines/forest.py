@@ -14,12 +14,13 @@ from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.parallel import parallel_map
 from boostcp_core.progress import Monitor
+from boostcp_core.stored import stored
 
-_TREES = {"auto": 200, "paper": 1000}
 _LEAF_ROWS = 40
 _DRAWS_PER_LEAF = 16
 
 
+@stored("mean-forest", "mean spread")
 @dataclass(frozen=True)
 class MeanForest:
     mean: Forest
@@ -30,6 +31,7 @@ class MeanForest:
         return Estimate.around(self.mean.predict(inputs.matrix), spread)
 
 
+@stored("quantile-forest", "forest draws levels")
 @dataclass(frozen=True)
 class QuantileForest:
     """Meinshausen's quantile forest, with each leaf's targets kept as a few even draws."""
@@ -75,7 +77,7 @@ def fit_forest(training: Training, monitor: Monitor) -> Fitted:
 
 def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Monitor) -> list[Any]:
     """Bagged here because scikit-learn's forest, on threads, wipes the caller's warning filters."""
-    total = _TREES[training.options.preset]
+    total = training.options.resolved_preset.forest_trees
     seeds = np.random.SeedSequence(seed).generate_state(total)
     matrix = np.asfortranarray(training.inputs.matrix)
     has_gaps = bool(np.isnan(matrix).any())  # a tree notices gaps only when it checks its input

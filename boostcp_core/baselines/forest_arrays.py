@@ -8,10 +8,12 @@ import numba
 import numpy as np
 
 from boostcp_core.parallel import parallel_map
+from boostcp_core.stored import stored
 
 _BLOCK_CELLS = 2_000_000  # rows x trees walked at a time
 
 
+@stored("forest", "roots column threshold children value")
 @dataclass(frozen=True)
 class Forest:
     roots: np.ndarray  # the first node of each tree

@@ -11,17 +11,17 @@ from boostcp_core.baselines.scatter import Scatter, fit_scatter
 from boostcp_core.baselines.taming import Taming
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.progress import Monitor
+from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
-from boostcp_core.trees.crossfit import Recipe, cross_fit
+from boostcp_core.trees.crossfit import CrossFitSettings, cross_fit
 from boostcp_core.trees.grower import TreeSettings
 from boostcp_core.trees.rounds import Stopping
 
 _STAGE = "Fitting the baseline"
-_HEAVY_TAILS = 1.9  # root mean square over mean distance from the median: 1.25 if normal
-_KNEE = 0.2  # of that mean distance
 _KERNEL_UP_TO_ROWS = 10_000
 
 
+@stored("gbm-baseline", "taming start trees kernel kernel_share scatter")
 @dataclass(frozen=True)
 class GbmBaseline:
     taming: Taming
@@ -39,16 +39,12 @@ class GbmBaseline:
 
 
 def fit_gbm(training: Training, monitor: Monitor) -> Fitted:
-    view, folds, seed = (
-        training.inputs.view,
-        training.plan.cross_fitting(),
-        training.seed,
-    )
+    view, folds, seed = training.inputs.view, training.splitter.cross_fitting(), training.seed
     taming = Taming.learn(training.y)
     y = taming.apply(training.y)
     start = float(y.mean())
     fit = cross_fit(
-        view, y[:, None] - start, _recipe(*view.shape), folds, seed, monitor.part(0, 0.7)
+        view, y[:, None] - start, _settings(*view.shape), folds, seed, monitor.part(0, 0.7)
     )
     tamed = start + fit.out_of_fold[:, 0]
 
@@ -69,7 +65,7 @@ def _best_share(error: np.ndarray, change: np.ndarray) -> float:
     return round(20 * float(np.clip(share, 0, 1))) / 20
 
 
-def _recipe(rows: int, columns: int) -> Recipe:
+def _settings(rows: int, columns: int) -> CrossFitSettings:
     if rows < 3000:
         # With few rows, the time goes into scanning columns x bins.
         trees = TreeSettings(depth=5, rate=0.1, leaf_weight=3, bins=128 if columns <= 24 else 32)
@@ -77,4 +73,4 @@ def _recipe(rows: int, columns: int) -> Recipe:
         trees = TreeSettings(depth=8, rate=0.1, leaf_weight=10, column_share=0.75)
     else:
         trees = TreeSettings(depth=9, rate=0.12, leaf_weight=10)
-    return Recipe(_STAGE, SquaredError(), trees, Stopping(500, 15, 0.003))
+    return CrossFitSettings(_STAGE, SquaredError(), trees, Stopping(500, 15, 0.003))

@@ -8,8 +8,10 @@ from boostcp_core.baselines.base import Fitted, Inputs, Training
 from boostcp_core.baselines.scatter import Scatter, fit_scatter
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.progress import Monitor
+from boostcp_core.stored import stored
 
 
+@stored("given-baseline", "scatter")
 @dataclass(frozen=True)
 class GivenBaseline:
     """Points get a learnt ``scatter`` around them; a pair of ends is taken as it stands."""
@@ -23,6 +25,7 @@ class GivenBaseline:
         return self.scatter.estimate(inputs.view, predictions.mean(axis=1))
 
 
+@stored("no-baseline", "")
 @dataclass(frozen=True)
 class NoBaseline:
     """μ = 0 and σ = 1 on the learning scale: boosting does all the work."""

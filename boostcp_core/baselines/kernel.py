@@ -13,7 +13,9 @@ from scipy.stats import rankdata
 
 from boostcp_core.parallel import one_blas_thread, parallel_map
 from boostcp_core.rows.encoding import Standardiser
+from boostcp_core.rows.folds import Fold
 from boostcp_core.rows.target import single_precision
+from boostcp_core.stored import stored
 
 _MOST_COLUMNS = 64
 _KNOTS = 33
@@ -23,6 +25,7 @@ _FARTHEST = 5.0  # standard deviations; beyond, the model stays level
 _BLOCK_ROWS = 1024
 
 
+@stored("kernel-space", "columns standardiser knots ranks relevance")
 @dataclass(frozen=True)
 class KernelSpace:
     """Where distances are measured: each column half ranked, and weighted by its relevance."""
@@ -53,6 +56,7 @@ class KernelSpace:
         return values * self.relevance, (values + np.column_stack(ranked)) / 2 * self.relevance
 
 
+@stored("kernel-ridge", "space landmarks coefficients intercept")
 @dataclass(frozen=True)
 class KernelRidge:
     space: KernelSpace
@@ -63,7 +67,7 @@ class KernelRidge:
     @classmethod
     @one_blas_thread
     def learn(
-        cls, matrix: np.ndarray, y: np.ndarray, gain: np.ndarray, folds: list[np.ndarray], seed: int
+        cls, matrix: np.ndarray, y: np.ndarray, gain: np.ndarray, folds: list[Fold], seed: int
     ) -> tuple["KernelRidge", np.ndarray]:
         """The model and its out-of-fold predictions. Columns count by the trees' ``gain``."""
         space = KernelSpace.learn(matrix, gain)
@@ -99,9 +103,7 @@ def _kernel(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
     return (1 + straight) * np.exp(-straight) + _KINKS * np.exp(-along_columns)
 
 
-def _ridge(
-    design: np.ndarray, y: np.ndarray, folds: list[np.ndarray]
-) -> tuple[np.ndarray, np.ndarray]:
+def _ridge(design: np.ndarray, y: np.ndarray, folds: list[Fold]) -> tuple[np.ndarray, np.ndarray]:
     """Weights at the penalty with the least leave-one-out error, and out-of-fold predictions."""
     variances, axes = np.linalg.eigh(design.T @ design)
     rotated = design @ axes
@@ -111,11 +113,13 @@ def _ridge(
     best = np.abs((y[:, None] - fitted) / np.maximum(1 - leverage, 1e-9)).mean(axis=0).argmin()
     gram = np.diag(1 / inverse[:, best])
 
-    def without(held: np.ndarray) -> np.ndarray:
-        part = rotated[held]
-        return part @ np.linalg.solve(gram - part.T @ part, moment - part.T @ y[held])
+    def without(fold: Fold) -> np.ndarray:
+        unseen = np.delete(np.arange(len(y)), fold.train)
+        part = rotated[unseen]
+        weights = np.linalg.solve(gram - part.T @ part, moment - part.T @ y[unseen])
+        return rotated[fold.held] @ weights
 
     out_of_fold = np.empty(len(y))
-    for held, predicted in zip(folds, parallel_map(without, folds), strict=True):
-        out_of_fold[held] = predicted
+    for fold, predicted in zip(folds, parallel_map(without, folds), strict=True):
+        out_of_fold[fold.held] = predicted
     return axes @ (inverse[:, best] * moment), out_of_fold

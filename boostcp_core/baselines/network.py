@@ -5,17 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from boostcp_core.baselines.base import Fitted, Inputs, Training
-from boostcp_core.baselines.network_support import network_problem
 from boostcp_core.conformal.scores import Estimate
-from boostcp_core.errors import InputError
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Standardiser
 from boostcp_core.rows.target import single_precision
+from boostcp_core.stored import stored
 
 _LEAST_SPREAD = 0.05  # of the mean error: a network's output can fall to zero and below
 
 
+@stored("network", "weights biases")
 @dataclass(frozen=True)
 class Network:
     weights: tuple[np.ndarray, ...]
@@ -28,6 +28,7 @@ class Network:
         return single_precision(values)  # the same for a row in any batch
 
 
+@stored("network-baseline", "standardiser main spread least_spread")
 @dataclass(frozen=True)
 class NetworkBaseline:
     standardiser: Standardiser
@@ -47,26 +48,21 @@ class NetworkBaseline:
 
 
 def fit_network(training: Training, monitor: Monitor) -> Fitted:
-    if problem := network_problem():
-        raise InputError(problem)
     monitor.report("Loading PyTorch", 0.0)
     from boostcp_core.baselines.network_training import train_network
 
     standardiser = Standardiser.learn(training.inputs.matrix)
-    values, held = (
-        standardiser.apply(training.inputs.matrix),
-        training.plan.holdout(0.05),
-    )
+    values, fold = standardiser.apply(training.inputs.matrix), training.splitter.holdout(0.05)
     levels = training.quantile_levels if training.wants_quantiles else None
     share = 0.5 if training.wants_spread else 1.0
     main = Network(
-        *train_network(values, training.y, held, levels, training.seed, monitor.part(0, share))
+        *train_network(values, training.y, fold, levels, training.seed, monitor.part(0, share))
     )
     model = NetworkBaseline(standardiser, main)
     if training.wants_spread:
         errors = np.abs(training.y - main.predict(values)[:, 0])
         spread = Network(
-            *train_network(values, errors, held, None, training.seed + 1, monitor.part(share, 1))
+            *train_network(values, errors, fold, None, training.seed + 1, monitor.part(share, 1))
         )
         model = NetworkBaseline(standardiser, main, spread, _LEAST_SPREAD * float(errors.mean()))
     return model, model.estimate(training.inputs)

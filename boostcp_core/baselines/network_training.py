@@ -7,6 +7,7 @@ import torch
 
 from boostcp_core.parallel import one_torch_thread
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.folds import Fold
 
 _WIDTH = 64
 _DROPOUT = 0.1
@@ -21,12 +22,12 @@ Arrays = tuple[np.ndarray, ...]
 def train_network(
     values: np.ndarray,
     y: np.ndarray,
-    held: np.ndarray,
+    fold: Fold,
     levels: np.ndarray | None,
     seed: int,
     monitor: Monitor,
 ) -> tuple[Arrays, Arrays]:
-    """Weights and biases at the epoch that was best on the ``held`` rows.
+    """Weights and biases at the epoch that was best on the held-out rows.
 
     The loss is pinball at ``levels``, or squared error without them.
     """
@@ -60,10 +61,7 @@ def train_network(
         arrays = [parameter.detach().numpy().copy() for parameter in weights + biases]
         return tuple(arrays[: len(weights)]), tuple(arrays[len(weights) :])
 
-    train, check = (
-        torch.tensor(np.flatnonzero(~held)),
-        torch.tensor(np.flatnonzero(held)),
-    )
+    train, check = map(torch.tensor, fold)
     patience = max(20, _PATIENCE_STEPS * _BATCH_ROWS // max(len(train), _BATCH_ROWS))
     best, best_loss, best_epoch = snapshot(), float("inf"), 0
     for epoch in range(_MOST_EPOCHS):

@@ -76,13 +76,13 @@ def fit_own(
 def _cross_fit(
     table: Table, y: np.ndarray, training: Training, monitor: Monitor
 ) -> tuple[tuple[Any, ...], np.ndarray]:
-    templates, folds = _templates(training), training.plan.cross_fitting()
+    templates, folds = _templates(training), training.splitter.cross_fitting()
     predictions = np.empty((len(y), len(templates)))
-    for index, held in enumerate(folds):
+    for index, (train, held) in enumerate(folds):
         monitor.report("Fitting your learner", index / (len(folds) + 1))
         for column, template in enumerate(templates):
-            model = clone(template).fit(table[~held], y[~held])
-            predictions[held, column] = np.ravel(model.predict(table[held]))
+            model = clone(template).fit(table.take(train, axis=0), y[train])
+            predictions[held, column] = np.ravel(model.predict(table.take(held, axis=0)))
     monitor.report("Fitting your learner", len(folds) / (len(folds) + 1))
     models = tuple(template.fit(table, y) for template in templates)
     return models, as_predictions(predictions, len(y))

@@ -8,14 +8,16 @@ from boostcp_core.baselines.base import Training
 from boostcp_core.baselines.losses import GammaDeviance, Pinball
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Estimate
 from boostcp_core.progress import Monitor
+from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
-from boostcp_core.trees.crossfit import Recipe, cross_fit
+from boostcp_core.trees.crossfit import CrossFitSettings, cross_fit
 from boostcp_core.trees.grower import TreeSettings
 from boostcp_core.trees.rounds import Stopping
 
 _CUSHION = 0.02  # of the mean error, added to each so that exact hits keep the spread above 0
 
 
+@stored("scatter", "typical_error spread quantiles overall_quantiles")
 @dataclass(frozen=True)
 class Scatter:
     """With no trees at all, the spread is 1 everywhere."""
@@ -48,13 +50,15 @@ def fit_scatter(
     if not (training.wants_spread or training.wants_quantiles):
         return Scatter(), Estimate.around(point)
     matrix, error = _with_point(training.inputs.view, point), training.y - point
-    folds, trees = training.plan.cross_fitting(), _tree_settings(len(point))
+    folds, trees = training.splitter.cross_fitting(), _tree_settings(len(point))
     share = 0.4 if training.wants_quantiles else 1.0
 
     size = np.abs(error) + max(_CUSHION * np.abs(error).mean(), SMALLEST_SPREAD)
-    recipe = Recipe("Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001))
+    settings = CrossFitSettings(
+        "Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001)
+    )
     target = (size / size.mean())[:, None]
-    fit = cross_fit(matrix, target, recipe, folds, training.seed + 100, monitor.part(0, share))
+    fit = cross_fit(matrix, target, settings, folds, training.seed + 100, monitor.part(0, share))
     scatter = Scatter(float(size.mean()), fit.trees)
     local = scatter.combine(point, fit.out_of_fold, None)
     if not training.wants_quantiles:
@@ -64,9 +68,11 @@ def fit_scatter(
     standard, levels = error / local.spread, training.quantile_levels
     overall = np.quantile(standard, levels)
     trees = replace(trees, leaf_weight=40, shrinkage=20)
-    recipe = Recipe("Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001))
+    settings = CrossFitSettings(
+        "Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001)
+    )
     target = standard[:, None] - overall
-    ends = cross_fit(matrix, target, recipe, folds, training.seed + 200, monitor.part(share, 1))
+    ends = cross_fit(matrix, target, settings, folds, training.seed + 200, monitor.part(share, 1))
     scatter = replace(scatter, quantiles=ends.trees, overall_quantiles=overall)
     return scatter, scatter.combine(point, fit.out_of_fold, ends.out_of_fold)
 

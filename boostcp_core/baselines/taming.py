@@ -5,12 +5,15 @@ from typing import Literal
 
 import numpy as np
 
+from boostcp_core.stored import stored
+
 _HEAVY_TAILS = 1.9  # root mean square over mean distance from the median: 1.25 if normal
 _SKEWED = 1.0  # skewness: 2 if exponential
 _KNEE = 0.2  # where asinh turns from a line into a log, in mean distances from the median
 _CUSHION = 0.05  # keeps the root's slope finite at the least target
 
 
+@stored("taming", "kind origin unit lowest highest")
 @dataclass(frozen=True)
 class Taming:
     """For y on the learning scale; ``undo`` brings predictions back."""

@@ -8,11 +8,13 @@ import pandas as pd
 
 from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate
+from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
 
 _LARGEST_LOG_WIDENING = 20.0
 
 
+@stored("scaled-layer", "trees start_quantile least_spread group_order")
 @dataclass(frozen=True)
 class ScaledLayer:
     """The ``auto`` preset: μ = μ₀ + q₀σ₀f₁ and σ = σ₀·exp(f₂), with trees on X, μ₀ and σ₀."""
@@ -35,7 +37,7 @@ class ScaledLayer:
     def matrix(self, inputs: Inputs, estimate: Estimate) -> np.ndarray:
         if self.group_order:
             order = pd.Index(self.group_order, dtype=object)
-            place = order.get_indexer(pd.Index(inputs.groups, dtype=object))
+            place = order.get_indexer(pd.Index(inputs.sample.group, dtype=object))
             return np.where(place < 0, len(order) // 2, place).astype(np.float32)[:, None]
         start = np.column_stack([estimate.centre, estimate.spread]).astype(np.float32)
         return np.hstack([inputs.view, start])
@@ -53,6 +55,7 @@ class ScaledLayer:
             yield Band.scaled(*self.shifted(estimate.centre, spread, output))
 
 
+@stored("additive-layer", "centre spread")
 @dataclass(frozen=True)
 class AdditiveLayer:
     """The ``paper`` preset: μ = μ₀ + f and σ = |σ₀ + g| + 10⁻⁶, with stumps on X."""

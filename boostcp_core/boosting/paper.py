@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 
 from boostcp_core.boosting.layers import AdditiveLayer, usable_spread
-from boostcp_core.boosting.selection import Judge, Task
+from boostcp_core.boosting.selection import Boosted, Judge, Task, lowest_round
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import Band
 from boostcp_core.objectives.autograd import autograd_gradient
 from boostcp_core.objectives.base import PaperObjective, SmoothLoss
 from boostcp_core.objectives.closed_form import closed_form_gradient
+from boostcp_core.objectives.specification import Losses
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.folds import Fold
 from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
@@ -19,15 +21,13 @@ from boostcp_core.trees.rounds import Stopping
 _RUNAWAY = 100  # times the starting length, or mean |y| if that is more
 
 
-def boost_paper(
-    task: Task, objective: PaperObjective, monitor: Monitor
-) -> tuple[AdditiveLayer, np.ndarray]:
-    """The refit on all train rows, with every round, and the held-out losses.
+def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
+    """The layer is the refit on all train rows.
 
     The refit keeps pace with the folds. Its first τ rounds are the paper's final model, and the
     later ones show what choosing τ avoided.
     """
-    options = task.training.options
+    options, objective = task.training.options, losses.paper
     settings = TreeSettings(
         depth=1,
         rate=options.learning_rate or objective.rate,
@@ -37,24 +37,25 @@ def boost_paper(
         column_share=1.0,
     )
     data = binned(task.training.inputs.matrix, settings)
-    masks = [*task.held_out(), np.zeros(len(task.problem.y), dtype=bool)]
+    folds = [*task.folds, task.refit]
     pairs = [
         [
-            Grower(data, np.flatnonzero(~held), settings, seed=0, side_by_side=len(masks))
+            Grower(data, fold.train, settings, seed=0, side_by_side=len(folds))
             for _ in ("centre", "spread")
         ]
-        for held in masks
+        for fold in folds
     ]
     judge = Judge(objective, exact=True)
     refit_lengths: list[float] = []
     steps = [
-        _round(centre, spread, held, task, objective, judge, refit_lengths)
-        for (centre, spread), held in zip(pairs, masks, strict=True)
+        _round(centre, spread, fold, task, objective, judge, refit_lengths)
+        for (centre, spread), fold in zip(pairs, folds, strict=True)
     ]
-    losses = task.play(steps, judge, Stopping(options.max_rounds), monitor)
+    cv_losses = task.cross_validate(steps, judge, Stopping(options.max_rounds), monitor)
     rounds = rounds_before_runaway(refit_lengths)
     refit = (TreeAverage.of([grower], rounds) for grower in pairs[-1])
-    return AdditiveLayer(*refit), losses[:, : rounds + 1]
+    cv_losses = cv_losses[:, : rounds + 1]
+    return Boosted(AdditiveLayer(*refit), cv_losses, lowest_round(cv_losses), judge)
 
 
 def rounds_before_runaway(lengths: list[float]) -> int:
@@ -70,13 +71,13 @@ def rounds_before_runaway(lengths: list[float]) -> int:
 def _round(
     centre_trees: Grower,
     spread_trees: Grower,
-    held: np.ndarray,
+    fold: Fold,
     task: Task,
     objective: PaperObjective,
     judge: Judge,
     refit_lengths: list[float],
 ) -> Callable[[], float | None]:
-    train, check = task.problem.rows(~held), task.problem.rows(held)
+    train, check = map(task.rows.take, fold)
 
     def centre(index: np.ndarray) -> np.ndarray:
         return (task.estimate.centre + centre_trees.output[:, 0])[index]
@@ -104,7 +105,7 @@ def _round(
         lower, upper = ends()
         refit_lengths.append(float((upper - lower).mean()))
 
-    def play() -> float | None:
+    def boost_round() -> float | None:
         loss = objective.smooth(train, *ends())
         spread_trees.grow(gradients(loss)[1])
         centre_trees.grow(gradients(loss)[0])
@@ -115,4 +116,4 @@ def _round(
 
     if not len(check.index):
         note_refit_length()
-    return play
+    return boost_round

@@ -2,19 +2,20 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from boostcp_core.baselines.base import Training
+from boostcp_core.boosting.layers import Layer
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.conformal.smooth import harrell_davis
-from boostcp_core.objectives.base import Objective, Problem, Rows
+from boostcp_core.objectives.base import Objective, Rows
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.folds import default_fold_count
+from boostcp_core.rows.folds import Fold, default_fold_count
 from boostcp_core.trees.rounds import Stopping, advance_in_step
 
-_PAPER_FOLDS = 5
 _STANDARD_ERRORS = 1.0  # a gain must exceed this many to count
 
 
@@ -31,25 +32,36 @@ class Judge:
 
 
 @dataclass(frozen=True)
+class Boosted:
+    layer: Layer  # with every round that was boosted
+    cv_losses: np.ndarray  # folds x rounds + 1
+    best_round: int
+    judge: Judge
+
+
+@dataclass(frozen=True)
 class Task:
     """All that boosting starts from."""
 
     training: Training
     estimate: Estimate
-    problem: Problem
+    rows: Rows
 
-    def held_out(self) -> list[np.ndarray]:
-        """A mask for each fold, or one for the hold-out."""
+    @cached_property
+    def folds(self) -> list[Fold]:
         # Not the baseline's folds: its errors in one of those run against its errors in the rest.
-        options, plan = self.training.options, self.training.plan.reshuffled(self.training.seed + 1)
+        options = self.training.options
+        splitter = self.training.splitter.reshuffled(self.training.seed + 1)
         if options.selection == "holdout":
-            return [plan.holdout(options.holdout_share)]
-        usual = (
-            _PAPER_FOLDS if options.preset == "paper" else default_fold_count(len(self.problem.y))
-        )
-        return plan.folds(options.folds or usual)
+            return [splitter.holdout(options.holdout_share)]
+        usual = options.resolved_preset.folds or default_fold_count(len(self.rows.y))
+        return splitter.folds(options.folds or usual)
 
-    def play(
+    @property
+    def refit(self) -> Fold:
+        return Fold(self.rows.index, self.rows.index[:0])
+
+    def cross_validate(
         self,
         steps: Sequence[Callable[[], float | None]],
         judge: Judge,
@@ -59,13 +71,13 @@ class Task:
         """The held-out losses, folds x rounds + 1. Round 0 is the baseline's own intervals."""
         band_of = BANDS[self.training.options.baseline]
         start = [
-            judge.loss(self.problem.rows(held), band_of(self.estimate.take(held)))
-            for held in self.held_out()
+            judge.loss(self.rows.take(held), band_of(self.estimate.take(held)))
+            for _, held in self.folds
         ]
         # Early stopping ends most runs long before the limit, so their bar runs ahead.
-        haste = 1 if stopping.patience is None else 3
+        bar_speed = 1 if stopping.patience is None else 3
         for losses in advance_in_step(steps, start, stopping, monitor):
-            done = 1 - (1 - (losses.shape[1] - 1) / max(stopping.limit, 1)) ** haste
+            done = 1 - (1 - (losses.shape[1] - 1) / max(stopping.limit, 1)) ** bar_speed
             monitor.report("Boosting", done, losses, judge.objective.loss_name)
         return losses
 

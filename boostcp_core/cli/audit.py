@@ -14,7 +14,8 @@ from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.outputs import check_outputs, write_output
 from boostcp_core.diagnostics.measures import SIGNIFICANCE
 from boostcp_core.errors import InputError
-from boostcp_core.options import ModelOptions, check_alpha
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.options import check_alpha
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.runs.tables import metrics_table

@@ -5,9 +5,11 @@ from dataclasses import fields
 from typing import Any
 
 from boostcp_core import options
+from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.cli.reading import SEVERAL, Source, add_feature_arguments, chosen_features
 from boostcp_core.errors import InputError
-from boostcp_core.options import ModelOptions
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.wording import listing
@@ -21,7 +23,7 @@ AXES: dict[str, dict[str, Any]] = {
         "help": f"the intervals that boosting starts from (default: {_MODEL.baseline})",
     },
     "objective": {
-        "choices": options.OBJECTIVES,
+        "choices": OBJECTIVES,
         "help": f"what boosting improves (default: {_MODEL.objective})",
     },
     "alpha": {
@@ -105,12 +107,10 @@ def _add_split_arguments(group: Any) -> None:
 
 def _add_goal_arguments(group: Any) -> None:
     add = group.add_argument
-    add(
-        "--balance",
-        type=float,
-        metavar="WEIGHT",
-        help=f"for balanced: 0 is length alone, 1 coverage alone (default: {_MODEL.balance})",
-    )
+    for name, objective in OBJECTIVES.items():
+        for number in objective.numbers:
+            help = f"for {name}: {number.help} (default: {getattr(_MODEL, number.name)})"
+            add(f"--{number.name.replace('_', '-')}", type=float, metavar="NUMBER", help=help)
     add("--group-column", metavar="COLUMN", help="for groups: the column that names them")
     add("--calibrate-by-group", action="store_true", help="give each group its own guarantee")
     numbers = {**SEVERAL, "type": float, "metavar": "NUMBER"}
@@ -123,7 +123,7 @@ def _add_goal_arguments(group: Any) -> None:
 def _add_method_arguments(group: Any) -> None:
     add = group.add_argument
     add("--preset", choices=options.PRESETS, help="paper is the paper's procedure (default: auto)")
-    add("--learner", choices=options.LEARNERS, help="fits the baseline (default: the preset's)")
+    add("--learner", choices=LEARNERS, help="fits the baseline (default: the preset's)")
     add(
         "--max-rounds",
         type=int,

@@ -26,22 +26,22 @@ def rows_needed(alpha: float) -> int:
     return max(1, math.ceil(1 / _exact(alpha)) - 1)
 
 
-def conformal_quantile(scores: np.ndarray, alpha: float) -> float:
-    rank = conformal_rank(len(scores), alpha)
-    if rank > len(scores):
+def require_rows(rows: int, alpha: float) -> None:
+    if rows < rows_needed(alpha):
         raise InputError(
             f"α = {alpha:g} needs at least {rows_needed(alpha):,} calibration rows and there are "
-            f"{len(scores):,}: add rows or raise α."
+            f"{rows:,}: add rows or raise α."
         )
-    return _order_statistic(scores, rank)
+
+
+def conformal_quantile(scores: np.ndarray, alpha: float) -> float:
+    require_rows(len(scores), alpha)
+    return capped_quantile(scores, alpha)
 
 
 def capped_quantile(scores: np.ndarray, alpha: float) -> float:
-    """Q, or the largest score where rows are too few. Carries no guarantee."""
-    return _order_statistic(scores, min(conformal_rank(len(scores), alpha), len(scores)))
-
-
-def _order_statistic(scores: np.ndarray, rank: int) -> float:
+    """Q, or the largest score where rows are too few, which carries no guarantee."""
+    rank = min(conformal_rank(len(scores), alpha), len(scores))
     return float(np.partition(scores, rank - 1)[rank - 1])
 
 

@@ -52,6 +52,10 @@ class Band:
         """The Local score |y − μ| / σ, which is also every boosted score."""
         return cls(centre, centre, spread, spread)
 
+    def take(self, rows: np.ndarray) -> "Band":
+        parts = np.broadcast_arrays(self.low, self.high, self.step_down, self.step_up)
+        return Band(*(part[rows] for part in parts))
+
     def scores(self, y: np.ndarray) -> np.ndarray:
         return np.maximum((self.low - y) / self.step_down, (y - self.high) / self.step_up)
 

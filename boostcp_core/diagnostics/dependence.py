@@ -10,6 +10,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from boostcp_core.stored import stored
+
 # Few and long, so that slow swings stay inside a stretch. Student's t pays for their small number.
 STRETCHES = 8
 _FEWEST_MOMENTS = 5
@@ -55,6 +57,7 @@ class Clusters:
         )
 
 
+@stored("dependence", "subjects times")
 @dataclass(frozen=True, eq=False)
 class Dependence:
     """The subject and the time of each of some rows. With neither, the rows are independent.

@@ -5,11 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
+from boostcp_core.stored import stored
 
 SIGNIFICANCE = 0.05
 NORMAL_95 = 1.96
 
 
+@stored(
+    "metrics",
+    "coverage mean_length median_length max_deviation expected_coverage_low "
+    "expected_coverage_high undercoverage_p_value noise_floor noise_limit unevenness_p_value subject_coverage",
+)
 @dataclass(frozen=True)
 class Metrics:
     """How one set of intervals did on the test rows.
@@ -38,6 +44,7 @@ class Metrics:
     subject_coverage: float | None = None
 
 
+@stored("leaf", "rule rows above below")
 @dataclass(frozen=True)
 class Leaf:
     """One leaf of a contrast tree, with its misses by the side on which the truth fell."""
@@ -56,6 +63,7 @@ class Leaf:
         return (self.above + self.below) / self.rows
 
 
+@stored("evaluation", "intervals side metrics leaf_of_row leaves tree_note dependence")
 @dataclass(frozen=True, eq=False)
 class Evaluation:
     """One set of intervals on the test rows, with its own contrast tree."""
@@ -81,6 +89,7 @@ class Evaluation:
         return self.dependence.effective_rows(self.missed, among)
 
 
+@stored("change", "before after margin")
 @dataclass(frozen=True)
 class Change:
     """A figure before and after boosting; chance moves their difference by ``margin`` (95%)."""
@@ -98,6 +107,7 @@ class Change:
         return abs(self.difference) <= self.margin
 
 
+@stored("changes", "length coverage deviation group_deviation weighted_length")
 @dataclass(frozen=True)
 class Changes:
     """What boosting changed. The last two exist for the objectives that they belong to."""
@@ -109,6 +119,7 @@ class Changes:
     weighted_length: Change | None = None
 
 
+@stored("slices", "names of_row")
 @dataclass(frozen=True, eq=False)
 class Slices:
     """The test rows sorted into named sets: tree leaves, groups or ranges of a column."""

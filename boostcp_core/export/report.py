@@ -129,7 +129,7 @@ def _result_sections(result: Result) -> list[_Section]:
             figures.feature_effects(result),
         ),
     ]
-    if result.settings.model.objective not in ("length", "coverage", "groups"):
+    if result.objective.has_own_chart:
         reading = "Both methods on the test rows, by the measure that boosting aimed at."
         sections.insert(0, _Section("The objective", reading, figures.objective(result)))
     if result.groups is not None:

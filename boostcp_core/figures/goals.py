@@ -1,11 +1,14 @@
 """For each objective, the chart that shows whether it was met."""
 
+from collections.abc import Callable
+
 import plotly.graph_objects as go
 
 from boostcp_core.figures.leaves import shared_leaves
 from boostcp_core.figures.lengths import length_distribution
 from boostcp_core.figures.profiles import group_coverage, listed_profile
 from boostcp_core.figures.trade_off import trade_off
+from boostcp_core.objectives.specification import Chart
 from boostcp_core.runs.result import Result
 from boostcp_core.wording import number
 
@@ -16,14 +19,14 @@ def objective(result: Result) -> go.Figure:
     Length gets a histogram, coverage the baseline's leaves, groups and label ranges a row each,
     and a balanced or custom objective the move on the plane of length against deviation.
     """
-    chosen = result.settings.model.objective
-    charts = {
-        "length": length_distribution,
-        "coverage": shared_leaves,
+    charts: dict[Chart, Callable[[Result], go.Figure]] = {
+        "lengths": length_distribution,
+        "leaves": shared_leaves,
         "groups": group_coverage,
-        "label-length": _label_lengths,
+        "ranges": _label_lengths,
+        "trade-off": trade_off,
     }
-    return charts.get(chosen if isinstance(chosen, str) else "", trade_off)(result)
+    return charts[result.objective.chart](result)
 
 
 def _label_lengths(result: Result) -> go.Figure:

@@ -6,31 +6,32 @@ import numpy as np
 
 from boostcp_core.boosting.layers import AdditiveLayer, Layer
 from boostcp_core.boosting.selection import Task
-from boostcp_core.model.fitted import Preparation
+from boostcp_core.model.fitted import Preprocessor
 
 START_NAMES = ("baseline centre", "baseline spread")
 _SAMPLE_ROWS = 400
 
 
-def layer_effects(layer: Layer, task: Task, preparation: Preparation) -> np.ndarray:
+def layer_effects(layer: Layer, task: Task, preprocessor: Preprocessor) -> np.ndarray:
     """Shares of the variation in each output, (move, widen) x (the columns, μ₀, σ₀)."""
-    schema, sources = preparation.schema, preparation.encoder.sources
+    schema, sources = preprocessor.schema, preprocessor.encoder.sources
     effects = np.zeros((2, len(schema.columns) + len(START_NAMES)))
     if layer.rounds == 0:
         return effects
-    sample = np.argsort(task.training.plan.position, kind="stable")[:_SAMPLE_ROWS]
+    order = np.random.default_rng(task.training.seed).permutation(len(task.rows.y))
+    sample = np.argsort(order)[:_SAMPLE_ROWS]
     inputs = task.training.inputs
     if isinstance(layer, AdditiveLayer):
         matrix = inputs.matrix[sample]
         encoded = np.vstack([layer.centre.influence(matrix), layer.spread.influence(matrix)])
     elif layer.group_order:
-        effects[:, schema.columns.index(str(preparation.group_column))] = 1
+        effects[:, schema.columns.index(str(preprocessor.group_column))] = 1
         return effects
     else:
         inputs = replace(inputs, view=inputs.view[sample])
         seen = layer.trees.influence(layer.matrix(inputs, task.estimate.take(sample)))
         effects[:, -2:] = seen[:, -2:]
-        encoded = np.array([preparation.view.credit(row, len(sources)) for row in seen[:, :-2]])
+        encoded = np.array([preprocessor.view.credit(row, len(sources)) for row in seen[:, :-2]])
     place = {name: index for index, name in enumerate(schema.columns)}
     columns = np.array([place[feature.column] for feature in schema.features])[sources]
     np.add.at(effects.T, columns, encoded.T)

@@ -1,78 +1,85 @@
-"""Everything that ``fit`` learns from the train rows, and the way from a table to a band."""
+"""Everything that one fit learns from the train rows, and the way from a table to a band."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from boostcp_core.baselines.base import Baseline, Inputs
 from boostcp_core.baselines.own import OwnLearner, Table
 from boostcp_core.boosting.layers import Layer
+from boostcp_core.boosting.selection import Judge
+from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.errors import InputError
-from boostcp_core.objectives.base import Problem
+from boostcp_core.objectives.base import Rows
+from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema, level_names
 from boostcp_core.rows.ranges import TrainingRange
-from boostcp_core.rows.target import TargetScale, as_predictions, single_precision
+from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.target import TargetScale, single_precision
+from boostcp_core.stored import stored
 from boostcp_core.trees.view import TreeView
 
 _NO_GROUP = "(missing)"
-_PREDICTIONS = {
-    1: "one column of point predictions",
-    2: "two columns of lower and upper ends",
-}
+_PREDICTIONS = {1: "one column of point predictions", 2: "two columns of lower and upper ends"}
 
 
+@stored("preparation", "schema scale encoder view group_column prediction_columns", left_out="own")
 @dataclass(frozen=True)
-class Preparation:
-    """From a table to the forms that the models take."""
+class Preprocessor:
+    """From a sample to the forms that the models take."""
 
     schema: FeatureSchema
     scale: TargetScale
     encoder: Encoder
     view: TreeView
     group_column: str | None
-    prediction_columns: int  # how many the baseline starts from; 0 if it needs none
+    prediction_columns: int = 0  # how many the baseline starts from
+    own: OwnLearner | None = None  # makes them, where the user gives none
 
-    def inputs(self, X: Any, predictions: Any, own: OwnLearner | None) -> Inputs:
-        features = self.schema.matrix(X)
+    def inputs(self, sample: Sample) -> Inputs:
+        features, predictions = self.schema.matrix(sample.X), sample.predictions
         matrix = self.encoder.apply(features)
-        if predictions is None and own is not None:
-            predictions = own.predict(table_for_learner(self.schema, X), matrix)
-        given = self.scaled_predictions(predictions, len(matrix))
-        return Inputs(features, matrix, self.view.apply(matrix), given, self.groups(X))
+        if predictions is None and self.own is not None:
+            predictions = self.own.predict(table_for_learner(self.schema, sample.X), matrix)
+        given = self._scaled(predictions)
+        return Inputs(self.grouped(sample), features, matrix, self.view.apply(matrix), given)
 
-    def groups(self, X: Any) -> np.ndarray | None:
-        if self.group_column is None:
-            return None
-        names = level_names(self.schema.select(X)[self.group_column])
-        return names.fillna(_NO_GROUP).to_numpy(dtype=object)
+    def grouped(self, sample: Sample) -> Sample:
+        if self.group_column is None or sample.group is not None:
+            return sample
+        names = level_names(self.schema.select(sample.X)[self.group_column])
+        return replace(sample, group=names.fillna(_NO_GROUP).to_numpy(dtype=object))
 
-    def problem(self, inputs: Inputs, target: np.ndarray, alpha: float) -> Problem:
-        groups = None if inputs.groups is None else pd.factorize(inputs.groups)[0]
-        y = single_precision(self.scale.apply(target))
-        return Problem(y, target, inputs.features, groups, self.schema, self.scale, alpha)
+    def rows(self, inputs: Inputs, alpha: float) -> Rows:
+        y = single_precision(self.scale.apply(inputs.sample.y))
+        return Rows(inputs, y, np.arange(len(y)), self.schema, self.scale, alpha)
 
-    def scaled_predictions(self, predictions: Any, rows: int) -> np.ndarray | None:
+    def _scaled(self, predictions: np.ndarray | None) -> np.ndarray | None:
         if not self.prediction_columns:
             if predictions is not None:
                 raise InputError("This model makes its own predictions, so it cannot take yours.")
             return None
-        given = None if predictions is None else as_predictions(predictions, rows)
-        if given is None or given.shape[1] != self.prediction_columns:
+        if predictions is None or predictions.shape[1] != self.prediction_columns:
             raise InputError(
                 "This model boosts the predictions of your own model: pass "
                 f"{_PREDICTIONS[self.prediction_columns]} for these rows (predictions=...)."
             )
-        return self.scale.apply(given)
+        return self.scale.apply(predictions)
 
 
+@stored(
+    "model",
+    "preparation score baseline layer best_round cv_losses loss_name effects training_range groups",
+    left_out="judge",
+    preparation="preprocessor",
+)
 @dataclass(frozen=True)
 class FittedModel:
-    preparation: Preparation
+    preprocessor: Preprocessor
     score: str  # the baseline's name, which decides its band
     baseline: Baseline
     layer: Layer
@@ -82,9 +89,33 @@ class FittedModel:
     effects: np.ndarray  # (move, widen) x (the columns, μ₀, σ₀)
     training_range: TrainingRange
     groups: tuple[str, ...]  # those that the train rows hold
+    judge: Judge | None = None
 
-    def bands(self, inputs: Inputs, estimate: Estimate, rounds: list[int]) -> Iterator[Band]:
-        """The band after each of the ascending ``rounds``; round 0 is the baseline's own."""
+    def points(self, sample: Sample) -> np.ndarray:
+        estimate = self.baseline.estimate(self.preprocessor.inputs(sample))
+        return self.preprocessor.scale.undo(estimate.point)
+
+    def outlooks(self, sample: Sample, rounds: Sequence[int]) -> list[Outlook]:
+        """One for each of the ascending ``rounds``."""
+        inputs = self.preprocessor.inputs(sample)
+        bands = self._bands(inputs, self.baseline.estimate(inputs), rounds)
+        return [Outlook(band, self.preprocessor.scale) for band in bands]
+
+    def losses(
+        self, sample: Sample, rounds: Sequence[int], alpha: float, monitor: Monitor
+    ) -> np.ndarray:
+        """The CV loss's formula on these rows, at each of the ascending ``rounds``."""
+        if self.judge is None:
+            raise InputError("A model file ends at τ: fit the model again to see every round.")
+        inputs, losses = self.preprocessor.inputs(sample), []
+        rows = self.preprocessor.rows(inputs, alpha)
+        for band in self._bands(inputs, self.baseline.estimate(inputs), rounds):
+            monitor.check()
+            losses.append(self.judge.loss(rows, band))
+        return np.array(losses)
+
+    def _bands(self, inputs: Inputs, estimate: Estimate, rounds: Sequence[int]) -> Iterator[Band]:
+        """Round 0 is the baseline's own band."""
         boosted = self.layer.bands(inputs, estimate, [count for count in rounds if count])
         for count in rounds:
             yield next(boosted) if count else BANDS[self.score](estimate)
@@ -92,6 +123,4 @@ class FittedModel:
 
 def table_for_learner(schema: FeatureSchema, X: Any) -> Table:
     """The table as the user's own learner expects it: as it was when fitting."""
-    if not schema.named:
-        return np.asarray(X)
-    return schema.select(X)
+    return schema.select(X) if schema.named else np.asarray(X)

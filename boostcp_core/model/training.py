@@ -1,111 +1,101 @@
 """Learns a ``FittedModel`` from the train rows, and from nothing else."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from boostcp_core.baselines.base import Inputs, Training
-from boostcp_core.baselines.own import OwnLearner, fit_own
-from boostcp_core.baselines.registry import fit_baseline
-from boostcp_core.boosting.fast import boost_fast, first_iterate
-from boostcp_core.boosting.layers import Layer
+from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.given import NoBaseline, fit_given
+from boostcp_core.baselines.own import fit_own
+from boostcp_core.baselines.registry import LEARNERS
+from boostcp_core.boosting.auto import boost_auto, first_iterate
 from boostcp_core.boosting.paper import boost_paper
-from boostcp_core.boosting.selection import (
-    Judge,
-    Task,
-    lowest_round,
-    lowest_round_beyond_noise,
-)
+from boostcp_core.boosting.selection import Task
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
-from boostcp_core.model.fitted import FittedModel, Preparation, table_for_learner
-from boostcp_core.model.labelled import Labelled
-from boostcp_core.objectives.registry import objective_pair
-from boostcp_core.options import ModelOptions
+from boostcp_core.model.fitted import FittedModel, Preprocessor, table_for_learner
+from boostcp_core.objectives.registry import objective_of
+from boostcp_core.options import Options
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema, as_frame, require_columns
-from boostcp_core.rows.folds import FoldPlan
+from boostcp_core.rows.folds import Splitter
 from boostcp_core.rows.ranges import TrainingRange
+from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale, single_precision, without_wild_values
 from boostcp_core.trees.view import TreeView
 
-
-@dataclass(frozen=True)
-class Trained:
-    """The model, and the parts of a fit that a model file leaves out."""
-
-    model: FittedModel
-    own: OwnLearner | None = None
-    judge: Judge | None = None
+_ENGINES = {"auto": boost_auto, "paper": boost_paper}
 
 
-def train(rows: Labelled, options: ModelOptions, monitor: Monitor) -> Trained:
+def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
     monitor.report("Preparing the features", 0.0)
-    auto = options.preset == "auto"
-    target = without_wild_values(rows.target, options.alpha) if auto else rows.target
-    preparation, training = _prepare(replace(rows, target=target), options, monitor)
+    preprocessor, training = _preprocess(sample, options, monitor)
 
-    own, predictions = None, rows.predictions
+    own, predictions = None, sample.predictions
     own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
     if own_learner and predictions is None:
-        table = table_for_learner(preparation.schema, rows.X)
-        own, predictions = fit_own(table, rows.target, training, monitor.part(0.02, 0.35))
+        table = table_for_learner(preprocessor.schema, sample.X)
+        own, predictions = fit_own(table, sample.y, training, monitor.part(0.02, 0.35))
     if predictions is not None:
-        preparation = replace(preparation, prediction_columns=predictions.shape[1])
-        scaled = single_precision(preparation.scale.apply(predictions))
+        preprocessor = replace(preprocessor, prediction_columns=predictions.shape[1], own=own)
+        scaled = single_precision(preprocessor.scale.apply(predictions))
         training = replace(training, inputs=replace(training.inputs, predictions=scaled))
-    baseline, estimate = fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
+    baseline, estimate = _fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
 
-    problem = preparation.problem(training.inputs, target, options.alpha)
-    task = Task(training, estimate, problem)
-    fast, paper = objective_pair(options, problem, first_iterate(task))
-    layer: Layer
-    if auto:
-        layer, losses = boost_fast(task, fast, monitor.part(0.5, 1))
-        best_round, judge = lowest_round_beyond_noise(losses), Judge(fast, exact=False)
-    else:
-        layer, losses = boost_paper(task, paper, monitor.part(0.5, 1))
-        best_round, judge = lowest_round(losses), Judge(paper, exact=True)
+    task = Task(training, estimate, preprocessor.rows(training.inputs, options.alpha))
+    losses = objective_of(options).losses(options, task.rows, first_iterate(task))
+    boosted = _ENGINES[options.resolved_preset.name](task, losses, monitor.part(0.5, 1))
 
-    model = FittedModel(
-        preparation=preparation,
+    groups = training.inputs.sample.group
+    return FittedModel(
+        preprocessor=preprocessor,
         score=options.baseline,
         baseline=baseline,
-        layer=layer,
-        best_round=best_round,
-        cv_losses=losses,
-        loss_name=judge.objective.loss_name,
-        effects=layer_effects(layer.first(best_round), task, preparation),
+        layer=boosted.layer,
+        best_round=boosted.best_round,
+        cv_losses=boosted.cv_losses,
+        loss_name=boosted.judge.objective.loss_name,
+        effects=layer_effects(boosted.layer.first(boosted.best_round), task, preprocessor),
         training_range=TrainingRange.learn(training.inputs.features),
-        groups=() if training.inputs.groups is None else tuple(sorted(set(training.inputs.groups))),
+        groups=() if groups is None else tuple(sorted(set(groups))),
+        judge=boosted.judge,
     )
-    return Trained(model, own, judge)
 
 
-def _prepare(
-    rows: Labelled, options: ModelOptions, monitor: Monitor
-) -> tuple[Preparation, Training]:
-    seed = options.random_state
+def _preprocess(
+    sample: Sample, options: Options, monitor: Monitor
+) -> tuple[Preprocessor, Training]:
+    seed, robust = options.random_state, options.resolved_preset.robust_scale
     seed = int(np.random.default_rng().integers(2**31) if seed is None else seed)
-    plan = FoldPlan.draw(len(rows.target), seed, rows.subjects)
-    scale = TargetScale.learn(rows.target, centred=options.preset == "auto")
-    y = single_precision(scale.apply(rows.target))
+    splitter = Splitter.draw(len(sample), seed, sample.subject)
+    if robust:
+        sample = replace(sample, y=without_wild_values(sample.y, options.alpha))
+    scale = TargetScale.learn(sample.y, centred=robust)
+    y = single_precision(scale.apply(sample.y))
 
-    schema = FeatureSchema.learn(rows.X)
-    group_column = _group_column(options, schema, rows.X)
-    features = schema.matrix(rows.X)
+    schema = FeatureSchema.learn(sample.X)
+    group_column = _group_column(options, schema, sample.X)
+    features = schema.matrix(sample.X)
     monitor.check()
-    encoder, matrix = Encoder.learn(schema, features, y, plan.cross_fitting())
+    encoder, matrix = Encoder.learn(schema, features, y, splitter.cross_fitting())
     view = TreeView.learn(matrix, y, seed, monitor)
-    preparation = Preparation(schema, scale, encoder, view, group_column, prediction_columns=0)
-    inputs = Inputs(features, matrix, view.apply(matrix), groups=preparation.groups(rows.X))
-    return preparation, Training(inputs, y, plan, options, seed)
+    preprocessor = Preprocessor(schema, scale, encoder, view, group_column)
+    inputs = Inputs(preprocessor.grouped(sample), features, matrix, view.apply(matrix))
+    return preprocessor, Training(inputs, y, splitter, options, seed)
 
 
-def _group_column(options: ModelOptions, schema: FeatureSchema, X: Any) -> str | None:
+def _fit_baseline(training: Training, monitor: Monitor) -> Fitted:
+    if training.options.baseline == "none":
+        return NoBaseline(), NoBaseline().estimate(training.inputs)
+    if training.inputs.predictions is not None:
+        return fit_given(training, monitor)
+    return LEARNERS[training.options.resolved_learner].load()(training, monitor)
+
+
+def _group_column(options: Options, schema: FeatureSchema, X: Any) -> str | None:
     """A name, or failing that a position."""
     column = options.group_column
     if column is None:

@@ -12,8 +12,10 @@ import numpy as np
 
 from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.errors import InputError
-from boostcp_core.objectives.base import Iterate, Problem, Rows, Step
+from boostcp_core.objectives.base import Iterate, Rows, Step
 from boostcp_core.objectives.length import kernel_shape
+from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.options import Options
 from boostcp_core.parallel import one_torch_thread
 
 if TYPE_CHECKING:
@@ -80,11 +82,15 @@ class TorchObjective:
     loss: Callable[["Tensor", "Tensor", "Tensor", "Tensor"], "Tensor"]
     name: str = "Your loss"
 
-    def for_problem(self, problem: Problem, start: Iterate) -> "OwnObjective":
+    @property
+    def specification(self) -> ObjectiveSpec:
+        return ObjectiveSpec(title=self.name, help="", losses=self._losses)
+
+    def _losses(self, _: Options, rows: Rows, start: Iterate) -> Losses:
         """Sized by its gradient at the ``start``, so that any loss takes steps of a sane length."""
-        unsized = OwnObjective(self, 1.0)
-        size = float(np.abs(unsized.step(problem.rows(), start).gradient[:, 1]).mean())
-        return OwnObjective(self, 1 / size if size else 1.0)
+        size = float(np.abs(OwnObjective(self, 1.0).step(rows, start).gradient[:, 1]).mean())
+        sized = OwnObjective(self, 1 / size if size else 1.0)
+        return Losses(sized, sized)
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,7 @@ class OwnLoss:
     factor: float
 
     def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
-        scale, schema = self.rows.problem.scale, self.rows.problem.schema
+        scale, schema = self.rows.scale, self.rows.schema
         columns = self.rows.features[:, [not feature.part for feature in schema.features]]
         value = self.objective.loss(
             lower * scale.unit + scale.offset,
@@ -145,7 +151,7 @@ class OwnObjective:
             iterate.spread,
             kernel_shape(rows),
         )
-        gradient = np.column_stack([by_centre * iterate.reach, by_spread * iterate.spread])
+        gradient = np.column_stack([by_centre * iterate.move_unit, by_spread * iterate.spread])
         return Step(len(rows.y) * gradient)
 
     def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> OwnLoss:

@@ -10,13 +10,15 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 import numpy as np
 
 from boostcp_core.objectives.base import Iterate, Rows, SmoothLoss, Step
-from boostcp_core.objectives.coverage import FastCoverage, PaperCoverage
+from boostcp_core.objectives.coverage import PaperCoverage, PinballCoverage
 from boostcp_core.objectives.length import Length
+from boostcp_core.objectives.specification import Goal, Losses, NumberOption, ObjectiveSpec
+from boostcp_core.options import Options
 
 if TYPE_CHECKING:
     from torch import Tensor
 
-Coverage = TypeVar("Coverage", FastCoverage, PaperCoverage)
+Coverage = TypeVar("Coverage", PinballCoverage, PaperCoverage)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class _Balanced(Generic[Coverage]):
         return float(length ** (1 - self.weight) * coverage**self.weight)
 
 
-class FastBalanced(_Balanced[FastCoverage]):
+class NewtonBalanced(_Balanced[PinballCoverage]):
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         short, even = self.length.step(rows, iterate), self.coverage.step(rows, iterate)
         return Step(
@@ -71,3 +73,28 @@ class PaperBalanced(_Balanced[PaperCoverage]):
             self.coverage.smooth(rows, lower, upper),
         )
         return WeightedSum(losses, (1 - share, share))
+
+
+def _losses(options: Options, *_: object) -> Losses:
+    if options.balance == 0:
+        return Losses(Length(), Length())
+    if options.balance == 1:
+        return Losses(PinballCoverage(), PaperCoverage())
+    return Losses(
+        NewtonBalanced(Length(), PinballCoverage(), options.balance),
+        PaperBalanced(Length(), PaperCoverage(), options.balance),
+    )
+
+
+def _goals(options: Options) -> tuple[Goal, ...]:
+    weights: dict[Goal, float] = {"length": 1 - options.balance, "deviation": options.balance}
+    return tuple(goal for goal, weight in weights.items() if weight)
+
+
+SPEC = ObjectiveSpec(
+    title="Balanced",
+    help="Both short and evenly covering, in a proportion that you choose.",
+    losses=_losses,
+    goals=_goals,
+    numbers=(NumberOption("balance", "0 is length alone, 1 is even coverage alone", 0, 1, 0.05),),
+)

@@ -4,64 +4,58 @@ Each has a ``value``, the CV loss of calibrated ends. The ``auto`` preset also a
 Newton step, and the ``paper`` preset for a smooth loss to differentiate.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
+import pandas as pd
 
+from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD
 from boostcp_core.conformal.smooth import rank_weights
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.target import TargetScale
 
 if TYPE_CHECKING:
     from torch import Tensor
 
     from boostcp_core.diagnostics.contrast import Partitioner
-    from boostcp_core.rows.features import FeatureSchema
-    from boostcp_core.rows.target import TargetScale
 
 
 @dataclass(frozen=True)
-class Problem:
-    """A set of labelled rows, and all that an objective may want to know of them."""
+class Rows:
+    """Some labelled rows as an objective sees them. What is costly is worked out on first use."""
 
-    y: np.ndarray  # on the learning scale
-    target: np.ndarray  # in the user's units
-    features: np.ndarray
-    groups: np.ndarray | None  # a number per row
-    schema: "FeatureSchema"
-    scale: "TargetScale"
+    inputs: Inputs
+    y: np.ndarray  # of these rows, on the learning scale
+    index: np.ndarray  # where they are in the inputs
+    schema: FeatureSchema
+    scale: TargetScale
     alpha: float
 
-    def rows(self, chosen: np.ndarray | None = None) -> "Rows":
-        return Rows(self, np.arange(len(self.y)) if chosen is None else np.flatnonzero(chosen))
+    def take(self, positions: np.ndarray) -> "Rows":
+        return replace(self, y=self.y[positions], index=self.index[positions])
 
-
-class Rows:
-    """Some of a problem's rows. Whatever is costly is worked out once, on first use."""
-
-    def __init__(self, problem: Problem, index: np.ndarray) -> None:
-        self.problem = problem
-        self.index = index
-        self.alpha = problem.alpha
-        self.y = problem.y[index]
-        self.target = problem.target[index]
+    @cached_property
+    def target(self) -> np.ndarray:
+        return self.inputs.sample.y[self.index]
 
     @cached_property
     def features(self) -> np.ndarray:
-        return self.problem.features[self.index]
+        return self.inputs.features[self.index]
 
     @cached_property
     def groups(self) -> np.ndarray:
         """Numbered from 0, without gaps."""
-        assert self.problem.groups is not None, "the options' check asks for a group column"
-        return np.unique(self.problem.groups[self.index], return_inverse=True)[1]
+        numbers = pd.factorize(self.inputs.sample.group)[0]
+        return np.unique(numbers[self.index], return_inverse=True)[1]
 
     @cached_property
     def partitioner(self) -> "Partitioner":
         from boostcp_core.diagnostics.contrast import Partitioner
 
-        return Partitioner(self.features, self.problem.schema.categorical)
+        return Partitioner(self.features, self.schema.categorical)
 
     def missed(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
         # The row whose score is Q lies on an end, give or take a rounding.
@@ -74,7 +68,7 @@ class Iterate:
 
     residual: np.ndarray
     spread: np.ndarray
-    reach: np.ndarray  # q₀σ₀: how far one unit of f₁ moves the centre
+    move_unit: np.ndarray  # q₀σ₀: how far one unit of f₁ moves the centre
 
     @cached_property
     def scores(self) -> np.ndarray:
@@ -122,7 +116,7 @@ class Objective(Protocol):
         """The CV loss, in the units that ``loss_name`` gives."""
 
 
-class FastObjective(Objective, Protocol):
+class NewtonObjective(Objective, Protocol):
     def step(self, rows: Rows, iterate: Iterate) -> Step: ...
 
 

@@ -8,6 +8,7 @@ from scipy.special import expit, softmax
 
 from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.objectives.base import Iterate, Rows, Step
+from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -18,7 +19,7 @@ _SIGMOID_SHARPNESS = 50.0  # the paper's τ₁
 _MAXIMUM_SHARPNESS = 50.0  # the paper's τ₂
 
 
-class FastCoverage:
+class PinballCoverage:
     """A pinball loss on the log score, which is least where every region misses at the rate α.
 
     Its trees seek the regions whose miss rate is off, as a contrast tree does.
@@ -29,13 +30,13 @@ class FastCoverage:
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         half = np.maximum((upper - lower) / 2, _SHORTEST)
         excess = np.log(np.maximum(np.abs(rows.y - (lower + upper) / 2) / half, 1))
-        return float(np.exp((np.log(half) + excess / rows.alpha).mean())) * rows.problem.scale.unit
+        return float(np.exp((np.log(half) + excess / rows.alpha).mean())) * rows.scale.unit
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         alpha = rows.alpha
         quantile, _ = iterate.quantile(alpha, _KERNEL_SHAPE)
         missed = iterate.by_rank(np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE)))
-        leverage = iterate.reach / (quantile * iterate.spread)
+        leverage = iterate.move_unit / (quantile * iterate.spread)
         move = -missed * np.sign(iterate.residual) * leverage / alpha
         widen = (missed.mean() - missed) / alpha
         hessian = np.column_stack([(1 + leverage**2) / 2, np.ones(len(missed))])
@@ -87,3 +88,12 @@ class PaperCoverage:
 
     def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> SmoothDeviation:
         return SmoothDeviation(rows.y, self.parts(rows, rows.missed(lower, upper)), rows.alpha)
+
+
+SPEC = ObjectiveSpec(
+    title="Coverage",
+    help="The same miss rate in every region. Intervals may grow longer.",
+    losses=lambda *_: Losses(PinballCoverage(), PaperCoverage()),
+    goals=lambda _: ("deviation",),
+    chart="leaves",
+)

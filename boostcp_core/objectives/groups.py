@@ -3,14 +3,15 @@
 import numpy as np
 
 from boostcp_core.objectives.base import Rows
-from boostcp_core.objectives.coverage import FastCoverage, PaperCoverage
+from boostcp_core.objectives.coverage import PaperCoverage, PinballCoverage
+from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.options import Options
 
 
-class FastGroups(FastCoverage):
+class PinballGroups(PinballCoverage):
     """The coverage loss, with the group as the only thing that boosting's trees see."""
 
     loss_name = "Group coverage loss (target's units)"
-    groups_only = True
 
 
 class PaperGroups(PaperCoverage):
@@ -20,3 +21,14 @@ class PaperGroups(PaperCoverage):
 
     def parts(self, rows: Rows, missed: np.ndarray) -> np.ndarray:
         return rows.groups
+
+
+SPEC = ObjectiveSpec(
+    title="Groups",
+    help="The same miss rate in each group of a column that you name.",
+    losses=lambda *_: Losses(PinballGroups(), PaperGroups(), groups_only=True),
+    goals=lambda _: ("group_deviation",),
+    chart="groups",
+    needs=("group_column",),
+    check=Options.require_groups,
+)

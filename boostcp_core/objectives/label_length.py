@@ -6,6 +6,8 @@ from boostcp_core.errors import InputError
 from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.objectives.length import Length
+from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.options import Options
 
 
 class LabelLength(Length):
@@ -17,10 +19,26 @@ class LabelLength(Length):
     def row_weights(self, rows: Rows) -> np.ndarray:
         return self.ranges.row_weights(rows.target)
 
-    def require_rows_in_each_range(self, target: np.ndarray) -> None:
-        counts = np.bincount(self.ranges.index(target), minlength=len(self.ranges.weights))
-        if counts.min() == 0:
-            raise InputError(
-                f"No train row has {self.ranges.names('target')[counts.argmin()]}: choose cut "
-                f"points that divide the values from {target.min():g} to {target.max():g}."
-            )
+
+def _check(options: Options) -> None:
+    if options.label_cuts is None:
+        raise InputError(
+            "The label-length objective needs ranges of the target: "
+            "give at least one cut point (label_cuts)."
+        )
+
+
+def _ranges(options: Options) -> LabelRanges:
+    return LabelRanges(options.label_cuts, options.label_weights)
+
+
+SPEC = ObjectiveSpec(
+    title="Label length",
+    help="Short in chosen ranges of the target; rare ones may be missed.",
+    losses=lambda options, *_: Losses(LabelLength(_ranges(options)), LabelLength(_ranges(options))),
+    goals=lambda _: ("weighted_length",),
+    chart="ranges",
+    needs=("label_cuts",),
+    check=_check,
+    ranges=_ranges,
+)

@@ -37,6 +37,14 @@ class LabelRanges:
         inner = [f"{low} ≤ {target} < {high}" for low, high in pairwise(cuts)]
         return [f"{target} < {cuts[0]}", *inner, f"{target} ≥ {cuts[-1]}"]
 
+    def require_rows_in_each(self, y: np.ndarray) -> None:
+        counts = np.bincount(self.index(y), minlength=len(self.weights))
+        if counts.min() == 0:
+            raise InputError(
+                f"No train row has {self.names('target')[counts.argmin()]}: choose cut "
+                f"points that divide the values from {y.min():g} to {y.max():g}."
+            )
+
     def row_weights(self, y: np.ndarray) -> np.ndarray:
         """A range's weight, shared among its rows; mean 1. An empty range does not count."""
         index = self.index(y)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from boostcp_core.objectives.base import Iterate, Rows, Step
+from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -43,14 +44,14 @@ class Length:
         return np.ones(len(rows.y))
 
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
-        return float((self.row_weights(rows) * (upper - lower)).mean()) * rows.problem.scale.unit
+        return float((self.row_weights(rows) * (upper - lower)).mean()) * rows.scale.unit
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         """For n times the log of the loss, which frees the step of units."""
         quantile, weights = iterate.quantile(rows.alpha, kernel_shape(rows))
         cost = self.row_weights(rows) * iterate.spread
         cost /= cost.mean()
-        leverage = iterate.reach / (quantile * iterate.spread)
+        leverage = iterate.move_unit / (quantile * iterate.spread)
         move = -weights * np.sign(iterate.residual) * leverage
         widen = cost - weights * iterate.scores / quantile
         hessian = np.column_stack([1 + cost * leverage**2, 1 + cost]) / 2
@@ -58,3 +59,12 @@ class Length:
 
     def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> WeightedLength:
         return WeightedLength(self.row_weights(rows) / len(rows.y))
+
+
+SPEC = ObjectiveSpec(
+    title="Length",
+    help="As short as possible on average. Some regions may be missed more often.",
+    losses=lambda *_: Losses(Length(), Length()),
+    goals=lambda _: ("length",),
+    chart="lengths",
+)

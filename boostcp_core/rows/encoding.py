@@ -10,6 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.folds import Fold
+from boostcp_core.stored import stored
 
 _PRIOR_ROWS = 5.0  # a level's statistics are shrunk by this many average rows
 _ROWS_PER_LEVEL = 40  # with fewer on average, a column is cross-fitted
@@ -17,6 +19,7 @@ _FARTHEST = 1e15  # squares stay finite in float32
 _SAMPLE_ROWS = 2000
 
 
+@stored("column-code", "shift scale by_level")
 @dataclass(frozen=True)
 class ColumnCode:
     """How one feature is written: shifted and scaled, or looked up by level."""
@@ -36,6 +39,7 @@ class ColumnCode:
             return np.clip((values - self.shift) / self.scale, -_FARTHEST, _FARTHEST)[:, None]
 
 
+@stored("encoder", "codes")
 @dataclass(frozen=True)
 class Encoder:
     codes: tuple[ColumnCode, ...]
@@ -46,7 +50,7 @@ class Encoder:
         schema: FeatureSchema,
         features: np.ndarray,
         y: np.ndarray,
-        folds: list[np.ndarray],
+        folds: list[Fold],
     ) -> tuple["Encoder", np.ndarray]:
         """The encoder, and the train rows' matrix."""
         codes, cross_fitted = [], {}
@@ -83,6 +87,7 @@ class Encoder:
         return np.ascontiguousarray(matrix)
 
 
+@stored("standardiser", "mean deviation gappy")
 @dataclass(frozen=True)
 class Standardiser:
     """Complete, standardised columns for learners that cannot take gaps or far outliers."""
@@ -132,10 +137,8 @@ def _level_statistics(level: np.ndarray, y: np.ndarray, size: int) -> np.ndarray
     return np.column_stack([mean, scatter, np.log1p(1000 * count / len(y))])
 
 
-def _out_of_fold(
-    level: np.ndarray, y: np.ndarray, size: int, folds: list[np.ndarray]
-) -> np.ndarray:
+def _out_of_fold(level: np.ndarray, y: np.ndarray, size: int, folds: list[Fold]) -> np.ndarray:
     columns = np.empty((len(y), 3))
-    for held in folds:
-        columns[held] = _level_statistics(level[~held], y[~held], size)[level[held]]
+    for train, held in folds:
+        columns[held] = _level_statistics(level[train], y[train], size)[level[held]]
     return columns

@@ -15,6 +15,7 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
+from boostcp_core.stored import stored
 
 Kind = Literal["number", "boolean", "category", "date", "duration"]
 
@@ -28,6 +29,7 @@ _DATE_PARTS: dict[str, Callable[[pd.Series], pd.Series]] = {
 _NUMERIC_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 
 
+@stored("feature", "column kind part levels")
 @dataclass(frozen=True)
 class Feature:
     """One column of the feature matrix.
@@ -46,6 +48,7 @@ class Feature:
         return f"{self.part} of {self.column}" if self.part else self.column
 
 
+@stored("schema", "features named")
 @dataclass(frozen=True)
 class FeatureSchema:
     """The features of one table, to be found again in others."""

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.stored import stored
 
 
+@stored("training-range", "lowest highest")
 @dataclass(frozen=True)
 class TrainingRange:
     lowest: np.ndarray

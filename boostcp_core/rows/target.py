@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from pandas.api import types
-from sklearn.exceptions import DataConversionWarning
 
 from boostcp_core.errors import InputError
+from boostcp_core.stored import stored
 
 _WILD = 5  # times the range of the bulk
 
 
+@stored("target-scale", "offset unit")
 @dataclass(frozen=True)
 class TargetScale:
     """Takes y's offset and units away, so that no threshold or step size depends on them."""
@@ -46,8 +47,8 @@ def without_wild_values(y: np.ndarray, alpha: float) -> np.ndarray:
     """
     spared = max(1, int(len(y) * min(0.005, alpha / 10)))
     low, high = np.sort(y)[[spared, -1 - spared]]
-    reach = _WILD * (high - low)
-    return np.clip(y, low - reach, high + reach) if reach > 0 else y
+    margin = _WILD * (high - low)
+    return np.clip(y, low - margin, high + margin) if margin > 0 else y
 
 
 def single_precision(values: np.ndarray) -> np.ndarray:
@@ -63,6 +64,8 @@ def as_target(y: Any, rows: int) -> np.ndarray:
     if columns.shape[1] != 1:
         raise InputError(f"The target must be one column, not {columns.shape[1]}.")
     if not isinstance(y, pd.DataFrame) and np.asarray(y).ndim == 2:
+        from sklearn.exceptions import DataConversionWarning  # slow to import
+
         warnings.warn(
             "A column-vector y was passed when a 1d array was expected.",
             DataConversionWarning,
@@ -89,7 +92,7 @@ def as_predictions(predictions: Any, rows: int) -> np.ndarray:
     return np.sort(values, axis=1)
 
 
-def column_names(values: Any) -> tuple[str, ...]:
+def names_carried(values: Any) -> tuple[str, ...]:
     """The names that a Series or DataFrame carries; none for an array."""
     if isinstance(values, pd.DataFrame):
         return tuple(str(name) for name in values.columns)

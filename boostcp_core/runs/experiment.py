@@ -6,7 +6,6 @@ The dashboard, the command line, studies and the benchmark all go through ``run_
 import threading
 import time
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,14 +17,16 @@ from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.length_tree import length_leaves
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
 from boostcp_core.diagnostics.slices import group_slices
-from boostcp_core.objectives.label_ranges import LabelRanges
+from boostcp_core.estimator import estimator_of, model_of
+from boostcp_core.model.conformal_model import ConformalModel
+from boostcp_core.objectives.registry import objective_of
 from boostcp_core.progress import Monitor
-from boostcp_core.runs.preparation import Prepared, prepare
+from boostcp_core.rows.sample import Sample
+from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
 
-if TYPE_CHECKING:
-    from boostcp_core.estimator import BoostedConformalRegressor
+_METHODS = {"baseline": False, "boosted": True}
 
 
 def run_experiment(
@@ -59,78 +60,67 @@ def run_experiment(
     started = time.perf_counter()
     monitor.report("Splitting the rows", 0)
     data = prepare(frame, settings)
-    model = data.settings.model.build()
+    split, options = data.split, data.settings.model
+    train, calibration, test = map(data.sample.take, (split.train, split.calibration, split.test))
     # The first run after installing compiles the contrast tree; let that overlap the fitting.
     threading.Thread(target=load_kernels, name="compile-contrast-tree").start()
 
     fit_started = time.perf_counter()
-    _fit(model, data, monitor.part(0.01, 0.8 if diagnostics else 0.95))
-    test = data.split.test
-    intervals = _intervals(model, data, test, monitor)
+    fitting = monitor.part(0.01, 0.8 if diagnostics else 0.95)
+    model = ConformalModel.fit(train, options, fitting.part(0, 0.97))
+    fitting.report("Calibrating", 0.97)
+    model = model.calibrated(calibration)
+    intervals = _intervals(model, test, monitor)
     fit_seconds = time.perf_counter() - fit_started
 
     judging = monitor.part(0.8 if diagnostics else 0.95, 1)
-    evaluations = _evaluate(data, intervals, diagnostics, judging.part(0, 0.6))
+    evaluations = _evaluate(data, test, intervals, diagnostics, judging.part(0, 0.6))
     judging.report("Comparing before and after", 0.6)
-    groups, ranges = _groups(data), _label_ranges(data)
+    groups, ranges = _groups(data), objective_of(options).ranges(options)
+    estimator, fit = estimator_of(model), model.lead
     result = Result(
         target=data.settings.target,
         features=tuple(data.settings.features or ()),
-        alpha=float(data.settings.model.alpha),
-        rows=data.frame.take(test).reset_index(drop=True),
-        positions=test,
-        y=data.y[test],
-        prediction=model.predict(data.features(test), predictions=data.predictions(test)),
+        alpha=float(options.alpha),
+        rows=data.frame.take(split.test).reset_index(drop=True),
+        positions=split.test,
+        y=test.y,
+        prediction=model.points(test),
         evaluations=evaluations,
-        notes=tuple(dict.fromkeys([*data.notes, *model.notes_])),
+        notes=tuple(dict.fromkeys([*data.notes, *estimator.notes_])),
         settings=data.settings,
-        model=model,
+        model=estimator,
         summary=_summary(data, model, evaluations, fit_seconds),
-        changes=_changes(data, model, evaluations, groups, ranges, monitor),
-        curves=LossCurves(model.loss_name_, np.asarray(model.cv_losses_), np.empty(0), np.empty(0)),
+        changes=_changes(model, calibration, test, evaluations, groups, monitor),
+        curves=LossCurves(fit.loss_name, fit.cv_losses, np.empty(0), np.empty(0)),
         groups=groups,
-        label_ranges=_range_slices(data, ranges) if ranges else None,
+        label_ranges=Slices(tuple(ranges.names(settings.target)), ranges.index(test.y))
+        if ranges
+        else None,
     )
     if diagnostics:
-        result = _with_diagnostics(result, data, judging.part(0.65, 1))
+        result = _with_diagnostics(result, train, test, judging.part(0.65, 1))
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
 
 
-def _fit(model: "BoostedConformalRegressor", data: Prepared, monitor: Monitor) -> None:
-    train, calibration = data.split.train, data.split.calibration
-    model.fit(
-        data.features(train),
-        pd.Series(data.y[train], index=train, name=data.settings.target),
-        predictions=data.predictions(train),
-        subjects=None if data.subjects is None else data.subjects[train],
-        monitor=monitor.part(0, 0.97),
-    )
-    monitor.report("Calibrating", 0.97)
-    model.calibrate(
-        data.features(calibration), data.y[calibration], predictions=data.predictions(calibration)
-    )
-
-
-def _intervals(
-    model: "BoostedConformalRegressor", data: Prepared, rows: np.ndarray, monitor: Monitor
-) -> dict[str, np.ndarray]:
-    X, predictions = data.features(rows), data.predictions(rows)
-    intervals = {}
-    for method in ("baseline", "boosted"):
-        monitor.check()
-        intervals[method] = model.predict_interval(X, method == "boosted", predictions=predictions)
-    return intervals
+def _intervals(model: ConformalModel, sample: Sample, monitor: Monitor) -> dict[str, np.ndarray]:
+    monitor.check()
+    return {method: model.intervals(sample, boosted) for method, boosted in _METHODS.items()}
 
 
 def _evaluate(
-    data: Prepared, intervals: dict[str, np.ndarray], shuffle: bool, monitor: Monitor
+    data: SplitTable,
+    test: Sample,
+    intervals: dict[str, np.ndarray],
+    shuffle: bool,
+    monitor: Monitor,
 ) -> dict[str, Evaluation]:
     monitor.report("Growing the contrast trees", 0)
-    options, test = data.settings.model, data.split.test
+    options = data.settings.model
     evaluator = Evaluator(
-        TreeGrower(data.features(test)),
-        data.y[test],
+        TreeGrower(test.X),
+        test.y,
         options.alpha,
         calibration_rows=len(data.split.calibration),
         shuffle=shuffle,
@@ -144,41 +134,29 @@ def _evaluate(
     return {"baseline": baseline, "boosted": boosted}
 
 
-def _groups(data: Prepared) -> Slices | None:
+def _groups(data: SplitTable) -> Slices | None:
     column = data.settings.model.group_column
     return None if column is None else group_slices(data.frame[column].take(data.split.test))
 
 
-def _label_ranges(data: Prepared) -> LabelRanges | None:
-    options = data.settings.model
-    if options.objective != "label-length":
-        return None
-    return LabelRanges(options.label_cuts, options.label_weights)
-
-
-def _range_slices(data: Prepared, ranges: LabelRanges) -> Slices:
-    return Slices(tuple(ranges.names(data.settings.target)), ranges.index(data.y[data.split.test]))
-
-
 def _changes(
-    data: Prepared,
-    model: "BoostedConformalRegressor",
+    model: ConformalModel,
+    calibration: Sample,
+    test: Sample,
     evaluations: dict[str, Evaluation],
     groups: Slices | None,
-    ranges: LabelRanges | None,
     monitor: Monitor,
 ) -> Changes:
-    sample = data.split.calibration
-    calibrated = _intervals(model, data, sample, monitor)
+    calibrated = _intervals(model, calibration, monitor)
     comparison = Comparison(
         evaluations["baseline"],
         evaluations["boosted"],
-        stretch_needed(calibrated["baseline"], data.y[sample]),
-        stretch_needed(calibrated["boosted"], data.y[sample]),
-        data.settings.model.alpha,
+        stretch_needed(calibrated["baseline"], calibration.y),
+        stretch_needed(calibrated["boosted"], calibration.y),
+        model.options.alpha,
     )
-    y, weighted = data.y[data.split.test], None
-    if ranges is not None:
+    y, weighted = test.y, None
+    if (ranges := objective_of(model.options).ranges(model.options)) is not None:
         weighted = comparison.length(lambda lengths, rows: ranges.weighted_length(lengths, y[rows]))
     return Changes(
         length=comparison.length(),
@@ -190,8 +168,8 @@ def _changes(
 
 
 def _summary(
-    data: Prepared,
-    model: "BoostedConformalRegressor",
+    data: SplitTable,
+    model: ConformalModel,
     evaluations: dict[str, Evaluation],
     fit_seconds: float,
 ) -> Summary:
@@ -204,8 +182,8 @@ def _summary(
         calibration_rows=len(split.calibration),
         test_rows=len(split.test),
         rows_without_target=data.rows_without_target,
-        target_scale=float(np.abs(data.y[split.train]).mean()),
-        best_round=int(model.best_round_),
+        target_scale=float(np.abs(data.sample.y[split.train]).mean()),
+        best_round=model.lead.best_round,
         baseline=evaluations["baseline"].metrics,
         boosted=evaluations["boosted"].metrics,
         fit_seconds=fit_seconds,
@@ -213,17 +191,13 @@ def _summary(
     )
 
 
-def _with_diagnostics(result: Result, data: Prepared, monitor: Monitor) -> Result:
-    train, test = data.split.train, data.split.test
-    X = data.features(test)
+def _with_diagnostics(result: Result, train: Sample, test: Sample, monitor: Monitor) -> Result:
     monitor.report("Replaying the rounds on the test rows", 0)
-    rounds, losses = result.model.loss_by_round(
-        X, result.y, predictions=data.predictions(test), monitor=monitor.part(0, 0.6)
-    )
+    rounds, losses = model_of(result.model).loss_by_round(test, monitor.part(0, 0.6))
     monitor.report("Finding where lengths changed", 0.6)
     return replace(
         result,
         curves=replace(result.curves, test_rounds=rounds, test=losses),
-        length_leaves=length_leaves(data.features(train), data.y[train], X, monitor),
+        length_leaves=length_leaves(train.X, train.y, test.X, monitor),
         feature_effects=result.model.feature_effects(),
     )

@@ -7,9 +7,11 @@ import pandas as pd
 
 from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.errors import InputError
+from boostcp_core.model.bounds import require_within
 from boostcp_core.model.requirements import check_fit, train_rows_needed
 from boostcp_core.rows.features import FeatureSchema, require_columns
 from boostcp_core.rows.folds import default_fold_count
+from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.splits import Split, part_sizes, split_rows, subject_numbers
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.usable_rows import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
@@ -17,29 +19,18 @@ from boostcp_core.wording import count, level, listing
 
 
 @dataclass(frozen=True, eq=False)
-class Prepared:
+class SplitTable:
     """A table that is fit to run. The split's positions count all its rows, used or not."""
 
     frame: pd.DataFrame
     settings: Settings  # with the features spelt out
-    y: np.ndarray
+    sample: Sample
     split: Split
-    subjects: np.ndarray | None
     rows_without_target: int
     notes: tuple[str, ...]
 
-    def features(self, rows: np.ndarray) -> pd.DataFrame:
-        return self.frame[list(self.settings.features or ())].take(rows)
 
-    def predictions(self, rows: np.ndarray) -> pd.Series | pd.DataFrame | None:
-        names = self.settings.prediction_columns
-        if not names:
-            return None
-        columns = pd.DataFrame({name: numbers_in(self.frame[name].take(rows)) for name in names})
-        return columns[names[0]] if len(names) == 1 else columns
-
-
-def prepare(frame: pd.DataFrame, settings: Settings) -> Prepared:
+def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     """Check ``settings`` against ``frame`` and split the rows, or raise ``InputError``."""
     settings.check()
     frame = as_table(frame)
@@ -68,13 +59,20 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> Prepared:
     )
     split = Split(kept[parts.train], kept[parts.calibration], kept[parts.test])
     _check_parts(split, settings, subjects)
-    check_fit(settings.model, y[split.train], has_predictions=bool(settings.prediction_columns))
-    if settings.model.bounds is not None:
-        from boostcp_core.model.calibrated import require_within  # brings in scikit-learn
-
-        require_within(y[kept], settings.model.bounds)
+    names = tuple(settings.prediction_columns)
+    given = np.sort(np.column_stack([numbers_in(frame[n]) for n in names])) if names else None
+    sample = Sample(
+        frame[list(settings.features or ())],
+        y,
+        subject=subjects,
+        predictions=given,
+        target_name=settings.target,
+        prediction_names=names,
+    )
+    require_within(y[kept], settings.model.bounds)
+    check_fit(settings.model, sample.take(split.train))
     notes += left_out + _split_notes(settings, times)
-    return Prepared(frame, settings, y, split, subjects, without_target, tuple(notes))
+    return SplitTable(frame, settings, sample, split, without_target, tuple(notes))
 
 
 def _with_features(frame: pd.DataFrame, settings: Settings) -> tuple[Settings, list[str]]:

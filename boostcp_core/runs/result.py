@@ -1,19 +1,28 @@
 """What an experiment or an audit found. Everything costly is worked out before these are made."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Metrics, Slices
+from boostcp_core.objectives.registry import objective_of
+from boostcp_core.objectives.specification import ObjectiveSpec
 from boostcp_core.runs.settings import Settings
+from boostcp_core.stored import from_stored, stored, stored_json
 
 if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor
 
 
+@stored(
+    "summary",
+    "target alpha rows train_rows calibration_rows test_rows rows_without_target target_scale "
+    "best_round baseline boosted fit_seconds seconds",
+)
 @dataclass(frozen=True)
 class Summary:
     """The headline figures of one experiment."""
@@ -33,14 +42,17 @@ class Summary:
     seconds: float
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self)
+        return stored_json(self)
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Summary":
-        metrics = {method: Metrics(**saved[method]) for method in ("baseline", "boosted")}
-        return cls(**{**saved, **metrics})
+        metrics = {
+            method: from_stored(Metrics, saved[method]) for method in ("baseline", "boosted")
+        }
+        return from_stored(cls, {**saved, **metrics})
 
 
+@stored("loss-curves", "name cv test_rounds test")
 @dataclass(frozen=True, eq=False)
 class LossCurves:
     """The loss by boosting round. The test loss is only shown: it never chooses τ."""
@@ -66,6 +78,11 @@ class Assessment:
     notes: tuple[str, ...]
 
 
+@stored(
+    "audit",
+    "target features alpha rows positions y prediction evaluations notes rows_without_target "
+    "rows_without_interval crossed_rows",
+)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Audit(Assessment):
     """Someone's intervals, judged as they stand."""
@@ -86,9 +103,10 @@ class Audit(Assessment):
             "rows_without_target": self.rows_without_target,
             "rows_without_interval": self.rows_without_interval,
             "crossed_rows": self.crossed_rows,
-            **asdict(self.audited.metrics),
+            **stored_json(self.audited.metrics),
             "leaves": [
-                {**asdict(leaf), "miscoverage": leaf.miscoverage} for leaf in self.audited.leaves
+                {**stored_json(leaf), "miscoverage": leaf.miscoverage}
+                for leaf in self.audited.leaves
             ],
             "notes": list(self.notes),
         }
@@ -97,6 +115,11 @@ class Audit(Assessment):
         return f"Audit(target={self.target!r}, rows={len(self.y)}, {self.audited.metrics})"
 
 
+@stored(
+    "result",
+    "target features alpha rows positions y prediction evaluations notes settings model "
+    "summary changes curves length_leaves feature_effects groups label_ranges",
+)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
     """One experiment: the fitted model, and its test rows before and after boosting."""
@@ -120,11 +143,16 @@ class Result(Assessment):
         return self.evaluations["boosted"]
 
     @property
+    def objective(self) -> ObjectiveSpec:
+        return objective_of(self.settings.model)
+
+    @property
     def weak_baseline(self) -> bool:
         """Whether boosting started from the paper's deliberately weak forest."""
         options = self.settings.model
         learnt = options.baseline != "none" and not self.settings.prediction_columns
-        return learnt and options.resolved_learner == "forest"
+        learner = LEARNERS.get(str(options.resolved_learner))
+        return learnt and learner is not None and learner.weak
 
     def __repr__(self) -> str:
         return f"Result({self.summary})"

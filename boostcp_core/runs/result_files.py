@@ -1,7 +1,6 @@
 """Results as a folder of JSON, NumPy and Arrow files. Reading one never runs code.
 
-``result.json`` mirrors the result's dataclasses, with references to the arrays and tables that
-sit beside it. Renaming one of their fields therefore needs a new ``FORMAT``.
+``result.json`` holds the result's parts, with references to the arrays and tables beside it.
 """
 
 import json
@@ -9,7 +8,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,32 +16,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from boostcp_core.diagnostics.dependence import Dependence
-from boostcp_core.diagnostics.measures import Change, Changes, Evaluation, Leaf, Metrics, Slices
 from boostcp_core.errors import InputError
-from boostcp_core.runs.result import Audit, LossCurves, Result, Summary
+from boostcp_core.runs.result import Audit, Result, Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.storage.codec import Reference, decode, encode
+from boostcp_core.storage.migrations import result_from_format_1
+from boostcp_core.stored import PARTS
 
-FORMAT = 1
+FORMAT = 2
 MODEL_FILE = "model.boostcp"
 _INDEX_FILE = "result.json"
 _ARRAY_FILE = "arrays.npz"
-_CLASSES = {
-    kind.__name__: kind
-    for kind in (
-        Audit,
-        Change,
-        Changes,
-        Dependence,
-        Evaluation,
-        Leaf,
-        LossCurves,
-        Metrics,
-        Result,
-        Slices,
-        Summary,
-    )
-}
 
 
 def write_result(result: Result | Audit, folder: str | Path) -> None:
@@ -50,7 +34,7 @@ def write_result(result: Result | Audit, folder: str | Path) -> None:
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     writer = _Writer(folder)
-    index = {"format": FORMAT, "result": writer.encode(result)}
+    index = {"format": FORMAT, "result": encode(result, writer.put)}
     np.savez(folder / _ARRAY_FILE, allow_pickle=False, **writer.arrays)
     (folder / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
 
@@ -67,7 +51,7 @@ def read_summary(folder: str | Path) -> Summary:
     """The headline figures alone, without loading the rows or the model."""
     folder = Path(folder)
     with _refusing_damage():
-        return _decode(_index(folder, Result)["fields"]["summary"], folder, {})
+        return decode(_index(folder, Result)["fields"]["summary"], partial(_get, folder, {}))
 
 
 class _Writer:
@@ -76,28 +60,19 @@ class _Writer:
         self.arrays: dict[str, np.ndarray] = {}
         self.tables = 0
 
-    def encode(self, value: Any) -> Any:
-        if isinstance(value, np.generic):
-            return value.item()
-        if value is None or isinstance(value, str | int | float):
-            return value
-        if isinstance(value, tuple | list):
-            return [self.encode(item) for item in value]
-        if isinstance(value, Mapping):
-            return {"is": "mapping", "items": {k: self.encode(v) for k, v in value.items()}}
+    def put(self, value: Any) -> Reference | None:
         if isinstance(value, np.ndarray):
             name = f"array{len(self.arrays)}"
             self.arrays[name] = value
-            return {"is": "array", "name": name}
+            return {"array": name}
         if isinstance(value, pd.DataFrame):
             return self._table(value)
         if isinstance(value, Settings):
-            return {"is": "settings", "values": value.to_json()}
-        if type(value) in _CLASSES.values():
-            encoded = {f.name: self.encode(getattr(value, f.name)) for f in fields(value)}
-            return {"is": type(value).__name__, "fields": encoded}
-        value.save(self.folder / MODEL_FILE)
-        return {"is": "model"}
+            return {"settings": value.to_json()}
+        if hasattr(value, "save"):
+            value.save(self.folder / MODEL_FILE)
+            return {"model": True}
+        return None
 
     def _table(self, frame: pd.DataFrame) -> dict[str, Any]:
         # Columns are stored by position, so no name can upset Arrow.
@@ -107,7 +82,7 @@ class _Writer:
             stored[name] = [_cell_as_json(cell) for cell in stored[name]]
         self.tables += 1
         stored.to_feather(self.folder / f"table{self.tables}.arrow")
-        return {"is": "table", "number": self.tables, "columns": list(frame), "mixed": mixed}
+        return {"table": self.tables, "columns": list(frame), "mixed": mixed}
 
 
 def _arrow_can_hold(column: pd.Series) -> bool:
@@ -130,7 +105,7 @@ def _read(folder: Path, kind: type) -> Any:
     with _refusing_damage():
         index = _index(folder, kind)
         with (folder / _ARRAY_FILE).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return _decode(index, folder, arrays)
+            return decode(index, partial(_get, folder, arrays))
 
 
 def _index(folder: Path, kind: type) -> dict[str, Any]:
@@ -140,35 +115,29 @@ def _index(folder: Path, kind: type) -> dict[str, Any]:
             f"This run was saved in format {index['format']} by a newer BoostCP, "
             f"and this one reads up to format {FORMAT}: upgrade BoostCP."
         )
-    if index["result"]["is"] != kind.__name__:
+    result = result_from_format_1(index["result"]) if index["format"] == 1 else index["result"]
+    if PARTS[result["part"]].kind is not kind:
         raise InputError(f"This folder holds no {kind.__name__.lower()}.")
-    return index["result"]
+    return result
 
 
-def _decode(value: Any, folder: Path, arrays: Mapping[str, np.ndarray]) -> Any:
-    if isinstance(value, list):
-        return tuple(_decode(item, folder, arrays) for item in value)
-    if not isinstance(value, dict):
-        return value
-    match value["is"]:
-        case "mapping":
-            return {key: _decode(item, folder, arrays) for key, item in value["items"].items()}
-        case "array":
-            return arrays[value["name"]]
-        case "table":
-            frame = pd.read_feather(folder / f"table{int(value['number'])}.arrow")
-            for name in value["mixed"]:
+def _get(folder: Path, arrays: Mapping[str, np.ndarray], reference: Reference) -> Any:
+    match reference:
+        case {"array": name}:
+            return arrays[name]
+        case {"table": number, "columns": columns, "mixed": mixed}:
+            frame = pd.read_feather(folder / f"table{int(number)}.arrow")
+            for name in mixed:
                 cells = [json.loads(cell) for cell in frame[name]]
                 frame[name] = pd.Series(cells, index=frame.index, dtype=object)
-            return frame.set_axis(value["columns"], axis=1)
-        case "settings":
-            return Settings.from_json(value["values"])
-        case "model":
+            return frame.set_axis(columns, axis=1)
+        case {"settings": values}:
+            return Settings.from_json(values)
+        case {"model": _}:
             from boostcp_core.estimator import load  # XGBoost is slow to import
 
             return load(folder / MODEL_FILE)
-    decoded = {name: _decode(item, folder, arrays) for name, item in value["fields"].items()}
-    return _CLASSES[value["is"]](**decoded)
+    raise ValueError("a reference to nothing")
 
 
 @contextmanager

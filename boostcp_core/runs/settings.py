@@ -1,18 +1,23 @@
 """What one experiment is asked to do: the columns, the split and the model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from boostcp_core.errors import InputError
-from boostcp_core.options import ModelOptions
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.stored import from_stored, stored, stored_values
 
 ROW_ORDER = "(row order)"
 
 
+@stored(
+    "settings",
+    "target features model train_share test_share subject_column latest_by prediction_columns",
+)
 @dataclass(frozen=True)
 class Settings:
     """The input of ``run_experiment``, apart from the table.
@@ -78,9 +83,7 @@ class Settings:
 
     def to_json(self) -> dict[str, Any]:
         """Plain values for ``json.dumps``. A learner or objective object leaves only its name."""
-        saved = {f.name: _plain(getattr(self, f.name)) for f in fields(self)}
-        saved["model"] = {f.name: _plain(getattr(self.model, f.name)) for f in fields(self.model)}
-        return saved
+        return _plain(self)
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Settings":
@@ -89,7 +92,7 @@ class Settings:
                 name: tuple(value) if isinstance(value, list) else value
                 for name, value in saved.get("model", {}).items()
             }
-            return cls(**{**saved, "model": ModelOptions(**options)})
+            return from_stored(cls, {**saved, "model": from_stored(ModelOptions, options)})
         except (TypeError, AttributeError) as error:
             raise InputError(f"These are not settings that this BoostCP knows: {error}") from error
 
@@ -102,6 +105,8 @@ def column_names(names: Any) -> tuple[str, ...]:
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Settings | ModelOptions):
+        return {name: _plain(item) for name, item in stored_values(value).items()}
     if isinstance(value, np.generic):
         return value.item()
     if value is None or isinstance(value, str | int | float):

@@ -88,19 +88,16 @@ def trust(assessment: Assessment, method: str) -> Verdict:
 
 def _findings(result: Result) -> tuple[_Finding, _Finding, bool]:
     """The objective's own figure, the other one, and whether both were aimed at."""
-    changes, options = result.changes, result.settings.model
+    changes, goals = result.changes, result.objective.goals(result.settings.model)
     length = _length(changes.length, result.target, "mean length")
     evenness = _evenness(changes.deviation, "region", result.alpha)
-    if options.objective == "groups" and changes.group_deviation:
+    if "group_deviation" in goals and changes.group_deviation:
         return _evenness(changes.group_deviation, "group", result.alpha), length, False
-    if changes.weighted_length:
+    if "weighted_length" in goals and changes.weighted_length:
         return _length(changes.weighted_length, result.target, "weighted length"), evenness, False
-    balance = options.balance if options.objective == "balanced" else None
-    if options.objective == "coverage" or balance == 1:
-        return evenness, length, False
-    if options.objective == "length" or balance == 0:
-        return length, evenness, False
-    return (evenness, length, True) if evenness.better > length.better else (length, evenness, True)
+    if "length" not in goals or ("deviation" in goals and evenness.better > length.better):
+        return evenness, length, len(goals) > 1
+    return length, evenness, len(goals) > 1
 
 
 def _length(change: Change, target: str, measure: str) -> _Finding:

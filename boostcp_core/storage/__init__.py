@@ -1,1 +1,1 @@
-"""The .boostcp model file."""
+"""The codec of stored values, the .boostcp model file, and migrations from older formats."""

@@ -5,15 +5,22 @@ import json
 import os
 import zipfile
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
+
+import numpy as np
+import xgboost as xgb
 
 import boostcp_core
+from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.errors import InputError
 from boostcp_core.files import write_atomically
-from boostcp_core.model.state import State
-from boostcp_core.storage.codec import decode, encode
+from boostcp_core.model.conformal_model import ConformalModel
+from boostcp_core.storage.boosters import read_booster
+from boostcp_core.storage.codec import Reference, decode, encode
+from boostcp_core.storage.members import read_array
+from boostcp_core.storage.migrations import model_from_format_1
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _FORMAT_NAME = "boostcp-model"
 _MANIFEST = "manifest.json"
 _LARGEST_UNPACKED = 2**31
@@ -21,14 +28,26 @@ _LARGEST_UNPACKED = 2**31
 File = str | os.PathLike[str] | IO[bytes]
 
 
-def write_model(state: State, file: File) -> None:
+def write_model(model: ConformalModel, file: File) -> None:
     """A path is replaced only once the whole file is written."""
     blobs: dict[str, bytes] = {}
+
+    def put(value: Any) -> Reference | None:
+        if isinstance(value, xgb.Booster):
+            kind, name, blob = "booster", f"boosters/{len(blobs)}.ubj", value.save_raw("ubj")
+        elif isinstance(value, np.ndarray):
+            np.save(content := io.BytesIO(), value, allow_pickle=False)
+            kind, name, blob = "array", f"arrays/{len(blobs)}.npy", bytearray(content.getvalue())
+        else:
+            return None
+        blobs[name] = bytes(blob)
+        return {kind: name}
+
     manifest = {
         "format": _FORMAT_NAME,
         "format_version": FORMAT_VERSION,
         "written_by": boostcp_core.__version__,
-        "state": encode(state.for_storage(), blobs),
+        "state": encode(model.for_storage(), put),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
@@ -40,7 +59,7 @@ def write_model(state: State, file: File) -> None:
         file.write(buffer.getvalue())
 
 
-def read_model(file: File) -> State:
+def read_model(file: File) -> ConformalModel:
     try:
         with zipfile.ZipFile(file) as archive:
             return _read(archive)
@@ -56,7 +75,7 @@ def read_model(file: File) -> State:
         ) from error
 
 
-def _read(archive: zipfile.ZipFile) -> State:
+def _read(archive: zipfile.ZipFile) -> ConformalModel:
     if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
         raise InputError("This file unpacks to more than 2 GB, the limit for a model.")
     manifest = json.loads(archive.read(_MANIFEST))
@@ -65,7 +84,15 @@ def _read(archive: zipfile.ZipFile) -> State:
             f"This model is in format {manifest['format_version']}, and this BoostCP reads up to "
             f"format {FORMAT_VERSION}: upgrade to a newer BoostCP to open it."
         )
-    state = decode(manifest["state"], archive.read)
-    if manifest["format"] != _FORMAT_NAME or not isinstance(state, State):
+
+    def get(reference: Reference) -> Any:
+        ((kind, name),) = reference.items()
+        return {"array": read_array, "booster": read_booster}[kind](archive.read(name))
+
+    for learner in LEARNERS.values():
+        learner.load()  # its file declares its parts
+    state = manifest["state"]
+    model = decode(model_from_format_1(state) if manifest["format_version"] == 1 else state, get)
+    if manifest["format"] != _FORMAT_NAME or not isinstance(model, ConformalModel):
         raise ValueError("the manifest describes no model")
-    return state
+    return model

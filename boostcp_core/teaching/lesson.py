@@ -1,14 +1,14 @@
 """One example put through the real engine, keeping the band after each round."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from boostcp_core.boosting.fast import playing_every_round
 from boostcp_core.conformal.quantile import conformal_quantile, conformal_rank
 from boostcp_core.errors import InputError
-from boostcp_core.options import ModelOptions
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.options import PRESETS
 from boostcp_core.runs.experiment import run_experiment
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.result import Result
@@ -91,6 +91,7 @@ def run_lesson(
         learner="forest",
         objective=objective,
         alpha=alpha,
+        preset=replace(PRESETS["auto"], stops_early=False),
         max_rounds=_ROUNDS,
         learning_rate=_LEARNING_RATE,
         random_state=seed,
@@ -102,8 +103,7 @@ def run_lesson(
         test_share=_TEST_ROWS / len(frame),
     )
     split = prepare(frame, settings).split
-    with playing_every_round():
-        result = run_experiment(frame, settings)
+    result = run_experiment(frame, settings)
     calibration = frame.take(split.calibration)
     grid = np.linspace(*X_RANGE, _GRID_POINTS)
     scores = np.abs(calibration["y"].to_numpy() - result.model.predict(calibration))

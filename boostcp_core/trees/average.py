@@ -7,9 +7,11 @@ import numpy as np
 import xgboost as xgb
 
 from boostcp_core.parallel import parallel_map
+from boostcp_core.stored import stored
 from boostcp_core.trees.grower import Grower
 
 
+@stored("tree-average", "boosters outputs")
 @dataclass(frozen=True)
 class TreeAverage:
     boosters: tuple[xgb.Booster, ...]

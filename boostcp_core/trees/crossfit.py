@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.folds import Fold
 from boostcp_core.trees.average import TreeAverage
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping, advance_in_step
@@ -30,7 +31,7 @@ class RowLoss(Protocol):
 
 
 @dataclass(frozen=True)
-class Recipe:
+class CrossFitSettings:
     stage: str
     loss: RowLoss
     trees: TreeSettings
@@ -47,29 +48,31 @@ class CrossFit:
 def cross_fit(
     matrix: np.ndarray,
     target: np.ndarray,
-    recipe: Recipe,
-    folds: list[np.ndarray],
+    settings: CrossFitSettings,
+    folds: list[Fold],
     seed: int,
     monitor: Monitor,
 ) -> CrossFit:
-    monitor.report(recipe.stage, 0.0)
-    data = binned(matrix, recipe.trees)
+    monitor.report(settings.stage, 0.0)
+    data = binned(matrix, settings.trees)
     target = target.astype(np.float32)
     growers = [
         Grower(
             data,
-            np.flatnonzero(~held),
-            recipe.trees,
+            fold.train,
+            settings.trees,
             seed=seed + index,
             outputs=target.shape[1],
             side_by_side=len(folds),
         )
-        for index, held in enumerate(folds)
+        for index, fold in enumerate(folds)
     ]
-    steps = [_step(g, held, target, recipe.loss) for g, held in zip(growers, folds, strict=True)]
-    start = [recipe.loss.value(target[held], np.zeros_like(target[held])) for held in folds]
-    for losses in advance_in_step(steps, start, recipe.stopping, monitor):
-        monitor.report(recipe.stage, 1 - (1 - (losses.shape[1] - 1) / recipe.stopping.limit) ** 4)
+    steps = [_step(g, fold, target, settings.loss) for g, fold in zip(growers, folds, strict=True)]
+    start = [settings.loss.value(target[held], np.zeros_like(target[held])) for _, held in folds]
+    for losses in advance_in_step(steps, start, settings.stopping, monitor):
+        monitor.report(
+            settings.stage, 1 - (1 - (losses.shape[1] - 1) / settings.stopping.limit) ** 4
+        )
 
     # An average of boosters overfits later than each one does: keep the rounds that cost nothing.
     curve = losses.mean(axis=0)
@@ -78,18 +81,16 @@ def cross_fit(
     trees = TreeAverage.of(growers, rounds)
     out_of_fold = np.zeros(target.shape)
     if rounds == growers[0].rounds:
-        for grower, held in zip(growers, folds, strict=True):
+        for grower, (_, held) in zip(growers, folds, strict=True):
             out_of_fold[held] = grower.output[held]
     elif rounds:
-        for booster, held in zip(trees.boosters, folds, strict=True):
+        for booster, (_, held) in zip(trees.boosters, folds, strict=True):
             out_of_fold[held] = TreeAverage((booster,), trees.outputs).predict(matrix[held])
     return CrossFit(trees, out_of_fold, np.sum([grower.gain() for grower in growers], axis=0))
 
 
-def _step(
-    grower: Grower, held: np.ndarray, target: np.ndarray, loss: RowLoss
-) -> Callable[[], float]:
-    train, held = np.flatnonzero(~held), np.flatnonzero(held)
+def _step(grower: Grower, fold: Fold, target: np.ndarray, loss: RowLoss) -> Callable[[], float]:
+    train, held = fold
     train_target, held_target = target[train], target[held]
 
     def step() -> float:

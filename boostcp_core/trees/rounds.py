@@ -38,20 +38,20 @@ def advance_in_step(
 ) -> Iterator[np.ndarray]:
     """Yield the held-out losses so far (folds x rounds + 1), from round 0 until the stop.
 
-    Each step plays one round of one model and returns its held-out loss. A step beyond those
+    Each step boosts one round of one model and returns its held-out loss. A step beyond those
     that have a ``start`` loss holds no rows out, and only keeps pace.
     """
     losses = np.array(start, dtype=float)[:, None]
     yield losses
 
-    def play(step: Callable[[], float | None]) -> list[float | None]:
-        played = []
+    def stride(step: Callable[[], float | None]) -> list[float | None]:
+        found = []
         for _ in range(min(_STRIDE, stopping.limit + 1 - losses.shape[1])):
             monitor.check()
-            played.append(step())
-        return played
+            found.append(step())
+        return found
 
-    with pinned([partial(play, step) for step in steps]) as play_all:
+    with pinned([partial(stride, step) for step in steps]) as stride_all:
         while not stopping.reached(losses.mean(axis=0)):
-            losses = np.hstack([losses, np.array(play_all()[: len(start)], dtype=float)])
+            losses = np.hstack([losses, np.array(stride_all()[: len(start)], dtype=float)])
             yield losses

@@ -11,6 +11,7 @@ import numpy as np
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.target import single_precision
+from boostcp_core.stored import stored
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 
 _PILOT = TreeSettings(depth=6, rate=0.25, bins=32, leaf_weight=30, row_share=1.0, column_share=0.7)
@@ -23,6 +24,7 @@ _CORRELATED = 0.7
 _MOST_ROTATED = 12
 
 
+@stored("tree-view", "kept rotated rotation")
 @dataclass(frozen=True)
 class TreeView:
     kept: np.ndarray

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from boostcp_core.errors import InputError
 from boostcp_core.files import write_atomically
 
-FORMAT = 1
+FORMAT = 2  # format 1 has fewer settings, and the others get their defaults
 
 Value = TypeVar("Value")
 

@@ -20,7 +20,7 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.records import read_record, write_record
 
 Kind = Literal["experiment", "audit", "study"]
-State = Literal["active", "finished", "failed", "cancelled", "interrupted", "unreadable"]
+RunState = Literal["active", "finished", "failed", "cancelled", "interrupted", "unreadable"]
 
 LONGEST_NAME = 100
 
@@ -52,7 +52,7 @@ class SavedRun:
     name: str
     started: float  # seconds since 1970
     request: Request | None
-    state: State = "active"
+    state: RunState = "active"
     message: str = ""
 
     @classmethod

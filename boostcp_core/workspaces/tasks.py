@@ -6,7 +6,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from boostcp_core.options import ModelOptions, check_alpha
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.objectives.registry import objective_of
+from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
 from boostcp_core.runs.experiment import run_experiment
@@ -110,7 +112,7 @@ def _name(request: Request) -> str:
     parts = [
         "no baseline" if options.baseline == "none" else f"{options.baseline} {learner}",
         options.objective,
-        *([f"{options.balance:g}"] if options.objective == "balanced" else []),
+        *(f"{getattr(options, number.name):g}" for number in objective_of(options).numbers),
         *([f"α {options.alpha:g}"] if options.alpha != ModelOptions.alpha else []),
         *(["paper"] if options.preset == "paper" else []),
         *([count(len(request.seeds), "split")] if request.seeds else []),

@@ -3,17 +3,16 @@
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.baselines.network_support import network_problem
+from boostcp_core.baselines.registry import LEARNERS
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.autograd import autograd_problem
-from boostcp_core.options import GRADIENTS, LEARNERS, PRESETS, SELECTIONS, ModelOptions
+from boostcp_core.objectives.registry import objective_of
+from boostcp_core.options import GRADIENTS, PRESETS, SELECTIONS
 from boostcp_core.workspaces.draft import Draft
 from pages.components.method import group_controls
 from pages.components.session import change_draft, draft_control, option, setting
 
 _WORDS = {
-    "gbm": "Gradient boosting (gbm)",
-    "forest": "The paper's forest",
-    "network": "The paper's network",
     "auto": "Auto",
     "paper": "Paper",
     "cv": "Cross-validation",
@@ -30,7 +29,7 @@ def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
     _split(draft)
     _rounds(draft)
     _bounds(draft)
-    if draft.settings.model.objective != "groups":
+    if "group_column" not in objective_of(draft.settings.model).needs:
         group_controls(draft, frame)
     st.button(
         "Reset all settings",
@@ -54,14 +53,14 @@ def _model(draft: Draft) -> None:
             "Learner",
             draft,
             "learner",
-            options=LEARNERS,
-            format_func=_word,
+            options=list(LEARNERS),
+            format_func=lambda name: LEARNERS[name].title,
             placeholder=f"Automatic: {default}",
             disabled=options.baseline == "none" or bool(draft.settings.prediction_columns),
             help="The model behind the baseline. Gradient boosting is usually the strongest; the "
             "paper's forest is weak on purpose. Unused with no baseline or your own predictions.",
         )
-        if options.resolved_learner == "network" and (problem := network_problem()):
+        if problem := LEARNERS[options.resolved_learner].problem():
             st.caption(problem)
     with preset:
         draft_control(
@@ -70,7 +69,7 @@ def _model(draft: Draft) -> None:
             "preset",
             options.preset,
             lambda d, name: d.with_options(preset=name, gradients=ModelOptions.gradients),
-            options=PRESETS,
+            options=list(PRESETS),
             format_func=_word,
             help="Auto is faster and needs no tuning. Paper follows the published algorithm "
             "step for step, for teaching and for checking its figures.",

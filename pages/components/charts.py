@@ -57,11 +57,10 @@ def loss_curves(run: SavedRun, result: Result) -> None:
 
 def objective(run: SavedRun, result: Result) -> None:
     """Length and coverage are judged by the main charts; the other objectives need their own."""
-    chosen = result.settings.model.objective
-    if chosen not in ("length", "coverage"):
+    if result.objective.has_own_chart:
         st.header("Was the objective met?", anchor="objective")
         chart(figure_of(run, figures.objective, result), key="objective-chart")
-    if result.groups is not None and chosen != "groups":
+    if result.groups is not None:
         st.header("Is each group covered?", anchor="groups")
         chart(figure_of(run, figures.group_coverage, result), key="group-chart")
 

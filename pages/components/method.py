@@ -5,7 +5,7 @@ import streamlit as st
 
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.label_ranges import LabelRanges
-from boostcp_core.options import BASELINES, OBJECTIVES
+from boostcp_core.objectives.registry import OBJECTIVES, objective_of
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.wording import count, exact, level
 from boostcp_core.workspaces.draft import Draft
@@ -24,16 +24,6 @@ _BASELINES = {
     "residual": ("Residual", "A prediction, with the same width for every row."),
     "none": ("None", "No model to start from: boosting learns the centre and the width itself."),
 }
-_OBJECTIVES = {
-    "length": ("Length", "As short as possible on average. Some regions may be missed more often."),
-    "coverage": ("Coverage", "The same miss rate in every region. Intervals may grow longer."),
-    "balanced": ("Balanced", "Both short and evenly covering, in a proportion that you choose."),
-    "groups": ("Groups", "The same miss rate in each group of a column that you name."),
-    "label-length": (
-        "Label length",
-        "Short in chosen ranges of the target; rare ones may be missed.",
-    ),
-}
 _MOST_CUTS = 9
 
 
@@ -41,9 +31,10 @@ def main_settings(draft: Draft) -> None:
     options = draft.settings.model
     baseline, objective, alpha = st.columns(3, border=True)
     with baseline:
-        _menu(draft, "baseline", BASELINES, _BASELINES, "The intervals that boosting starts from.")
+        _menu(draft, "baseline", _BASELINES, "The intervals that boosting starts from.")
     with objective:
-        _menu(draft, "objective", OBJECTIVES, _OBJECTIVES, "What boosting should improve.")
+        described = {name: (spec.title, spec.help) for name, spec in OBJECTIVES.items()}
+        _menu(draft, "objective", described, "What boosting should improve.")
     with alpha:
         alpha_control(draft, "Miss rate, α")
         if 0 < options.alpha < 1:
@@ -64,26 +55,23 @@ def alpha_control(draft: Draft, label: str) -> None:
 
 
 def objective_settings(draft: Draft, frame: pd.DataFrame) -> None:
-    objective = draft.settings.model.objective
-    if objective in ("length", "coverage"):
+    objective = objective_of(draft.settings.model)
+    if not (objective.numbers or objective.needs):
         return
     with st.container(border=True):
-        if objective == "balanced":
+        for number in objective.numbers:
             option(
                 st.slider,
-                "Balance: 0 is length alone, 1 is even coverage alone",
+                f"{number.name.replace('_', ' ').capitalize()}: {number.help}",
                 draft,
-                "balance",
-                min_value=0.0,
-                max_value=1.0,
-                step=0.05,
-                help="Shorter intervals usually cost some evenness. Run a few values, and the "
-                "Compare page draws the trade.",
+                number.name,
+                min_value=float(number.lowest),
+                max_value=float(number.highest),
+                step=number.step,
+                help="Run a few values, and the Compare page draws the trade.",
             )
-        elif objective == "groups":
-            group_controls(draft, frame)
-        else:
-            _label_ranges(draft, frame)
+        for name in objective.needs:
+            {"group_column": group_controls, "label_cuts": _label_ranges}[name](draft, frame)
 
 
 def group_controls(draft: Draft, frame: pd.DataFrame) -> None:
@@ -140,17 +128,14 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
         link_to("data", label, icon=":material/warning:")
 
 
-def _menu(
-    draft: Draft, name: str, choices: tuple[str, ...], words: dict[str, tuple[str, str]], help: str
-) -> None:
-    described = {choice: words.get(choice, (choice, "")) for choice in choices}
+def _menu(draft: Draft, name: str, described: dict[str, tuple[str, str]], help: str) -> None:
     listed = "".join(f"\n- **{title}**: {meaning}" for title, meaning in described.values())
     option(
         st.selectbox,
         name.capitalize(),
         draft,
         name,
-        options=choices,
+        options=list(described),
         format_func=lambda choice: described[choice][0],
         help=f"{help}\n{listed}",
     )

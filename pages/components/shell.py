@@ -4,7 +4,7 @@ The first screen waits for this module, so it imports nothing slow.
 """
 
 import runpy
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING, NoReturn
@@ -27,7 +27,7 @@ _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke-wi
 _framed = ContextVar("framed", default=False)
 
 
-def show_app(pages: Sequence["Page"]) -> None:
+def show_app(pages: Sequence["Page"], show_activity: Callable[[str], None]) -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=200)
     page = st.navigation(pages, position="hidden")
     st.set_page_config(page_title=f"{page.title} · BoostCP")
@@ -52,10 +52,8 @@ def show_app(pages: Sequence["Page"]) -> None:
             with st.spinner("Loading"):
                 warm_up(wait=True)
         if is_warm():
-            from pages.components.activity import activity
-
             with activity_place:
-                activity(page_lists_runs=page.url_path in ("compare", "predict"))
+                show_activity(page.url_path)
         framed = _framed.set(True)
         try:
             page.run()

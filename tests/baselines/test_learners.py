@@ -9,6 +9,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.baselines.taming import Taming
+from boostcp_core.rows import sample
 from tests.generated import TEST, Sample, fitted, mean_length, uneven
 
 NORTH = (TEST.X["region"] == "north").to_numpy()
@@ -62,10 +63,10 @@ def test_forest_learns_from_gaps():
 
 def test_quantile_forest_gives_the_targets_quantiles_before_calibration():
     noise = Sample(uneven(2000, 0).X, np.random.default_rng(0).exponential(size=2000))
-    model = fitted(noise, baseline="cqr", learner="forest", max_rounds=0)._state.model
-    estimate = model.baseline.estimate(model.preparation.inputs(TEST.X, None, None))
+    model = fitted(noise, baseline="cqr", learner="forest", max_rounds=0)._model.lead
+    estimate = model.baseline.estimate(model.preprocessor.inputs(sample.Sample.unlabelled(TEST.X)))
     scaled = [estimate.centre - estimate.spread, estimate.point, estimate.centre + estimate.spread]
-    found = model.preparation.scale.undo(np.mean(scaled, axis=1))
+    found = model.preprocessor.scale.undo(np.mean(scaled, axis=1))
     np.testing.assert_allclose(found, np.quantile(noise.y, [0.05, 0.5, 0.95]), rtol=0.1)
 
 

@@ -5,7 +5,8 @@ import pytest
 
 from boostcp_core import BoostedConformalRegressor
 from boostcp_core.boosting.selection import lowest_round_beyond_noise
-from boostcp_core.options import BASELINES, OBJECTIVES, PRESETS
+from boostcp_core.objectives.registry import OBJECTIVES
+from boostcp_core.options import BASELINES, PRESETS
 from boostcp_core.progress import Monitor
 from tests.generated import (
     CALIBRATION,

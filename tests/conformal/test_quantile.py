@@ -1,11 +1,10 @@
-"""The conformal quantile, its smooth stand-ins, and calibration by group."""
+"""The conformal quantile and its smooth stand-ins."""
 
 import numpy as np
 import pytest
 from scipy.stats.mstats import hdquantiles
 
 from boostcp_core import InputError
-from boostcp_core.conformal.calibration import Calibration
 from boostcp_core.conformal.quantile import conformal_quantile, conformal_rank, rows_needed
 from boostcp_core.conformal.smooth import harrell_davis, soft_quantile
 
@@ -38,11 +37,3 @@ def test_smooth_quantiles_are_harrell_davis_while_scores_lie_close():
     expected = hdquantiles(scores, [0.9])[0]
     assert harrell_davis(scores, 0.1) == pytest.approx(expected)
     assert soft_quantile(scores, 0.1)[0] == pytest.approx(expected)
-
-
-def test_each_group_gets_its_own_quantile_and_small_ones_a_cautious_one():
-    scores = np.concatenate([np.arange(1.0, 20), 100 + np.arange(9.0), [500.0, 2.0]])
-    groups = np.array(["a"] * 19 + ["b"] * 9 + ["c", "d"], dtype=object)
-    calibration = Calibration.learn(scores, 0.1, groups)
-    asked = np.array(["a", "b", "d", "new"], dtype=object)
-    assert calibration.quantiles(asked).tolist() == [18, 108, 500, 500]

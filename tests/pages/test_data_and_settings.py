@@ -3,8 +3,10 @@
 import pandas as pd
 import pytest
 
+from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import open_audit, open_result
+from tests.objectives.test_new_objective import TOY
 from tests.pages.reading import charts, control, said
 from tests.pages.tables import AWKWARD, as_csv, ended, houses, store_with
 
@@ -144,3 +146,9 @@ def test_own_intervals_can_be_audited(visit):
     assert "too far below the 90% target" in said(app.run(), "warning")
     assert charts(app)
     assert not app.error
+
+
+def test_an_objective_that_is_only_registered_is_offered(visit, store, monkeypatch):
+    monkeypatch.setitem(OBJECTIVES, "toy", TOY)
+    menu = next(box for box in visit("settings", store).selectbox if box.label == "Objective")
+    assert "Light loads" in menu.options

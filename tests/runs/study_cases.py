@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from boostcp_core.options import ModelOptions
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.runs.settings import Settings
 from boostcp_core.studies.plan import Study, StudyTable
 

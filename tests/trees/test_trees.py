@@ -5,9 +5,9 @@ import numpy as np
 from boostcp_core.baselines.losses import SquaredError
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.folds import FoldPlan
+from boostcp_core.rows.folds import Splitter
 from boostcp_core.trees.average import TreeAverage
-from boostcp_core.trees.crossfit import Recipe, cross_fit
+from boostcp_core.trees.crossfit import CrossFitSettings, cross_fit
 from boostcp_core.trees.grower import Grower, TreeSettings, binned
 from boostcp_core.trees.rounds import Stopping
 from boostcp_core.trees.view import TreeView
@@ -47,8 +47,8 @@ def test_threads_inside_a_booster_do_not_change_it():
 def test_out_of_fold_errors_are_as_large_as_the_noise():
     X, noise = table(1000, 3)
     y = 3 * X[:, :1] + noise[:, None]
-    recipe = Recipe("", SquaredError(), SETTINGS, Stopping(200, 10))
-    fit = cross_fit(X, y, recipe, FoldPlan.draw(1000, 0).folds(4), 0, Monitor())
+    recipe = CrossFitSettings("", SquaredError(), SETTINGS, Stopping(200, 10))
+    fit = cross_fit(X, y, recipe, Splitter.draw(1000, 0).folds(4), 0, Monitor())
     assert 1 < (fit.out_of_fold - y).std() < 1.25
     assert (fit.trees.predict(X) - y).std() < 1
     assert fit.trees.rounds < 100

@@ -1,0 +1,54 @@
+"""Rewrites the JSON of format 1 files as format 2 has it, before anything is built from it."""
+
+import re
+from typing import Any
+
+
+def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 kept Q and dropped the scores, so its calibrators know one level."""
+    fields = dict(state["fields"])
+    options = fields["options"]["fields"]
+
+    def fixed(quantile: float) -> dict[str, Any]:
+        return _part("fixed-calibrator", tuned_quantile=quantile, alpha=options["alpha"])
+
+    def calibrator(old: dict[str, Any]) -> dict[str, Any]:
+        if not old["groups"]:
+            return fixed(old["quantile"])
+        own = [fixed(quantile) for quantile in old["group_quantiles"]]
+        shared = [fixed(old["quantile"])]
+        return _part("group-calibrator", names=old["groups"], own=own, shared=shared)
+
+    if calibrated := fields.pop("calibrated"):
+        for method in ("baseline", "boosted"):
+            fields[f"{method}_calibrator"] = calibrator(calibrated["fields"][method]["fields"])
+    fields["fits"] = [fields.pop("model")]
+    return _part("conformal-model", **fields)
+
+
+def result_from_format_1(data: Any) -> Any:
+    """Format 1 said what each value was under "is", and tagged a part with its class's name."""
+    if isinstance(data, list):
+        return [result_from_format_1(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    inner = {
+        name: result_from_format_1(item)
+        for name, item in (data.get("fields") or data.get("items") or {}).items()
+    }
+    match data["is"]:
+        case "mapping":
+            return {"mapping": inner}
+        case "array":
+            return {"array": data["name"]}
+        case "table":
+            return {"table": data["number"], "columns": data["columns"], "mixed": data["mixed"]}
+        case "settings":
+            return {"settings": data["values"]}
+        case "model":
+            return {"model": True}
+    return {"part": re.sub(r"\B([A-Z])", r"-\1", data["is"]).lower(), "fields": inner}
+
+
+def _part(tag: str, /, **fields: Any) -> dict[str, Any]:
+    return {"part": tag, "fields": fields}
