@@ -41,7 +41,10 @@ def registered(monkeypatch):
 
 @pytest.mark.parametrize("preset", PRESETS)
 def test_the_engine_the_verdict_and_the_figures_follow_it(preset):
-    result = run_experiment(example.table(), example.settings(objective="toy", preset=preset))
+    result = run_experiment(
+        example.table(),
+        example.settings(objective="toy", preset=preset, learning_rate=None, max_rounds=40),
+    )
     light = result.rows["load"] < 7
     assert result.curves.name == "Length at light loads"
     assert result.boosted.lengths[light].mean() < 0.9 * result.baseline.lengths[light].mean()

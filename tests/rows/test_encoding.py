@@ -40,8 +40,8 @@ def test_a_level_is_the_same_as_text_or_as_a_number():
 def test_folds_keep_each_subject_whole():
     subjects = np.repeat(np.arange(20), 5)
     plan = Splitter.draw(100, 0, subjects)
-    for held in [*plan.folds(4), *plan.reshuffled(1).folds(5), plan.holdout(0.2)]:
-        assert held.sum() in (20, 25)
-        assert not set(subjects[held]) & set(subjects[~held])
+    for train, held in [*plan.folds(4), *plan.reshuffled(1).folds(5), plan.holdout(0.2)]:
+        assert len(held) in (20, 25)
+        assert not set(subjects[held]) & set(subjects[train])
     with pytest.raises(InputError, match="20 subject"):
         plan.folds(21)
