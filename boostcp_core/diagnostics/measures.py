@@ -14,7 +14,8 @@ NORMAL_95 = 1.96
 @stored(
     "metrics",
     "coverage mean_length median_length max_deviation expected_coverage_low "
-    "expected_coverage_high undercoverage_p_value noise_floor noise_limit unevenness_p_value subject_coverage",
+    "expected_coverage_high undercoverage_p_value noise_floor noise_limit unevenness_p_value "
+    "subject_coverage",
 )
 @dataclass(frozen=True)
 class Metrics:
