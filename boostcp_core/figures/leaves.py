@@ -15,6 +15,7 @@ from boostcp_core.figures.style import (
     finish,
     guide,
     hover_text,
+    side_notes,
     wrapped,
     wrapped_rule,
 )
@@ -22,7 +23,7 @@ from boostcp_core.runs.result import Assessment
 from boostcp_core.runs.tables import leaves_under
 from boostcp_core.wording import level, p_value, percent, points
 
-_RATE_AXIS = "Miscoverage (% of the leaf's rows that are missed)"
+_RATE_AXIS = "Miss rate (% of the leaf's rows)"
 _HOVER = (
     "%{customdata[3]}<br><b>%{customdata[7]} missed</b> of %{customdata[4]:,} rows<br>"
     "truth above: %{customdata[5]:,}, below: %{customdata[6]:,}<extra>%{customdata[0]}</extra>"
@@ -37,14 +38,14 @@ def leaf_miscoverage(assessment: Assessment) -> go.Figure:
     """
     alpha, total = assessment.alpha, len(assessment.y)
     labels = []
-    for method, evaluation in assessment.evaluations.items():
+    for method, evaluation in assessment.distinct_evaluations.items():
         labels += [
             _heading(method, evaluation),
             *(_label(leaf, total) for leaf in evaluation.leaves),
         ]
     rows = LabelRows.of(labels)
     figure, first, reach = go.Figure(), 1, alpha
-    for method, evaluation in assessment.evaluations.items():
+    for method, evaluation in assessment.distinct_evaluations.items():
         leaves = evaluation.leaves
         centres = rows.centres[first : first + len(leaves)]
         figure.add_trace(_bars(leaves, centres, method, method, width=18))
@@ -61,9 +62,10 @@ def shared_leaves(assessment: Assessment, tree: str = "baseline") -> go.Figure:
     """
     rows = _leaf_rows(assessment, tree, least=40)
     figure, reach = go.Figure(), assessment.alpha
-    for index, method in enumerate(assessment.evaluations):
+    methods = list(assessment.distinct_evaluations)
+    for index, method in enumerate(methods):
         leaves = leaves_under(assessment, method, tree)
-        offset = 16 * (index - (len(assessment.evaluations) - 1) / 2)
+        offset = 16 * (index - (len(methods) - 1) / 2)
         figure.add_trace(_bars(leaves, rows.centres + offset, method, tree, width=15))
         reach = max(reach, *(leaf.miscoverage for leaf in leaves))
     return _finish(figure, rows, assessment.alpha, reach)
@@ -71,7 +73,7 @@ def shared_leaves(assessment: Assessment, tree: str = "baseline") -> go.Figure:
 
 def miss_sides(assessment: Assessment, method: str | None = None) -> go.Figure:
     """In each leaf, the share of rows whose truth fell below the interval, and above it."""
-    method = method or list(assessment.evaluations)[-1]
+    method = method or list(assessment.distinct_evaluations)[-1]
     rows = _leaf_rows(assessment, method, least=28)
     leaves = assessment.evaluations[method].leaves
     below = np.array([100 * leaf.below / leaf.rows for leaf in leaves])
@@ -80,19 +82,19 @@ def miss_sides(assessment: Assessment, method: str | None = None) -> go.Figure:
     for name, shares, sign, opacity in (("below", below, -1, 0.5), ("above", above, 1, 1)):
         bars = _bars(leaves, rows.centres, method, method, width=18)
         bars.update(x=sign * shares, name=f"Truth {name} the {method} interval")
-        bars.update(text=[f"{share:.1f}%" for share in shares])
         figure.add_trace(bars.update(marker_color=faded(COLOURS[method], opacity)))
     half = 50 * assessment.alpha
     guide(figure, x=-half, name=f"α/2 = {level(assessment.alpha / 2)}")
     guide(figure, x=half)
-    reach = 1.25 * max(below.max(), above.max(), half)
+    reach = 1.05 * max(below.max(), above.max(), half)
     figure.update_xaxes(
         title="← below · misses (% of the leaf's rows) · above →",
         range=[-reach, reach],
         labelalias={f"−{tick:g}": f"{tick:g}" for tick in np.arange(0.5, 126, 0.5)},
     )
     figure.update_layout(barmode="overlay", yaxis=rows.axis)
-    return finish(figure, rows.figure_height)
+    both = [f"{left:.1f}% | {right:.1f}%" for left, right in zip(below, above, strict=True)]
+    return side_notes(finish(figure, rows.figure_height), rows.centres, both, 92)
 
 
 def _leaf_rows(assessment: Assessment, tree: str, least: int) -> LabelRows:
@@ -128,11 +130,6 @@ def _bars(
         orientation="h",
         width=width,
         marker_color=COLOURS[method],
-        text=[percent(leaf.miscoverage) for leaf in leaves],
-        textposition="outside",
-        textfont_size=12,
-        constraintext="none",
-        cliponaxis=False,
         customdata=[
             [method, index, tree, hover_text(leaf.rule), *counts[index]]
             for index, leaf in enumerate(leaves)
@@ -174,6 +171,8 @@ def _noise(
 
 def _finish(figure: go.Figure, rows: LabelRows, alpha: float, reach: float) -> go.Figure:
     guide(figure, x=100 * alpha, name=f"α = {level(alpha)}")
-    figure.update_xaxes(title=_RATE_AXIS, range=[0, 115 * reach], ticksuffix="%")
+    figure.update_xaxes(title=_RATE_AXIS, range=[0, 103 * reach], ticksuffix="%")
     figure.update_layout(barmode="overlay", yaxis=rows.axis)
-    return finish(figure, rows.figure_height)
+    heights = [height for bars in figure.data for height in bars.y]
+    rates = [f"{rate:.1f}%" for bars in figure.data for rate in bars.x]
+    return side_notes(finish(figure, rows.figure_height), heights, rates, 50)

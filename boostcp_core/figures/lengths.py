@@ -25,41 +25,43 @@ _BINS = 50
 def leaf_lengths(result: Result) -> go.Figure:
     """Per leaf of a tree fitted to y: the test lengths, and the spread of log(before / after).
 
-    A box holds half the rows and its whiskers 90%; the dashed line in it is the mean.
+    A box holds half the rows and its whiskers 90%; the dashed line in it is the mean. Where
+    boosting changed nothing, only the baseline's lengths are drawn.
     """
     leaves = result.length_leaves
     if leaves is None:
         return placeholder("This run skipped the diagnostics, so it has no regression tree.")
-    before, after = result.baseline.lengths, result.boosted.lengths
+    lengths = {method: found.lengths for method, found in result.distinct_evaluations.items()}
+    changed = "boosted" in lengths
+    means = np.column_stack([leaves.means(values) for values in lengths.values()])
     labels = [
-        f"{wrapped_rule(rule, 40)}<br><i>{count(size, 'test row')}</i>"
-        + (f"<br><i>mean length {number(old)} → {number(new)}</i>" if size else "")
-        for rule, size, old, new in zip(
-            leaves.names, leaves.sizes, leaves.means(before), leaves.means(after), strict=True
-        )
+        f"{wrapped_rule(rule, 46)}<br><i>{count(size, 'test row')}"
+        + (f", mean length {' → '.join(map(number, mean))}</i>" if size else "</i>")
+        for rule, size, mean in zip(leaves.names, leaves.sizes, means, strict=True)
     ]
-    rows = LabelRows.of(labels, least=80)
+    rows = LabelRows.of(labels, least=80 if changed else 48)
     filled = np.flatnonzero(leaves.sizes)
     members = [leaves.of_row == leaf for leaf in filled]
-    figure = make_subplots(1, 2, shared_yaxes=True, horizontal_spacing=0.05)
-    for method, lengths, offset in (("baseline", before, -14), ("boosted", after, 14)):
-        samples = [lengths[member] for member in members]
-        figure.add_trace(_boxes(method, samples, rows.centres[filled] + offset), 1, 1)
-    ratios = _log_ratios(before, after)
-    for member, centre in zip(members, rows.centres[filled], strict=True):
-        figure.add_trace(_violin(ratios[member], centre), 1, 2)
-    guide(figure, x=0, name="No change", panel=2)
+    figure = make_subplots(1, 1 + changed, shared_yaxes=True, horizontal_spacing=0.05)
+    for index, (method, values) in enumerate(lengths.items()):
+        centres = rows.centres[filled] + 28 * (index - (len(lengths) - 1) / 2)
+        figure.add_trace(_boxes(method, [values[member] for member in members], centres), 1, 1)
+    if changed:
+        ratios = _log_ratios(lengths["baseline"], lengths["boosted"])
+        for member, centre in zip(members, rows.centres[filled], strict=True):
+            figure.add_trace(_violin(ratios[member], centre), 1, 2)
+        guide(figure, x=0, name="No change", panel=2)
+        figure.update_xaxes(title="log(before / after)<br>← longer · shorter →", col=2)
     figure.update_yaxes(**rows.axis)
     figure.update_xaxes(
         title=in_units("Interval length", result.target, 36), rangemode="tozero", col=1
     )
-    figure.update_xaxes(title="log(before / after)<br>← longer · shorter →", col=2)
     return finish(figure, rows.figure_height + 15)
 
 
 def length_distribution(assessment: Assessment) -> go.Figure:
     """A histogram of each method's interval lengths; the longest 1% share the last bar."""
-    lengths = {method: found.lengths for method, found in assessment.evaluations.items()}
+    lengths = {method: found.lengths for method, found in assessment.distinct_evaluations.items()}
     longest = max(float(np.quantile(values, 0.99)) for values in lengths.values()) or 1.0
     # The half bin keeps intervals of one fixed length from straddling an edge.
     edges = np.linspace(0, longest * (1 + 0.5 / _BINS), _BINS + 1)

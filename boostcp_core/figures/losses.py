@@ -7,6 +7,7 @@ from plotly.subplots import make_subplots
 from boostcp_core.figures.style import COLOURS, faded, finish, guide, placeholder, wrapped
 from boostcp_core.progress import Progress
 from boostcp_core.runs.result import LossCurves, Result
+from boostcp_core.wording import level
 
 _HEIGHT = 400
 _HOVER = "round %{x}: %{y:,.4r}<extra>%{fullData.name}</extra>"
@@ -18,14 +19,15 @@ def cv_loss(result: Result) -> go.Figure:
     with_test = len(curves.test) > 0
     figure = make_subplots(1, 1 + with_test, shared_yaxes=True, horizontal_spacing=0.04)
     draw_folds(figure, curves.cv)
-    mark_best_round(figure, curves.cv, best)
+    guide(figure, x=best, name=f"τ = {best}")
     held_out = "cross-validation" if len(curves.cv) > 1 else "held-out rows"
     figure.update_xaxes(title=f"Boosting round ({held_out})", col=1)
     if with_test:
         draw_test_loss(figure, curves, xaxis="x2", yaxis="y2")
         guide(figure, x=best, panel=2)
         figure.update_xaxes(title="Boosting round (test rows; not used to choose τ)", col=2)
-    figure.update_yaxes(title=wrapped(curves.name, 40, 2), col=1)
+    resized = f"when resized to cover {level(1 - result.alpha)} of these rows"
+    figure.update_yaxes(title=f"{wrapped(curves.name, 40, 2)}<br>{resized}", col=1)
     return finish(figure, _HEIGHT)
 
 
@@ -64,20 +66,6 @@ def draw_folds(figure: go.Figure, losses: np.ndarray) -> None:
 def draw_test_loss(figure: go.Figure, curves: LossCurves, **axes: str) -> None:
     line = {"color": COLOURS["boosted"], "width": 2.5, "dash": "dot"}
     figure.add_trace(_curve("Test rows", curves.test_rounds, curves.test, line).update(**axes))
-
-
-def mark_best_round(figure: go.Figure, losses: np.ndarray, best: int) -> None:
-    guide(figure, x=best, name=f"τ = {best}")
-    figure.add_annotation(
-        text=f"τ = {best}",
-        x=best,
-        y=1,
-        yref="y domain",
-        xanchor="right" if best > losses.shape[1] / 2 else "left",
-        yanchor="top",
-        borderpad=4,
-        showarrow=False,
-    )
 
 
 def _curve(

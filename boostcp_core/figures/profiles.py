@@ -52,8 +52,9 @@ def listed_profile(assessment: Assessment, slices: Slices, title: str) -> go.Fig
     ]
     rows = LabelRows.of(labels)
     figure = make_subplots(1, 2, shared_yaxes=True, horizontal_spacing=0.06)
-    for index, method in enumerate(assessment.evaluations):
-        places = rows.centres + 13 * (index - (len(assessment.evaluations) - 1) / 2)
+    methods = list(assessment.distinct_evaluations)
+    for index, method in enumerate(methods):
+        places = rows.centres + 13 * (index - (len(methods) - 1) / 2)
         coverage, error, lengths, hover = _profile(assessment, method, slices, shown)
         dots = go.Scatter(x=coverage, y=places, error_x=error, mode="markers", marker_size=8)
         bars = go.Bar(x=lengths, y=places, orientation="h", width=12, showlegend=False)
@@ -73,8 +74,9 @@ def listed_profile(assessment: Assessment, slices: Slices, title: str) -> go.Fig
 def _ordered_profile(assessment: Assessment, slices: Slices, title: str) -> go.Figure:
     shown = np.arange(len(slices.names))
     figure = make_subplots(2, 1, shared_xaxes=True, vertical_spacing=0.06)
-    for index, method in enumerate(assessment.evaluations):
-        places = shown + 0.16 * (index - (len(assessment.evaluations) - 1) / 2)
+    methods = list(assessment.distinct_evaluations)
+    for index, method in enumerate(methods):
+        places = shown + 0.16 * (index - (len(methods) - 1) / 2)
         coverage, error, lengths, hover = _profile(assessment, method, slices, shown)
         upper = go.Scatter(x=places, y=coverage, error_y=error, mode="lines+markers")
         lower = go.Scatter(x=places, y=lengths, mode="lines+markers", showlegend=False)

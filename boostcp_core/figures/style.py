@@ -13,15 +13,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from boostcp_core.tables.text_safety import chart_label
+from boostcp_core.wording import count
 
 COLOURS = {"baseline": "#E08E00", "boosted": "#2F86D6", "audited": "#12A07A"}
 MISS = "#D0368C"
 NEUTRAL = "#858B94"
 GRID = "rgba(133,139,148,0.22)"
 
-_LINE_PIXELS = 15
+LINE_PIXELS = 15
+FRAME_PIXELS = 120  # the legend above a chart and the axis below
 _CHARACTERS_ACROSS = 105
-_FRAME_PIXELS = 120  # the legend above a chart and the axis below
+_MOST_RULE_LINES = 4
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -40,7 +42,10 @@ def wrapped(text: str, width: int = 48, lines: int = 6) -> str:
 
 
 def wrapped_rule(rule: str, width: int = 52, remark: str = "") -> str:
-    """A rule broken between its conditions where they fit, with a ``remark`` in italics after."""
+    """A rule broken between its conditions where they fit, with a ``remark`` in italics after.
+
+    A long rule folds: each condition to one line, and then the middle ones to their count.
+    """
     lines: list[str] = []
     for condition in re.split(r" (?=and )", rule):
         if lines and len(lines[-1]) + len(condition) < width:
@@ -48,6 +53,12 @@ def wrapped_rule(rule: str, width: int = 52, remark: str = "") -> str:
         else:
             lines.append(condition)
     text = "<br>".join(wrapped(line, width, 3) for line in lines)
+    if text.count("<br>") >= _MOST_RULE_LINES:
+        if len(lines) > _MOST_RULE_LINES:
+            # The last conditions stay: they tell a leaf from its neighbours.
+            hidden = len(re.split(r" (?=and )", " ".join(lines[1:-2])))
+            lines[1:-2] = [f"and {count(hidden, 'more condition')} …"]
+        text = "<br>".join(wrapped(line, width, 1) for line in lines)
     if not remark:
         return text
     return f"{text}{' ' if len(lines[-1]) + len(remark) < width else '<br>'}<i>({remark})</i>"
@@ -74,13 +85,24 @@ class LabelRows:
     @classmethod
     def of(cls, labels: Sequence[str], least: int = 28) -> "LabelRows":
         heights = np.array(
-            [max(least, _LINE_PIXELS * (label.count("<br>") + 1) + 10) for label in labels]
+            [max(least, LINE_PIXELS * (label.count("<br>") + 1) + 10) for label in labels]
         )
         return cls(list(labels), np.cumsum(heights) - heights / 2, int(heights.sum()))
 
+    @classmethod
+    def on(cls, axis: go.layout.YAxis) -> "LabelRows | None":
+        """The rows that ``axis`` shows, if it was made from rows."""
+        if axis.ticktext is None or axis.range is None or axis.range[1] != 0:
+            return None
+        return cls(list(axis.ticktext), np.asarray(axis.tickvals), axis.range[0])
+
+    def holding(self, heights: float | np.ndarray) -> np.ndarray:
+        """The row of each mark: the one whose centre is nearest."""
+        return np.abs(np.asarray(heights)[..., None] - self.centres).argmin(axis=-1)
+
     @property
     def figure_height(self) -> int:
-        return self.pixels + _FRAME_PIXELS
+        return self.pixels + FRAME_PIXELS
 
     @property
     def axis(self) -> dict[str, Any]:
@@ -163,11 +185,23 @@ def finish(figure: go.Figure, height: int = 420) -> go.Figure:
     return figure.update_xaxes(**axes).update_yaxes(**axes)
 
 
+def side_notes(
+    figure: go.Figure, heights: Sequence[float] | np.ndarray, texts: Sequence[str], pixels: int
+) -> go.Figure:
+    """A column of text right of a finished plot, where no line can cross it."""
+    style = {"xanchor": "left", "xshift": 4, "align": "left", "showarrow": False, "font_size": 12}
+    figure.layout.annotations += tuple(
+        {"text": text, "xref": "paper", "x": 1, "yref": "y", "y": height, **style}
+        for height, text in zip(heights, texts, strict=True)
+    )
+    return figure.update_layout(margin_r=pixels)
+
+
 def placeholder(message: str, height: int = 160) -> go.Figure:
     """A figure that only says why there is nothing to draw."""
     figure = go.Figure(layout={"xaxis_visible": False, "yaxis_visible": False})
     figure.add_annotation(
-        text=wrapped(message, 70), x=0.5, y=0.5, xref="paper", yref="paper", showarrow=False
+        text=wrapped(message, 50), x=0.5, y=0.5, xref="paper", yref="paper", showarrow=False
     )
     return finish(figure, height)
 

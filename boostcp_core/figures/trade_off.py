@@ -4,24 +4,30 @@ from collections.abc import Mapping
 
 import numpy as np
 import plotly.graph_objects as go
+from scipy.optimize import isotonic_regression
 
 from boostcp_core.diagnostics.measures import Metrics
 from boostcp_core.figures.style import (
     COLOURS,
+    FRAME_PIXELS,
     NEUTRAL,
+    LabelRows,
+    faded,
     finish,
     guide,
     hover_text,
     in_units,
     padded,
     placeholder,
+    side_notes,
     wrapped,
 )
 from boostcp_core.runs.result import Result, Summary
 from boostcp_core.wording import number, percent, points
 
-_MOST_LABELS = 12
-_LABEL_LINES = np.arange(0.03, 0.98, 0.01)  # heights, as shares of the plot
+_HEIGHT = 440
+_MOST_LABELS = 20
+_LABEL_CHARACTERS = 22
 
 
 def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
@@ -57,14 +63,14 @@ def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
         _arrow(figure, start, end)
     everywhere = np.array([*places["baseline"], *places["boosted"]])
     ranges = np.maximum([padded(axis.min(), axis.max(), 0.25) for axis in everywhere.T], 0)
-    if len(summaries) <= _MOST_LABELS:
-        _label(figure, dict(zip(summaries, places["boosted"], strict=True)), ranges)
     title = "Mean length ÷ mean size of the target"
     if len(targets) == 1:
         title = in_units("Mean length", targets.pop(), 80)
     figure.update_xaxes(title=title, range=ranges[0])
     figure.update_yaxes(title="Worst-leaf deviation (points)", range=ranges[1])
-    return finish(figure, 440)
+    finish(figure, _HEIGHT)
+    named = {name: at for name, at in zip(summaries, places["boosted"], strict=True) if name}
+    return _name_at_the_side(figure, named) if 0 < len(named) <= _MOST_LABELS else figure
 
 
 def trade_off(result: Result) -> go.Figure:
@@ -111,31 +117,21 @@ def _arrow(figure: go.Figure, start: tuple[float, float], end: tuple[float, floa
         )
 
 
-def _label(
-    figure: go.Figure, places: Mapping[str, tuple[float, float]], ranges: np.ndarray
-) -> None:
-    """Name each point, at the nearest height that is clear of the points and other names."""
-    (left, bottom), (width, height) = ranges[:, 0], ranges[:, 1] - ranges[:, 0]
-    taken = [((x - left) / width, (y - bottom) / height) for x, y in places.values()]
-    for name, (x, y) in sorted(places.items(), key=lambda item: item[1][1]):
-        if not name:
-            continue
-        across, up = min(max((x - left) / width, 0.16), 0.84), (y - bottom) / height + 0.055
-        near = [other for place, other in taken if abs(across - place) < 0.32]
-        free = [line for line in _LABEL_LINES if all(abs(line - other) > 0.045 for other in near)]
-        up = min(free, key=lambda line: abs(line - up), default=up)
-        taken.append((across, up))
-        figure.add_annotation(
-            text=wrapped(name, 42, 1),
-            x=x,
-            y=y,
-            ax=left + across * width,
-            ay=bottom + up * height,
-            axref="x",
-            ayref="y",
-            arrowcolor=COLOURS["boosted"],
-            arrowwidth=0.6,
-            arrowhead=0,
-            standoff=5,
-            font_size=11,
-        )
+def _name_at_the_side(figure: go.Figure, places: Mapping[str, tuple[float, float]]) -> go.Figure:
+    """List the names right of the plot, each as level with its point as the others allow."""
+    names = sorted(places, key=lambda name: places[name][::-1])
+    labels = [wrapped(name, _LABEL_CHARACTERS, 3) for name in names]
+    rows = LabelRows.of(labels, least=20)
+    pixels = max(_HEIGHT - FRAME_PIXELS, rows.pixels)
+    (_, right), (bottom, top) = figure.layout.xaxis.range, figure.layout.yaxis.range
+    wanted = np.array([(places[name][1] - bottom) / (top - bottom) * pixels for name in names])
+    # Labels packed tight sit at the rows' centres; any lift that never falls keeps them apart.
+    lift = np.clip(isotonic_regression(wanted - rows.centres).x, 0, pixels - rows.pixels)
+    heights = bottom + (rows.centres + lift) / pixels * (top - bottom)
+    line = {"color": faded(COLOURS["boosted"], 0.6), "width": 1, "dash": "dot"}
+    for name, height in zip(names, heights, strict=True):
+        x, y = places[name]
+        figure.add_shape(type="line", x0=x, y0=y, x1=right, y1=height, line=line, layer="below")
+    longest = min(max(map(len, names)), _LABEL_CHARACTERS)
+    figure.update_layout(height=pixels + FRAME_PIXELS)
+    return side_notes(figure, heights, labels, 20 + 6 * longest)

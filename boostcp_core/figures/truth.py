@@ -47,7 +47,7 @@ def intervals(assessment: Assessment, along: str | None = None) -> go.Figure:
     placed = _by_prediction(assessment) if along is None else _along(assessment, along)
     if not len(placed.rows):
         return placeholder(f"No test row has a value of {along}.")
-    methods, rows = list(assessment.evaluations), placed.rows
+    methods, rows = list(assessment.distinct_evaluations), placed.rows
     figure = make_subplots(len(methods), 1, shared_xaxes=True, vertical_spacing=0.04)
     for panel, method in enumerate(methods, start=1):
         evaluation = assessment.evaluations[method]

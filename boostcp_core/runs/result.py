@@ -77,6 +77,14 @@ class Assessment:
     evaluations: Mapping[str, Evaluation]
     notes: tuple[str, ...]
 
+    @property
+    def distinct_evaluations(self) -> Mapping[str, Evaluation]:
+        """``evaluations``, less the boosted intervals where they are the baseline's own."""
+        before, after = self.evaluations.get("baseline"), self.evaluations.get("boosted")
+        if before and after and np.array_equal(before.intervals, after.intervals):
+            return {name: found for name, found in self.evaluations.items() if name != "boosted"}
+        return self.evaluations
+
 
 @stored(
     "audit",

@@ -9,6 +9,7 @@ from boostcp_core import figures
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
 from boostcp_core.runs.verdict import trust
+from boostcp_core.wording import level, number, percent
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.widgets import chart, fragment, notes, plain, rows_view
@@ -27,32 +28,56 @@ def figure_of(
 def leaf_miscoverage(run: SavedRun, assessment: Assessment) -> None:
     st.header("Where do the intervals miss?", anchor="misses")
     st.caption(
-        "A contrast tree hunts for the regions (leaves) whose miss rate is furthest from α. Bars "
-        "that end inside the grey band could be chance. **Click a bar** to see its rows."
+        "A contrast tree hunts for the regions (leaves) whose miss rate is furthest from the "
+        "rate you allowed, α. Bars that end inside the grey band could be chance, and the noise "
+        "floor is how far chance alone takes the worst bar. **Click a bar** for its rule and rows."
     )
     _clickable_leaves(run, assessment)
     if isinstance(assessment, Result):
         st.markdown("**Are those leaves real?**")
-        methods = list(assessment.evaluations) if assessment.summary.best_round else ["baseline"]
-        notes(trust(assessment, method).text for method in methods)
+        notes(trust(assessment, method).text for method in assessment.distinct_evaluations)
 
 
 def leaf_lengths(run: SavedRun, result: Result) -> None:
-    st.header("Where did the lengths change?", anchor="lengths")
+    if "boosted" in result.distinct_evaluations:
+        st.header("Where did the lengths change?", anchor="lengths")
+        reading = "lengths before and after; right of the zero line, boosting shortened them."
+    else:
+        st.header("Where are the intervals long?", anchor="lengths")
+        reading = "lengths, which boosting left as they were."
     st.caption(
-        "A small regression tree sorts the rows by their likely target. Each leaf shows its test "
-        "rows' lengths before and after; right of the zero line, boosting shortened them."
+        "A small tree sorts the rows into leaves by their likely target. Each leaf shows its test "
+        f"rows' {reading} A box holds half of them."
     )
     chart(figure_of(run, figures.leaf_lengths, result), key="leaf-lengths")
 
 
 def loss_curves(run: SavedRun, result: Result) -> None:
+    if result.curves.cv.shape[1] < 2:  # no round was played, so there is no curve
+        return
     st.header("How long did boosting go on?", anchor="rounds")
     st.caption(
-        f"Held-out train rows chose to keep τ = {result.summary.best_round} rounds; lower loss is "
-        "better. The test loss is drawn only as a check, and had no say."
+        "Boosting adjusts the intervals in small rounds, to lower a figure called the loss. Parts "
+        f"of the train rows (folds), held out in turn, chose to keep τ = "
+        f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
+    if result.settings.model.objective == "length" and len(result.curves.test):
+        st.caption(_two_lengths(result))
+
+
+def _two_lengths(result: Result) -> str:
+    """Why the test curve at τ is not the mean length at the top of the page."""
+    curves, metrics = result.curves, result.boosted.metrics
+    on_curve = dict(zip(curves.test_rounds, curves.test, strict=True))[result.summary.best_round]
+    clipped = ", and stop at your bounds" if result.settings.model.bounds else ""
+    return (
+        f"At τ the test curve reads {number(on_curve)}: to compare rounds fairly, it resizes the "
+        f"intervals to cover {level(1 - result.alpha)} of the very rows that it measures. The "
+        f"intervals that you get are sized without the test rows{clipped}. They cover "
+        f"{percent(metrics.coverage)} with **mean length {number(metrics.mean_length)}**, which "
+        "is the figure to quote."
+    )
 
 
 def objective(run: SavedRun, result: Result) -> None:

@@ -13,6 +13,7 @@ import streamlit as st
 
 from boostcp_core.paths import resource_root
 from boostcp_core.workspaces.workspace import is_workspace_id, new_workspace_id
+from pages.components.screen import watch_screen
 from pages.components.warm_up import is_warm, warm_up
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ def show_app(pages: Sequence["Page"], show_activity: Callable[[str], None]) -> N
     page = st.navigation(pages, position="hidden")
     st.set_page_config(page_title=f"{page.title} · BoostCP")
     broken_link = _join_workspace()
+    watch_screen()
     with st.sidebar:
         st.header("BoostCP", anchor=False)
         for each in pages:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from boostcp_core import figures
-from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.result import Assessment
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.charts import figure_of, leaf_chart, leaf_details
 from pages.components.widgets import chart, fragment
@@ -20,7 +20,7 @@ def further_views(run: SavedRun, assessment: Assessment) -> None:
         "Lengths": _lengths,
         "What boosting used": _effects,
     }
-    if not isinstance(assessment, Result):
+    if "boosted" not in assessment.distinct_evaluations:
         del views["Same leaves"], views["What boosting used"]
     tabs = st.tabs(list(views), key=f"view-{run.kind}", on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
@@ -96,7 +96,7 @@ def _effects(run: SavedRun, assessment: Assessment) -> None:
 
 
 def _method(assessment: Assessment, label: str, help: str) -> str:
-    methods = list(assessment.evaluations)
+    methods = list(assessment.distinct_evaluations)
     if len(methods) == 1:
         return methods[0]
     return st.radio(label, methods, format_func=str.capitalize, horizontal=True, help=help)

@@ -12,7 +12,9 @@ import plotly.graph_objects as go
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from boostcp_core.figures.phone import for_phone
 from boostcp_core.tables.text_safety import escape_markdown as plain
+from pages.components.screen import is_narrow
 from pages.components.shell import showing_errors
 
 __all__ = [
@@ -50,7 +52,7 @@ def fragment(
 
 
 def chart(figure: go.Figure, **keywords: Any) -> None:
-    st.plotly_chart(figure, config=_CHART_TOOLS, **keywords)
+    st.plotly_chart(for_phone(figure) if is_narrow() else figure, config=_CHART_TOOLS, **keywords)
 
 
 def notes(sentences: Iterable[str]) -> None:

@@ -91,7 +91,7 @@ def test_feature_effects_lead_with_the_feature_that_sets_the_noise():
 def test_each_objective_has_its_chart():
     grouped = example.result(objective="groups", group_column="site", calibrate_by_group=True)
     north = grouped.rows["site"] == "north"
-    assert named(figures.objective(grouped), "Boosted").x[-1] == pytest.approx(
+    assert figures.objective(grouped).data[-2].x[-1] == pytest.approx(
         100 * (1 - grouped.boosted.missed[north].mean())
     )
     ranged = example.result(objective="label-length", label_cuts=(20,), label_weights=(3, 1))
