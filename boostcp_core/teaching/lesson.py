@@ -60,6 +60,13 @@ class Lesson:
     ideal_length: float  # on the test rows
     stages: dict[int, Stage]
     split: SplitConformal
+    other_scores: dict[str, Stage]  # the unboosted bands of "local" and "cqr", on the same rows
+
+    @property
+    def chance_range(self) -> tuple[float, float]:
+        """Where the test rows' coverage falls in 19 draws of 20, for any score and any round."""
+        metrics = self.result.baseline.metrics
+        return metrics.expected_coverage_low, metrics.expected_coverage_high
 
     @property
     def rounds(self) -> list[int]:
@@ -122,7 +129,15 @@ def run_lesson(
             conformal_quantile(scores, alpha),
             result.baseline.metrics.coverage,
         ),
+        other_scores={name: _unboosted(frame, settings, name, grid) for name in ("local", "cqr")},
     )
+
+
+def _unboosted(frame: pd.DataFrame, settings: Settings, baseline: str, grid: np.ndarray) -> Stage:
+    options = replace(settings.model, baseline=baseline, max_rounds=0)
+    result = run_experiment(frame, replace(settings, model=options), diagnostics=False)
+    band, found = result.model.predict_interval(pd.DataFrame({"x": grid})), result.baseline
+    return Stage(band, found.missed, found.metrics.coverage, found.metrics.mean_length)
 
 
 def _stages(result: Result, calibration: pd.DataFrame, grid: np.ndarray) -> dict[int, Stage]:

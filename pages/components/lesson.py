@@ -1,20 +1,52 @@
 """The Learn page's controls: which example to study, and which round to look at."""
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from boostcp_core.teaching import charts
+from boostcp_core.teaching.drift import Drift, run_drift
 from boostcp_core.teaching.examples import EXAMPLES
-from boostcp_core.teaching.lesson import Lesson, run_lesson
-from boostcp_core.wording import level, number, percent
+from boostcp_core.teaching.lesson import Lesson, Stage, run_lesson
+from boostcp_core.wording import number, percent
 from boostcp_core.workspaces.memory import remember
+from pages.components.screen import is_narrow
 from pages.components.widgets import chart, fragment
 
 _LESSON_BYTES = 20_000_000
+_SEED = "lesson-seed"
+# Streamlit has no sticky container. Canvas is the page's own colour, light or dark.
+_STAY_IN_VIEW = """<style>
+div:has(> .st-key-lesson-controls) {{ position: sticky; top: {top}; z-index: 99; }}
+.st-key-lesson-controls {{ background: Canvas; padding: 0.5rem 0; }}
+</style>"""
 
 
 def lesson_picker() -> Lesson:
-    first, second, third, fourth = st.columns(4)
-    example = first.selectbox(
+    st.html(_STAY_IN_VIEW.format(top="3.75rem" if is_narrow() else "0"))
+    with st.container(horizontal=True, vertical_alignment="bottom", key="lesson-controls"):
+        # Four boxes would fill a phone's screen.
+        with st.popover("Example", help="What to draw.") if is_narrow() else nullcontext():
+            example, objective, alpha, rows = _choices()
+        seed = st.session_state.get(_SEED, 0)
+        st.button(
+            "Draw new data",
+            icon=":material/casino:",
+            on_click=st.session_state.update,
+            args=({_SEED: seed + 1},),
+            help="Fresh rows from the same source, to see what is luck and what is not.",
+        )
+    st.caption(f"{EXAMPLES[example].description} This is draw {seed + 1}.")
+    with st.spinner("Running the example"):
+        return remember(
+            ("lesson", example, objective, alpha, rows, seed),
+            lambda: run_lesson(example, rows=rows, alpha=alpha, objective=objective, seed=seed),
+            lambda _: _LESSON_BYTES,
+        )
+
+
+def _choices() -> tuple[str, str, float, int]:
+    example = st.selectbox(
         "Data",
         list(EXAMPLES),
         format_func=lambda key: EXAMPLES[key].title,
@@ -22,7 +54,7 @@ def lesson_picker() -> Lesson:
         persist_state="session",
         help="Each has one feature, x, and a different kind of noise in y.",
     )
-    objective = second.selectbox(
+    objective = st.selectbox(
         "Objective",
         ["coverage", "length"],
         format_func=str.capitalize,
@@ -30,7 +62,7 @@ def lesson_picker() -> Lesson:
         persist_state="session",
         help="Whether boosting makes the band short, or its miss rate the same for every x.",
     )
-    alpha = third.selectbox(
+    alpha = st.selectbox(
         "Miss rate, α",
         [0.05, 0.1, 0.2],
         index=1,
@@ -38,7 +70,7 @@ def lesson_picker() -> Lesson:
         persist_state="session",
         help="The share of points that may fall outside the band.",
     )
-    rows = fourth.selectbox(
+    rows = st.selectbox(
         "Train rows",
         [200, 600, 2000],
         index=1,
@@ -46,13 +78,22 @@ def lesson_picker() -> Lesson:
         persist_state="session",
         help="With fewer rows, boosting starts to follow the noise sooner.",
     )
-    st.caption(EXAMPLES[example].description)
-    with st.spinner("Running the example"):
-        return remember(
-            ("lesson", example, objective, alpha, rows),
-            lambda: run_lesson(example, rows=rows, alpha=alpha, objective=objective),
-            lambda _: _LESSON_BYTES,
-        )
+    return example, objective, alpha, rows
+
+
+def drift_of(lesson: Lesson) -> Drift:
+    alpha, seed = lesson.result.alpha, st.session_state.get(_SEED, 0)
+    with st.spinner("Running the series"):
+        return remember(("drift", alpha, seed), lambda: run_drift(alpha=alpha, seed=seed))
+
+
+def stage_sentence(lesson: Lesson, stage: Stage) -> str:
+    """What follows "The band"."""
+    low, high = map(percent, lesson.chance_range)
+    return (
+        f"covers **{percent(stage.coverage)}** of the test rows (chance allows {low} to {high}) "
+        f"with mean length **{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})"
+    )
 
 
 @fragment()
@@ -64,12 +105,7 @@ def round_slider(lesson: Lesson) -> None:
         format_func=lambda each: f"{each} (τ)" if each == lesson.best_round else str(each),
         help="Round 0 is the band before boosting.",
     )
-    stage = lesson.stage(shown)
-    st.markdown(
-        f"After round {shown} the band covers **{percent(stage.coverage)}** of the test rows "
-        f"(target {level(1 - lesson.result.alpha)}) with mean length "
-        f"**{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})."
-    )
+    st.markdown(f"After round {shown} the band {stage_sentence(lesson, lesson.stage(shown))}.")
     band, loss = st.columns(2)
     with band:
         chart(charts.band(lesson, shown), key="round-band")

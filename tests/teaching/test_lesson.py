@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from boostcp_core.teaching import charts
+from boostcp_core.teaching.drift import run_drift
 from boostcp_core.teaching.examples import EXAMPLES
 from boostcp_core.teaching.lesson import run_lesson
 
@@ -41,6 +42,32 @@ def test_the_rounds_run_past_tau_into_overfitting(lesson):
     assert lesson.rounds[0] == 0 < lesson.best_round < lesson.rounds[-1]
     curves = lesson.result.curves
     assert curves.test[-1] > 1.03 * curves.test.min()
+
+
+def test_local_and_cqr_widen_with_the_noise(lesson):
+    local, cqr = (lesson.other_scores[name].band for name in ("local", "cqr"))
+    np.testing.assert_allclose(local.mean(axis=1), lesson.prediction, atol=1e-4)
+    assert np.abs(cqr.mean(axis=1) - lesson.prediction).max() > 0.1
+    for band in (local, cqr):
+        assert np.diff(band)[-1] > 3 * np.diff(band)[0]
+
+
+def test_the_chance_range_holds_19_draws_in_20(lesson):
+    random, split = np.random.default_rng(0), lesson.split
+    true = np.sort(random.random((4000, split.calibration_rows)))[:, split.rank - 1]
+    measured = random.binomial(len(lesson.result.y), true) / len(lesson.result.y)
+    assert lesson.chance_range == pytest.approx(np.quantile(measured, [0.025, 0.975]), abs=0.003)
+    assert sum(charts.coverage_by_chance(lesson).data[1].y) == pytest.approx(0.95, abs=0.005)
+
+
+def test_a_random_split_flatters_a_drifting_series_and_the_latest_rows_do_not():
+    drift = run_drift(seed=1)
+    assert drift.random.reported > 0.82
+    assert drift.random.delivered < 0.5
+    assert drift.latest.reported < drift.latest.delivered + 0.25
+    _, _, covered, missed = charts.drifting_series(drift, drift.random).data
+    assert sum(missed.x >= 800) == round(160 * (1 - drift.random.delivered))
+    assert len(covered.x) + len(missed.x) == 320
 
 
 def test_the_charts_draw_the_lesson(lesson):
