@@ -1,8 +1,9 @@
-"""All of a visitor's runs side by side, repeats over many splits, and studies made elsewhere."""
+"""A table's runs side by side, repeats over many splits, and studies made elsewhere."""
 
 import streamlit as st
 
-from pages.components.comparison import runs_plot, runs_table
+from boostcp_core.workspaces.naming import telling_apart
+from pages.components.comparison import runs_of_one_table, runs_plot, runs_table
 from pages.components.runs import no_runs_yet
 from pages.components.session import store
 from pages.components.shell import enter_page
@@ -13,8 +14,10 @@ st.title("Compare")
 runs = store().runs()
 
 if runs:
-    chosen = runs_table(runs)
-    runs_plot(chosen or runs)
+    runs = runs_of_one_table(runs)
+    labels = telling_apart(runs)
+    chosen = runs_table(runs, labels)
+    runs_plot(chosen or runs, labels)
     st.header("Repeat over splits", anchor=False)
     repeat_form(runs)
     repeats(runs)

@@ -4,6 +4,7 @@ import streamlit as st
 
 from boostcp_core.workspaces.tasks import open_audit, open_result, open_study
 from pages.components import charts
+from pages.components.demo import demo_note
 from pages.components.exports import exports
 from pages.components.headline import audit_headline, headline, run_details
 from pages.components.progress import live_progress, unfinished
@@ -37,6 +38,7 @@ elif run.kind == "audit":
 else:
     result = open_result(run)
     headline(run, result)
+    demo_note(run, runs)
     charts.leaf_miscoverage(run, result)
     charts.leaf_lengths(run, result)
     charts.loss_curves(run, result)

@@ -35,7 +35,9 @@ steps = {
 for column, (step, words) in zip(st.columns(3, border=True), steps.items(), strict=True):
     column.markdown(f"**{step}**\n\n{words}")
 st.caption(
-    "The method is from *Boosted Conformal Prediction Intervals* (Xie, Barber and Candès, 2024)."
+    "The method is from *Boosted Conformal Prediction Intervals* (Xie, Barber and Candès, 2024). "
+    "The demo runs our own engine for it, which gains more than the paper's procedure does; its "
+    "result offers both side by side."
 )
 
 warm_up(wait=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from boostcp_core.options import ModelOptions
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.runs.experiment import run_experiment
 from boostcp_core.runs.settings import Settings
 

@@ -6,8 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from boostcp_core.model_options import ModelOptions
-from boostcp_core.objectives.registry import objective_of
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
@@ -18,12 +16,11 @@ from boostcp_core.runs.result_files import read_audit, read_result, write_result
 from boostcp_core.studies.plan import Study, StudyTable
 from boostcp_core.studies.runner import run_study
 from boostcp_core.studies.tables import read_study
-from boostcp_core.wording import count
 from boostcp_core.workspaces.bounds import size_of
-from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.demo import DEMO_TABLE, demo_request
 from boostcp_core.workspaces.jobs import shared_pool
 from boostcp_core.workspaces.memory import frame_bytes, remember
-from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.naming import run_name
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 
@@ -40,17 +37,16 @@ def start(store: Store, request: Request) -> SavedRun:
         frame = store.table(request.draft.recipe).frame
         for share in request.train_shares or (settings.train_share,):
             prepare(frame, replace(settings, train_share=share))
-    return shared_pool().submit(store, _name(request), request, partial(_perform, store, request))
+    return shared_pool().submit(
+        store, run_name(request), request, partial(_perform, store, request)
+    )
 
 
 def start_demo(store: Store) -> SavedRun:
-    """The bike sample with the paper's forest. A table that the visitor chose stays chosen."""
-    recipe = Recipe("sample", "bike")
-    draft = Draft.begin(recipe, store.table(recipe).frame)
-    draft = draft.with_settings(model=ModelOptions(learner="forest"))
+    """A table that the visitor chose stays chosen."""
     if store.draft() is None:
-        store.choose_table(recipe)
-    return start(store, Request("experiment", draft))
+        store.choose_table(DEMO_TABLE)
+    return start(store, demo_request(store))
 
 
 def open_result(run: SavedRun) -> Result:
@@ -101,20 +97,3 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
         found = run_experiment(frame, settings, monitor=working)
     monitor.report("Saving", 0.98)
     write_result(found, folder)
-
-
-def _name(request: Request) -> str:
-    settings, table = request.draft.settings, request.draft.recipe.title[:50]
-    options = settings.model
-    if request.kind == "audit":
-        return f"{table}: audit of {' to '.join(settings.prediction_columns)}"
-    learner = "own predictions" if settings.prediction_columns else options.resolved_learner
-    parts = [
-        "no baseline" if options.baseline == "none" else f"{options.baseline} {learner}",
-        options.objective,
-        *(f"{getattr(options, number.name):g}" for number in objective_of(options).numbers),
-        *([f"α {options.alpha:g}"] if options.alpha != ModelOptions.alpha else []),
-        *(["paper"] if options.preset == "paper" else []),
-        *([count(len(request.seeds), "split")] if request.seeds else []),
-    ]
-    return f"{table}: {', '.join(parts)}"

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from boostcp_core import figures
+from boostcp_core.objectives.length import Length
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
 from boostcp_core.runs.verdict import trust
@@ -62,7 +63,7 @@ def loss_curves(run: SavedRun, result: Result) -> None:
         f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
-    if result.settings.model.objective == "length" and len(result.curves.test):
+    if result.curves.name == Length.loss_name and len(result.curves.test):
         st.caption(_two_lengths(result))
 
 
@@ -82,7 +83,9 @@ def _two_lengths(result: Result) -> str:
 
 def objective(run: SavedRun, result: Result) -> None:
     """Length and coverage are judged by the main charts; the other objectives need their own."""
-    if result.objective.has_own_chart:
+    # With no change, a chart of the trade would be a lone point.
+    lone_point = result.objective.chart == "trade-off" and len(result.distinct_evaluations) == 1
+    if result.objective.has_own_chart and not lone_point:
         st.header("Was the objective met?", anchor="objective")
         chart(figure_of(run, figures.objective, result), key="objective-chart")
     if result.groups is not None:

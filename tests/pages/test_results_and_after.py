@@ -78,6 +78,9 @@ def test_repeating_uses_new_splits_and_its_file_opens_again(visit, store):
     assert list(open_study(run)["seed"]) == [1, 2]
     table = app.run().dataframe[1].value
     assert table["Mean length"].str.contains("±").all()
+    row = app.dataframe[0].value.iloc[0]
+    assert row["Run"].endswith("2 splits")
+    assert row["Mean length"].endswith(number(open_study(run)["boosted_mean_length"].mean()))
 
     elsewhere = visit("compare")
     elsewhere.file_uploader[0].upload("a.jsonl", b"not a study\n").run()

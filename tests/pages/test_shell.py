@@ -7,7 +7,9 @@ import tomllib
 import pytest
 
 from boostcp_core.paths import resource_root
+from boostcp_core.workspaces.demo import RECORDED_PAPER_GAIN
 from boostcp_core.workspaces.store import Store
+from boostcp_core.workspaces.tasks import open_result
 from boostcp_core.workspaces.workspace import is_workspace_id
 from tests.pages.reading import charts, control, controls, said
 from tests.pages.tables import ended
@@ -39,7 +41,7 @@ def test_an_unforeseen_error_shows_its_cause_and_no_traceback(visit, finished, m
     assert "ZeroDivisionError: division by zero" in said(visit("settings", finished), "error")
 
 
-def test_the_demo_takes_one_click(visit):
+def test_the_demo_takes_one_click_and_the_papers_procedure_another(visit):
     app = visit("start")
     control(app, "Run the demo").click().run()
     store = Store(app.session_state.workspace)
@@ -48,6 +50,17 @@ def test_the_demo_takes_one_click(visit):
     app.run()
     assert "Boosting shortened" in said(app)
     assert len(charts(app)) >= 3
+
+    assert "own engine, not the paper's" in said(app)
+    control(app, "Run both side by side").click().run()
+    paper = ended(store, store.runs()[0])
+    ours, theirs = (open_result(each) for each in (run, paper))
+    assert list(ours.positions) == list(theirs.positions)
+    gains = [1 - r.changes.length.after / r.changes.length.before for r in (ours, theirs)]
+    assert gains[1] == pytest.approx(RECORDED_PAPER_GAIN, abs=0.01)
+    assert f"BoostCP's engine: **{gains[0]:.0%} shorter" in said(app.run())
+    assert f"The paper's procedure: **{gains[1]:.0%} shorter" in said(app)
+    assert "when we last ran it" not in said(app)
 
 
 def test_the_first_screen_waits_for_no_slow_library():
@@ -62,9 +75,12 @@ def test_the_server_is_private_by_default():
     assert config["browser"]["gatherUsageStats"] is False
 
 
-def test_learn_follows_its_slider(visit):
+def test_learn_follows_its_slider_and_draws_new_data(visit):
     app = visit("learn")
-    assert len(charts(app)) == 7
+    assert len(charts(app)) == 12
     control(app, "Boosting round").set_value(0).run()
     assert "After round 0 the band covers" in said(app, "markdown")
+    first = [chart.proto.spec for chart in charts(app)]
+    control(app, "Draw new data").click().run()
+    assert not set(first) & {chart.proto.spec for chart in charts(app)}
     assert not app.error
