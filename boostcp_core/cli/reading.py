@@ -14,8 +14,8 @@ from boostcp_core.cli.terminal import progress_bar, tell_notes
 from boostcp_core.errors import InputError
 from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.settings import Settings
+from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.tables.catalogue import CATALOGUE, fetch
-from boostcp_core.tables.checks.findings import check_table
 from boostcp_core.tables.dataset import Dataset
 from boostcp_core.tables.reader import read_table
 from boostcp_core.tables.remedies import Finding
@@ -29,6 +29,7 @@ TABLE_HELP = (
     f"or uci:NAME to download one ({', '.join(CATALOGUE)})"
 )
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
+_TIPS = ("mostly-zero", "pile-up")  # not warnings, yet worth a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,15 +117,11 @@ def check_exclusions(sources: Sequence[Source], arguments: argparse.Namespace) -
 
 def warn_about(frame: pd.DataFrame, settings: Settings, label: str = "Warning") -> list[str]:
     """Print what looks wrong with the table, each with the flag that would put it right."""
-    findings = check_table(
-        frame,
-        settings.target,
-        list(settings.features or ()),
-        latest_by=settings.latest_by,
-        lower_bound=settings.model.bounds and settings.model.bounds[0],
-    )
+    findings = table_findings(frame, settings)
     warnings = [_with_flag(finding, frame) for finding in findings if finding.is_warning]
     tell_notes(warnings, label)
+    tips = [finding for finding in findings if not finding.is_warning and finding.kind in _TIPS]
+    tell_notes([_with_flag(tip, frame) for tip in tips], label.replace("Warning", "Tip", 1))
     return warnings
 
 
@@ -153,6 +150,10 @@ def _with_flag(finding: Finding, frame: pd.DataFrame) -> str:
         "mark-missing": ["--missing", *marks],
         "drop-duplicates": ["--drop-duplicates"],
         "test-latest": ["--latest-by", *remedy.columns],
+        "name-subjects": ["--subject-column", *remedy.columns],
+        "set-alpha": ["--alpha", *marks],
+        "lower-bound": ["--lower-bound", *marks],
+        "upper-bound": ["--upper-bound", *marks],
     }[remedy.action]
     return f"{finding.message} Remedy: {shlex.join(flag)}"
 

@@ -5,10 +5,31 @@ from typing import Literal
 
 import pandas as pd
 
+from boostcp_core.options import ModelOptions
+
 Kind = Literal[
-    "no-target", "missing-code", "give-away", "id", "constant", "duplicates", "time-order", "bound"
+    "no-target",
+    "missing-code",
+    "give-away",
+    "id",
+    "constant",
+    "duplicates",
+    "time-order",
+    "subjects",
+    "mostly-zero",
+    "pile-up",
+    "bound",
 ]
-Action = Literal["drop-features", "mark-missing", "drop-duplicates", "test-latest", "lower-bound"]
+Action = Literal[
+    "drop-features",
+    "mark-missing",
+    "drop-duplicates",
+    "test-latest",
+    "name-subjects",
+    "set-alpha",
+    "lower-bound",
+    "upper-bound",
+]
 
 
 @dataclass(frozen=True)
@@ -27,11 +48,7 @@ class Finding:
     message: str
     columns: tuple[str, ...] = ()
     remedy: Remedy | None = None
-
-    @property
-    def is_warning(self) -> bool:
-        """False for what is only good to know."""
-        return self.kind not in ("no-target", "bound")
+    is_warning: bool = True  # false for what is only good to know
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +59,9 @@ class Setup:
     features: tuple[str, ...]
     latest_by: str | None = None
     lower_bound: float | None = None
+    upper_bound: float | None = None
+    subject_column: str | None = None
+    alpha: float = ModelOptions.alpha
 
 
 def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
@@ -59,5 +79,12 @@ def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
             return replace(setup, frame=setup.frame.drop_duplicates(ignore_index=True))
         case "test-latest":
             return replace(setup, latest_by=remedy.columns[0])
+        case "name-subjects":
+            features = tuple(name for name in setup.features if name != remedy.columns[0])
+            return replace(setup, features=features, subject_column=remedy.columns[0])
+        case "set-alpha":
+            return replace(setup, alpha=remedy.value or setup.alpha)
+        case "upper-bound":
+            return replace(setup, upper_bound=remedy.value)
         case "lower-bound":
             return replace(setup, lower_bound=remedy.value)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from boostcp_core.runs.settings import ROW_ORDER, Settings
-from boostcp_core.tables.checks.findings import check_table
+from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
@@ -99,6 +99,13 @@ class Draft:
                 return self.with_settings(features=kept)
             case "test-latest":
                 return self.with_settings(latest_by=remedy.columns[0])
+            case "name-subjects":
+                given = self.settings.prediction_columns
+                return self.with_roles(subject=remedy.columns[0], predictions=given)
+            case "set-alpha":
+                return self.with_options(alpha=remedy.value)
+            case "upper-bound":
+                return self.with_bounds(self.bounds[0], remedy.value)
             case "lower-bound":
                 return self.with_bounds(remedy.value, self.bounds[1])
         return self.with_repairs((*self.recipe.repairs, remedy))
@@ -117,13 +124,7 @@ class Draft:
         return kept.with_settings(features=[*kept.features, *new])
 
     def findings(self, frame: pd.DataFrame) -> list[Finding]:
-        return check_table(
-            frame,
-            self.settings.target,
-            self.features,
-            latest_by=self.settings.latest_by,
-            lower_bound=self.bounds[0],
-        )
+        return table_findings(frame, self.settings)
 
     def _without(self, gone: Sequence[str]) -> "Draft":
         old = self.settings

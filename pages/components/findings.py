@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from boostcp_core.runs.table_findings import checked_choices
 from boostcp_core.tables.remedies import Finding
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.memory import remember
@@ -15,7 +16,7 @@ def findings_of(draft: Draft, frame: pd.DataFrame) -> list[Finding]:
     settings = draft.settings
     if settings.target not in number_columns(frame):
         return []
-    about = (settings.target, draft.features, settings.latest_by, draft.bounds[0])
+    about = (settings.target, draft.features, *checked_choices(settings).values())
     key = ("findings", store().folder, draft.recipe.key, about)
     return remember(key, lambda: draft.findings(frame))
 

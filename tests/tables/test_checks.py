@@ -30,9 +30,8 @@ def frame():
 
 
 def findings(setup):
-    return check_table(
-        setup.frame, "y", setup.features, latest_by=setup.latest_by, lower_bound=setup.lower_bound
-    )
+    chosen = {name: value for name, value in vars(setup).items() if name != "frame"}
+    return check_table(setup.frame, "y", **chosen)
 
 
 def everything(frame):
@@ -46,7 +45,8 @@ def test_an_ordinary_table_gets_no_warning(frame):
 @pytest.mark.parametrize("name", ["concrete", "abalone", "communities"])
 def test_nor_do_real_ones(name):
     sample = load_sample(name)
-    assert [f.kind for f in check_table(sample.frame, sample.target, sample.features)] == ["bound"]
+    found = check_table(sample.frame, sample.target, sample.features)
+    assert [finding for finding in found if finding.is_warning] == []
     assert suggest_target(sample.frame).column == sample.target
 
 
@@ -71,6 +71,9 @@ FAULTS = [
     ("duplicates", (), lambda f: pd.concat([f, f.head(60)], ignore_index=True)),
     ("time-order", ("born",), lambda f: f.sort_values("born", ascending=False)),
     ("time-order", ("year",), lambda f: f.assign(year=2000 + np.arange(ROWS) // 30)),
+    ("subjects", ("shop",), lambda f: f.assign(shop=f.a % 9, y=f.y + 20 * (f.a % 9))),
+    ("pile-up", ("y",), lambda f: f.assign(y=f["y"].clip(upper=20.5))),
+    ("pile-up", ("y",), lambda f: f.assign(y=f["y"].clip(lower=f["y"].quantile(0.04)))),
     ("bound", ("y",), lambda f: f.assign(y=f["y"].abs())),
 ]
 
@@ -79,7 +82,7 @@ FAULTS = [
 def test_a_fault_is_found_and_its_remedy_ends_it(frame, kind, columns, spoil):
     setup = everything(spoil(frame))
     before = setup.frame.copy()
-    (found,) = [f for f in findings(setup) if f.is_warning or kind == "bound"]
+    (found,) = [f for f in findings(setup) if f.is_warning or f.kind == kind]
     assert (found.kind, found.columns) == (kind, columns)
     assert [f for f in findings(apply_remedy(setup, found.remedy)) if f.kind == kind] == []
     pd.testing.assert_frame_equal(setup.frame, before)
@@ -101,3 +104,27 @@ def test_awkward_columns_raise_nothing(frame, rows):
     for target in odd.columns:
         found = check_table(odd.head(rows), target, odd.columns)
         assert {f.kind for f in found} <= {"constant", "bound", "no-target"}
+
+
+def zeros_but_for(frame, rows):
+    return everything(frame.assign(y=frame["y"].abs().where(frame.index < rows, 0)))
+
+
+def test_a_level_that_zeros_alone_reach_is_a_warning_with_the_alpha_that_ends_it(frame):
+    setup = zeros_but_for(frame, 21)
+    (found,) = [f for f in findings(setup) if f.is_warning]
+    assert (found.kind, found.remedy.value) == ("mostly-zero", 0.02)
+    assert "0 in 93.0% of rows" in found.message
+    (after,) = [f for f in findings(apply_remedy(setup, found.remedy)) if f.kind == "mostly-zero"]
+    assert not after.is_warning
+    assert "miss up to 29% of the others" in after.message
+
+
+def test_no_alpha_is_offered_for_a_handful_of_other_rows(frame):
+    (found,) = [f for f in findings(zeros_but_for(frame, 5)) if f.kind == "mostly-zero"]
+    assert (found.is_warning, found.remedy) == (True, None)
+
+
+def test_a_missing_code_is_no_floor(frame):
+    found = findings(everything(frame.assign(y=coded(frame["y"], -999))))
+    assert [finding.kind for finding in found] == ["missing-code"]

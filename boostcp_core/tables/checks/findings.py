@@ -1,16 +1,18 @@
 """Warnings about a table before a run, each with its remedy."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from boostcp_core.rows.features import as_frame, require_columns
 from boostcp_core.tables.checks.codes import missing_codes
-from boostcp_core.tables.checks.columns import constant_columns, id_columns, is_number
+from boostcp_core.tables.checks.columns import constant_columns, id_columns
 from boostcp_core.tables.checks.leaks import give_aways
 from boostcp_core.tables.checks.rows import duplicate_rows, time_order
-from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.tables.checks.subjects import repeated_subjects
+from boostcp_core.tables.checks.target_shape import target_shape
+from boostcp_core.tables.remedies import Finding, Setup
 from boostcp_core.wording import count
 
 
@@ -18,26 +20,30 @@ def check_table(
     frame: pd.DataFrame,
     target: str,
     features: Sequence[str],
-    *,
-    latest_by: str | None = None,
-    lower_bound: float | None = None,
+    **chosen: Any,
 ) -> list[Finding]:
-    """What could spoil a run, the gravest first. A finding goes once its remedy is applied."""
+    """What could spoil a run, the gravest first. A finding goes once its remedy is applied.
+
+    ``chosen`` holds what is already set, under the names of the fields of ``Setup``.
+    """
     frame = as_frame(frame)
     require_columns(frame, [target, *features])
     features = [name for name in dict.fromkeys(features) if name != target]
+    setup = Setup(frame, tuple(features), **chosen)
     codes = missing_codes(frame[[target, *features]], target)
     ids = id_columns(frame[features])
     named = {name for finding in ids for name in finding.columns}
+    target_codes = [code.remedy.value for code in codes if code.remedy and target in code.columns]
     return [
         *codes,
         *give_aways(frame, target, [name for name in features if name not in named], codes),
+        *(repeated_subjects(frame, target, features) if setup.subject_column is None else ()),
         *ids,
         *constant_columns(frame[features]),
         *duplicate_rows(frame),
-        *(time_order(frame.drop(columns=target)) if latest_by is None else ()),
+        *(time_order(frame.drop(columns=target)) if setup.latest_by is None else ()),
+        *target_shape(setup, target, target_codes),
         *_without_target(frame[target]),
-        *(_never_negative(frame[target]) if lower_bound is None else ()),
     ]
 
 
@@ -45,12 +51,4 @@ def _without_target(y: pd.Series) -> list[Finding]:
     if not (gaps := int(y.isna().sum())):
         return []
     message = f"{count(gaps, 'row')} with no value of {y.name!r} will be left out."
-    return [Finding("no-target", message, (str(y.name),))]
-
-
-def _never_negative(y: pd.Series) -> list[Finding]:
-    if not is_number(y) or not np.any(y.notna()) or y.min() < 0:
-        return []
-    message = f"{y.name!r} is never negative here. If it cannot be, intervals can stop at 0."
-    remedy = Remedy("lower-bound", "Set a lower bound of 0", value=0.0)
-    return [Finding("bound", message, (str(y.name),), remedy)]
+    return [Finding("no-target", message, (str(y.name),), is_warning=False)]

@@ -1,0 +1,188 @@
+"""A column that names a repeated unit, such as a patient or a shop, which a model can recognise.
+
+An ordinary category also repeats and also moves the target. What sets a unit apart is that there
+are many, none dominates, and their labels are arbitrary: patient 8 is no more like 9 than like 40.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, is_text
+from boostcp_core.tables.remedies import Finding, Remedy
+
+_UNIT_WORDS = re.compile(
+    r"id|subj(?:ect)?|patient|participant|respondent|person|user|customer|client|employee|student"
+    r"|player|household|school|hospital|clinic|shop|store|site|station|firm|farm|animal|machine"
+    r"|device|engine|unit|batch"
+)
+_LABEL_WORDS = re.compile(r"no|nr|num|number|code|name|key")
+_CALENDAR_WORDS = re.compile(
+    r"year|yr|quarter|month|mnth|week|weekday|day|date|hour|hr|minute|time|timestamp|period"
+)
+_SERIAL_CODE = re.compile(r"\D{0,12}\d+")
+
+# The fewest units: with a telling name, with one other sign, and with none.
+_FEWEST_NAMED, _FEWEST_MARKED, _FEWEST_UNMARKED = 5, 20, 30
+_LARGEST_NAMED, _LARGEST_UNNAMED = 0.35, 0.12  # one unit's share of the rows
+_ALIKE, _CLEARLY_ALIKE = 0.05, 0.2  # the share of the target's variance that lies between units
+_PROBE_ROWS = 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    """A column's values as units. The arrays hold only the rows in which it has a value."""
+
+    name: str
+    rows: np.ndarray
+    unit: np.ndarray  # numbered in the order of the labels
+    labels: pd.Index
+    ranks: np.ndarray  # of the target
+
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        return np.bincount(self.unit)
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        return np.bincount(self.unit, self.ranks) / self.sizes
+
+    @cached_property
+    def variance_within(self) -> float:
+        squares = np.sum((self.ranks - self.means[self.unit]) ** 2)
+        return float(squares / (len(self.unit) - len(self.sizes)))
+
+    @cached_property
+    def likeness(self) -> float:
+        """The share of the target's variance that lies between units; 0 if it may be chance."""
+        units, rows = len(self.sizes), len(self.unit)
+        between = self.sizes @ (self.means - self.ranks.mean()) ** 2 / (units - 1)
+        if between <= special.fdtri(units - 1, rows - units, 0.9999) * self.variance_within:
+            return 0.0
+        return 1 - self.variance_within / float(self.ranks.var(ddof=1))
+
+    @cached_property
+    def has_arbitrary_labels(self) -> bool:
+        """Whether next-door numbers differ in the target as strangers do, unlike a measurement."""
+        if self.labels.dtype.kind not in "iuf":
+            return True
+        noise = self.variance_within / self.sizes
+        weights = 1 / (1 / self.sizes[1:] + 1 / self.sizes[:-1])
+        steps = np.average(np.diff(self.means) ** 2 - noise[1:] - noise[:-1], weights=weights)
+        return bool(steps / 2 > 0.5 * self.likeness * self.ranks.var())
+
+    @cached_property
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Some pairs of the table's rows, each from one unit."""
+        random = np.random.default_rng(0)
+        order = np.lexsort((random.random(len(self.unit)), self.unit))
+        firsts = np.flatnonzero(np.diff(self.unit[order]) == 0)
+        firsts = random.permutation(firsts)[:_PROBE_ROWS]
+        return self.rows[order[firsts]], self.rows[order[firsts + 1]]
+
+
+def repeated_subjects(frame: pd.DataFrame, target: str, features: Sequence[str]) -> list[Finding]:
+    """At most one finding. Every column is looked at, whether it is a feature or not."""
+    if len(frame) < FEWEST_ROWS or not is_number(frame[target]):
+        return []
+    ranks = pd.Series(as_floats(frame[target])).rank(pct=True).to_numpy()
+    found = (_candidate(frame[name], ranks) for name in frame.columns if name != target)
+    # The finest division comes first: a school rather than its district.
+    candidates = sorted(filter(None, found), key=lambda c: (not _is_named(c.name), -len(c.sizes)))
+    for candidate in candidates:
+        others = [name for name in frame.columns if name not in (target, candidate.name)]
+        if _is_unit(candidate, frame[others]) and (
+            candidate.name in features or _shows_in(candidate, frame[list(features)])
+        ):
+            return [_finding(candidate, target, candidate.name in features)]
+    return []
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
+def _is_named(name: str) -> bool:
+    """As in "patient", "StoreID" and "shop no", but not in "store size"."""
+    words = _words(name)
+    if len(words) > 1 and _LABEL_WORDS.fullmatch(words[-1]):
+        words.pop()
+    return bool(words and _UNIT_WORDS.fullmatch(words[-1])) and (
+        len(words) == 1 or (words[-1] == "id" and bool(_UNIT_WORDS.fullmatch(words[-2])))
+    )
+
+
+def _candidate(column: pd.Series, ranks: np.ndarray) -> _Candidate | None:
+    """The column as units, if it has many repeated labels under which the target is alike."""
+    name = str(column.name)
+    if not (is_text(column) or is_number(column)) or any(
+        map(_CALENDAR_WORDS.fullmatch, _words(name))
+    ):
+        return None
+    named = _is_named(name)
+    fewest = _FEWEST_NAMED if named else _FEWEST_MARKED
+    probe = column.iloc[:: max(1, len(column) // _PROBE_ROWS)].dropna()
+    if probe.nunique() < fewest or (is_number(column) and np.any(as_floats(probe) % 1 > 0)):
+        return None
+    rows = np.flatnonzero(column.notna().to_numpy() & ~np.isnan(ranks))
+    unit, labels = pd.factorize(column.take(rows), sort=is_number(column))
+    if not fewest <= len(labels) <= len(rows) / 1.5:
+        return None
+    candidate = _Candidate(name, rows, unit, labels, ranks[rows])
+    if candidate.sizes.max() > (_LARGEST_NAMED if named else _LARGEST_UNNAMED) * len(rows):
+        return None
+    alike = candidate.likeness >= _ALIKE
+    return candidate if alike and (named or candidate.has_arbitrary_labels) else None
+
+
+def _is_unit(candidate: _Candidate, others: pd.DataFrame) -> bool:
+    units = len(candidate.sizes)
+    return (
+        _is_named(candidate.name)
+        or (units >= _FEWEST_UNMARKED and candidate.likeness >= _CLEARLY_ALIKE)
+        or np.count_nonzero(np.diff(candidate.unit)) < 1.5 * units  # its rows stand together
+        or all(isinstance(v, str) and _SERIAL_CODE.fullmatch(v) for v in candidate.labels[:100])
+        or bool(_traits(candidate, others))
+    )
+
+
+def _traits(candidate: _Candidate, columns: pd.DataFrame) -> list[str]:
+    """The columns that vary between units and not inside them, as sex does among patients."""
+    rows, traits = np.concatenate(candidate.pairs), []
+    for name, column in columns.take(rows).items():
+        first, second = pd.factorize(column, use_na_sentinel=False)[0].reshape(2, -1)
+        if np.mean(first == second) >= 0.98 and np.bincount(first).max() < 0.9 * len(first):
+            traits.append(str(name))
+    return traits
+
+
+def _shows_in(candidate: _Candidate, features: pd.DataFrame) -> bool:
+    """Whether the features tell units apart, by traits or by a measurement typical of each."""
+    sample = features.take(np.concatenate(candidate.pairs))
+    traits = _traits(candidate, features)
+    if traits and len(sample[traits].drop_duplicates()) >= min(len(candidate.sizes) / 2, 20):
+        return True
+    for _, column in sample.items():
+        if is_number(column) and column.nunique() >= FEWEST_ROWS:
+            pairs = pd.DataFrame(as_floats(column).reshape(2, -1).T)
+            if pairs.corr(method="spearman", min_periods=FEWEST_ROWS).loc[0, 1] >= 0.5:
+                return True
+    return False
+
+
+def _finding(candidate: _Candidate, target: str, is_feature: bool) -> Finding:
+    name, units = candidate.name, len(candidate.sizes)
+    how = "recognise them" if is_feature else "recognise them by other columns"
+    message = (
+        f"{name!r} looks like a repeated subject, such as a patient or a shop: its {units:,} "
+        f"values have about {round(len(candidate.rows) / units):,} rows each, alike in {target!r}, "
+        f"and the model can {how}. Will new rows come from new subjects? If so, they may be "
+        "covered far less often than a random split shows. If not, change nothing."
+    )
+    remedy = Remedy("name-subjects", "Yes, test on new subjects", (name,))
+    return Finding("subjects", message, (name,), remedy)
