@@ -44,6 +44,12 @@ class Metrics:
     unevenness_p_value: float | None = None
     subject_coverage: float | None = None
 
+    @property
+    def chance_range(self) -> tuple[float, float]:
+        """The expected range of the figure that was tested: with subjects, ``subject_coverage``."""
+        gap = 0 if self.subject_coverage is None else self.subject_coverage - self.coverage
+        return max(self.expected_coverage_low + gap, 0), min(self.expected_coverage_high + gap, 1)
+
 
 @stored("leaf", "rule rows above below")
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def leaf_sentence(
 
 
 def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
-    low, high = metrics.expected_coverage_low, metrics.expected_coverage_high
+    low, high = metrics.chance_range
     floor, uneven = metrics.noise_floor, metrics.unevenness_p_value
     by_subject = metrics.subject_coverage
     return {

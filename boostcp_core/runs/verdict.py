@@ -151,9 +151,10 @@ def _against_target(metrics: Metrics, alpha: float, briefly: bool = False) -> st
 
 def _against_range(metrics: Metrics, alpha: float, briefly: bool) -> str:
     low, high = metrics.expected_coverage_low, metrics.expected_coverage_high
-    target, usual = f"the {level(1 - alpha)} target", f"{percent(low)} to {percent(high)}"
-    if metrics.subject_coverage is not None:
-        usual += " of rows"
+    target, usual = (
+        f"the {level(1 - alpha)} target",
+        " to ".join(map(percent, metrics.chance_range)),
+    )
     if metrics.coverage < low:
         chance = p_value(metrics.undercoverage_p_value)
         return f"too far below {target} for chance, which allows {usual} ({chance})"

@@ -69,6 +69,16 @@ def test_a_warning_names_the_flag_that_ends_it(boostcp, table):
     assert json.loads(excluded.out)["settings"]["features"] == ["x", "kind"]
 
 
+def test_subjects_and_a_cap_name_their_flags_too(boostcp, table):
+    shop = table.index % 12
+    price = (table["price"] + 10 * shop).clip(upper=90)
+    table.assign(shop=shop, price=price).to_csv("table.csv", index=False)
+    warned, mended = boostcp(RUN).err, boostcp(f"{RUN} --subject-column shop --upper-bound 90")
+    assert "Remedy: --subject-column shop" in warned
+    assert "Remedy: --upper-bound 90" in warned
+    assert (mended.code, "Remedy" in mended.err) == (0, False)
+
+
 def test_a_code_is_made_a_gap_only_where_it_is_one(boostcp, table):
     table.loc[:9, "x"] = 999
     table.assign(area=[998, 999, 1000] * 80).to_csv("table.csv", index=False)

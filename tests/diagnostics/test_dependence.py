@@ -86,6 +86,7 @@ def test_an_audit_tests_the_average_subject_and_says_so(visits):
     assert metrics.expected_coverage_low < metrics.coverage < metrics.expected_coverage_high
     assert (judged.outcome, audit.features) == ("sound", ("x",))
     assert "65.5% of 870 rows, or 95.0% for the average subject" in judged.text
+    assert metrics.chance_range[0] < 0.9 < metrics.chance_range[1]
 
 
 def test_a_saved_audit_keeps_its_wider_error_bars(visits, tmp_path):

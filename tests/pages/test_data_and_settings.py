@@ -70,6 +70,21 @@ def test_remedies_take_one_click_and_can_be_undone(visit):
     assert "999" in said(app, "warning")
 
 
+def test_the_remedies_for_subjects_zeros_and_a_cap_change_the_settings(visit):
+    frame = houses().assign(shop=lambda f: f.index % 30)
+    frame["price"] = frame["size"].clip(upper=frame["size"].median()).where(frame["shop"] < 2, 0)
+    store = store_with(frame)
+    app = visit("data", store)
+    assert "Will new rows come from new subjects?" in said(app, "warning")
+    for label in ("test on new subjects", "Aim at 98", "Set an upper bound"):
+        next(b for b in app.button if label in b.label).click().run()
+    assert not app.warning
+    draft = store.draft()
+    assert (draft.settings.subject_column, draft.settings.model.alpha) == ("shop", 0.02)
+    assert draft.bounds == (None, frame["price"].max())
+    assert "shop" not in draft.features
+
+
 def test_a_text_target_is_refused_on_both_pages(visit, store):
     app = visit("data", store)
     control(app, "Target").set_value("town").run()

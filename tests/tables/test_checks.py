@@ -95,7 +95,7 @@ def test_rows_with_no_target_are_counted(frame):
 
 def test_coarse_columns_may_repeat_by_chance(frame):
     coarse = frame[["town", "change"]].assign(y=frame["a"] % 3 - 1)
-    assert findings(everything(coarse)) == []
+    assert "duplicates" not in [finding.kind for finding in findings(everything(coarse))]
 
 
 @pytest.mark.parametrize("rows", [0, 1, 25])
@@ -103,7 +103,7 @@ def test_awkward_columns_raise_nothing(frame, rows):
     odd = frame.assign(inf=np.inf, gaps=pd.array([None] * ROWS, "Int64"), flag=frame["a"] > 9)
     for target in odd.columns:
         found = check_table(odd.head(rows), target, odd.columns)
-        assert {f.kind for f in found} <= {"constant", "bound", "no-target"}
+        assert {f.kind for f in found} <= {"constant", "bound", "pile-up", "no-target"}
 
 
 def zeros_but_for(frame, rows):

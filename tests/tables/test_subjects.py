@@ -51,7 +51,7 @@ def test_a_few_units_need_a_telling_name(name, counts):
 
 
 def test_a_unit_that_is_left_out_counts_only_if_the_features_give_it_away():
-    frame = table()
+    frame = table(units=60)
     assert found(frame, ["x", "height"]) == ["q"]
     assert found(frame.assign(height=frame["height"] + 3 * frame["x"]), ["height"]) == ["q"]
     assert found(frame, ["x"]) == []

@@ -145,7 +145,7 @@ def _is_unit(candidate: _Candidate, others: pd.DataFrame) -> bool:
     return (
         _is_named(candidate.name)
         or (units >= _FEWEST_UNMARKED and candidate.likeness >= _CLEARLY_ALIKE)
-        or np.count_nonzero(np.diff(candidate.unit)) < 1.5 * units  # its rows stand together
+        or int(np.count_nonzero(np.diff(candidate.unit))) < 1.5 * units  # rows stand together
         or all(isinstance(v, str) and _SERIAL_CODE.fullmatch(v) for v in candidate.labels[:100])
         or bool(_traits(candidate, others))
     )

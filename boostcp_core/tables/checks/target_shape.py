@@ -79,8 +79,8 @@ def _mostly_zero(target: str, y: np.ndarray, alpha: float) -> list[Finding]:
     enough = _round_down(others / 2)
     message = (
         f"{opening}, so an interval from 0 to 0 already covers {level(1 - alpha)} and says nothing "
-        f"about the others. To cover at least half of those takes α = {exact(enough)}, "
-        f"a level of {level(1 - enough)}."
+        f"about the others. Aiming at {level(1 - enough)} (α = {exact(enough)}) would make the "
+        "intervals cover at least half of those."
     )
     if np.count_nonzero(y) < FEWEST_ROWS:
         return [Finding("mostly-zero", f"{message} This table has too few of them.", (target,))]
