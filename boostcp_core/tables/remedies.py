@@ -5,7 +5,7 @@ from typing import Literal
 
 import pandas as pd
 
-from boostcp_core.options import ModelOptions
+from boostcp_core.options import Options
 
 Kind = Literal[
     "no-target",
@@ -61,7 +61,7 @@ class Setup:
     lower_bound: float | None = None
     upper_bound: float | None = None
     subject_column: str | None = None
-    alpha: float = ModelOptions.alpha
+    alpha: float = Options.alpha
 
 
 def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
