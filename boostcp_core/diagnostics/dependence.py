@@ -8,8 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
+from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.splits import subject_numbers
 from boostcp_core.stored import stored
 
 # Few and long, so that slow swings stay inside a stretch. Student's t pays for their small number.
@@ -68,6 +71,11 @@ class Dependence:
 
     subjects: np.ndarray | None = None
     times: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Dependence":
+        subjects = None if sample.subject is None else subject_numbers(pd.Series(sample.subject))
+        return cls(subjects, sample.time)
 
     @property
     def independent(self) -> bool:

@@ -13,6 +13,7 @@ import pandas as pd
 from boostcp_core.diagnostics.changes import Comparison, stretch_needed
 from boostcp_core.diagnostics.contrast import TreeGrower
 from boostcp_core.diagnostics.contrast_growth import load_kernels
+from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.length_tree import length_leaves
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
@@ -126,6 +127,8 @@ def _evaluate(
         shuffle=shuffle,
         random_state=options.random_state,
         n_jobs=options.n_jobs,
+        dependence=Dependence.of(test),
+        calibration=Dependence.of(data.sample).take(data.split.calibration),
     )
     baseline = evaluator.evaluate(intervals["baseline"], monitor.part(0, 0.5))
     if np.array_equal(intervals["baseline"], intervals["boosted"]):
@@ -154,6 +157,7 @@ def _changes(
         stretch_needed(calibrated["baseline"], calibration.y),
         stretch_needed(calibrated["boosted"], calibration.y),
         model.options.alpha,
+        Dependence.of(calibration),
     )
     y, weighted = test.y, None
     if (ranges := objective_of(model.options).ranges(model.options)) is not None:

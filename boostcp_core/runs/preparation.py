@@ -9,12 +9,18 @@ from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import require_within
 from boostcp_core.model.requirements import check_fit, train_rows_needed
-from boostcp_core.rows.features import FeatureSchema, require_columns
+from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.folds import default_fold_count
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.splits import Split, part_sizes, split_rows, subject_numbers
 from boostcp_core.runs.settings import ROW_ORDER, Settings
-from boostcp_core.runs.usable_rows import OWN_PREDICTIONS_NOTE, as_table, numbers_in, usable_rows
+from boostcp_core.runs.usable_rows import (
+    OWN_PREDICTIONS_NOTE,
+    as_table,
+    numbers_in,
+    times_in,
+    usable_rows,
+)
 from boostcp_core.wording import count, level, listing
 
 
@@ -48,7 +54,7 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     if settings.subject_column is not None:
         subjects = np.full(len(frame), -1)
         subjects[kept] = subject_numbers(frame[settings.subject_column].take(kept))
-    times = _times(frame, settings.latest_by, kept)
+    times = times_in(frame, settings.latest_by, kept)
     parts = split_rows(
         len(kept),
         train_share=settings.train_share,
@@ -61,10 +67,15 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     _check_parts(split, settings, subjects)
     names = tuple(settings.prediction_columns)
     given = np.sort(np.column_stack([numbers_in(frame[n]) for n in names])) if names else None
+    time = None
+    if times is not None:
+        time = np.full(len(frame), np.nan)
+        time[kept] = times
     sample = Sample(
         frame[list(settings.features or ())],
         y,
         subject=subjects,
+        time=time,
         predictions=given,
         target_name=settings.target,
         prediction_names=names,
@@ -160,21 +171,6 @@ def _check_parts(split: Split, settings: Settings, subjects: np.ndarray | None) 
         )
 
 
-def _times(frame: pd.DataFrame, latest_by: str | None, kept: np.ndarray) -> np.ndarray | None:
-    if latest_by is None:
-        return None
-    if latest_by not in frame.columns:
-        return kept.astype(float)
-    column = frame[[latest_by]].take(kept)
-    feature = FeatureSchema.learn(column).features[0]
-    if feature.kind == "category":
-        raise InputError(
-            f"Column {latest_by!r} holds text, so it cannot say which rows are latest: "
-            "choose a column of dates or numbers, or the row order."
-        )
-    return FeatureSchema((feature,), named=True).matrix(column)[:, 0]
-
-
 def _split_notes(settings: Settings, times: np.ndarray | None) -> list[str]:
     notes = []
     if times is not None:
@@ -189,6 +185,6 @@ def _split_notes(settings: Settings, times: np.ndarray | None) -> list[str]:
     if settings.subject_column is not None:
         notes.append(
             f"Rows with the same {settings.subject_column!r} stayed in one part of the split. The "
-            "margins and p-values treat rows as independent, so chance is larger than they say."
+            "margins and p-values allow for a subject's rows being missed together."
         )
     return notes

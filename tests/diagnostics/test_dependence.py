@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.dependence import CASES, Trial
-from boostcp_core import audit_intervals, figures
+from boostcp_core import ModelOptions, Settings, audit_intervals, figures, run_experiment
 from boostcp_core.diagnostics.coverage import coverage_test, dependent_coverage_test
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.shuffles import shuffles_for
@@ -120,3 +120,19 @@ def test_time_order_comes_from_the_column_and_not_from_the_table(visits):
 def test_an_audit_refuses_a_column_that_cannot_play_its_role(visits, roles, message):
     with pytest.raises(InputError, match=message):
         audit_intervals(visits.assign(ward=list("ab") * 435), "y", "lo", "hi", **roles)
+
+
+@pytest.mark.parametrize("role", ["subject_column", "latest_by"])
+def test_a_run_allows_for_the_dependence_that_it_was_told_of(role):
+    random = np.random.default_rng(0)
+    unit = np.repeat(np.arange(100), 20)
+    y = random.normal(size=100)[unit] + random.normal(0, 0.1, 2000)
+    frame = pd.DataFrame({"unit": unit, "x": random.random(2000), "y": y})
+    options = ModelOptions(max_rounds=0, folds=2, baseline="residual", n_jobs=1)
+    plain, aware = (
+        run_experiment(frame, Settings("y", ["x"], options, **roles), diagnostics=False)
+        for roles in ({}, {role: "unit"})
+    )
+    widths = [np.ptp(result.boosted.metrics.chance_range) for result in (plain, aware)]
+    assert widths[1] > 2 * widths[0]
+    assert (aware.boosted.metrics.subject_coverage is None) == (role == "latest_by")
