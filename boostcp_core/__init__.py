@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from boostcp_core.runs.audit import audit_intervals
     from boostcp_core.runs.experiment import run_experiment
     from boostcp_core.runs.settings import Settings
+    from boostcp_core.scoring import interval_scorer
     from boostcp_core.studies.tables import read_study, summarise_study
     from boostcp_core.tables.catalogue import fetch
     from boostcp_core.tables.reader import read_table
@@ -34,6 +35,7 @@ __all__ = [
     "contrast_tree",
     "fetch",
     "figures",
+    "interval_scorer",
     "load",
     "load_sample",
     "read_study",
@@ -51,6 +53,7 @@ _HOMES = {
     "audit_intervals": "runs.audit",
     "contrast_tree": "diagnostics.contrast",
     "fetch": "tables.catalogue",
+    "interval_scorer": "scoring",
     "load": "estimator",
     "load_sample": "tables.samples",
     "read_study": "studies.tables",

@@ -7,14 +7,13 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags
 
-from boostcp_core.baselines.own import is_fitted
 from boostcp_core.errors import InputError
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.effects import START_NAMES
+from boostcp_core.model.searching import SearchableRegressor
 from boostcp_core.options import Bounds, Options
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import FeatureSchema
@@ -22,7 +21,7 @@ from boostcp_core.rows.sample import Sample
 from boostcp_core.storage.model_file import File, read_model, write_model
 
 
-class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
+class BoostedConformalRegressor(SearchableRegressor):
     """Prediction intervals with a coverage guarantee, boosted to be short or evenly covering.
 
     1. ``fit`` learns a baseline centre μ₀(x) and spread σ₀(x) from the train rows.
@@ -78,7 +77,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
     notes_
         Sentences on rows left out and on groups too small to calibrate.
     learner_
-        Your own learner, fitted (a pair for the two ends of a quantile regressor); else None.
+        Your own learner, fitted, or None. Its ``predict`` takes your own table.
     needs_predictions_
         How many columns of ``predictions`` new rows must come with: 0, 1 or 2.
 
@@ -221,12 +220,6 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
     def __sklearn_is_fitted__(self) -> bool:
         return hasattr(self, "_model")
 
-    def __sklearn_clone__(self) -> Self:
-        copy: Self = super().__sklearn_clone__()
-        if is_fitted(self.learner):  # a clone would forget what it learnt, and be refitted
-            copy.learner = self.learner
-        return copy
-
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = True
@@ -245,7 +238,7 @@ class BoostedConformalRegressor(RegressorMixin, BaseEstimator):
         self.cv_losses_, self.loss_name_ = fit.cv_losses, fit.loss_name
         self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
         self.notes_ = [*model.fit_notes, *model.calibration_notes]
-        self.learner_ = own and (own.models[0] if len(own.models) == 1 else own.models)
+        self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns
         return self
 

@@ -10,8 +10,8 @@ from tests.source_tree import ROOT, imports, module_name, source_files
 LAYERS = [
     *("errors", "stored", "wording", "files", "paths", "parallel", "progress", "options", "rows"),
     *("tables", "conformal", "trees", "diagnostics", "baselines", "objectives", "boosting"),
-    *("model", "storage", "estimator", "model_options", "runs", "studies", "workspaces"),
-    *("figures", "export", "teaching", "cli"),
+    *("model", "storage", "estimator", "model_options", "scoring", "runs", "studies"),
+    *("workspaces", "figures", "export", "teaching", "cli"),
 ]
 CORE = {module_name(path): path for path in source_files("boostcp_core")}
 HEAVY = {"numba", "sklearn", "streamlit", "torch", "xgboost"}

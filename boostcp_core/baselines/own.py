@@ -1,23 +1,80 @@
-"""The user's scikit-learn regressor, turned into a source of predictions."""
+"""The user's regressor, turned into a source of predictions."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-import pandas as pd
-from sklearn.base import clone
-from sklearn.exceptions import NotFittedError
-from sklearn.linear_model import QuantileRegressor
-from sklearn.pipeline import Pipeline
-from sklearn.utils.validation import check_is_fitted
+import xgboost as xgb
+from sklearn.base import RegressorMixin
 
 from boostcp_core.baselines.base import Training
+from boostcp_core.baselines.own_columns import (
+    Encoded,
+    Form,
+    LearnerInput,
+    Texts,
+    TrainColumns,
+    columns_of_fitted,
+    forms_to_try,
+)
+from boostcp_core.baselines.own_settings import (
+    is_fitted,
+    refuse_mean_and_variance,
+    seeded_copies,
+    unfitted_copy,
+    weight_argument,
+)
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.encoding import Standardiser
+from boostcp_core.rows.encoding import Encoder, Standardiser
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import as_predictions
 
-Table: TypeAlias = pd.DataFrame | np.ndarray
+_STAGE = "Fitting your learner"
+_CANNOT_FIT = (
+    "The learner could not be fitted: {} Check its settings, or put it in a pipeline that prepares "
+    "the columns, as make_column_transformer((TfidfVectorizer(), 'review')) does for free text."
+)
+_CANNOT_PREDICT = (
+    "The learner could not predict these rows: {} Give them the columns and types that it was "
+    "fitted on, or pass its output as predictions=."
+)
+
+
+class LearnerRefusedError(InputError):
+    """The learner raised an error of its own, so another form of the table may do."""
+
+
+@dataclass(frozen=True, eq=False)
+class TableLearner(RegressorMixin):
+    """A fitted ``learner`` behind the step that makes its input from the user's table.
+
+    What the learner learnt, such as ``coef_``, is about the columns of ``transform(X)``.
+    """
+
+    learner: Any
+    transform: Form
+
+    def predict(self, X: Any) -> np.ndarray:
+        return _output(self.learner, self.transform(X))
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("learner", "fit") or name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.learner, name)
+
+    def __repr__(self) -> str:
+        return f"TableLearner({self.learner!r}, columns={type(self.transform).__name__})"
+
+
+class BothEnds(tuple[Any, ...]):
+    """The learners of the lower and the upper end."""
+
+    def predict(self, X: Any) -> np.ndarray:
+        return np.column_stack([end.predict(X) for end in self])
 
 
 @dataclass(frozen=True)
@@ -25,104 +82,138 @@ class OwnLearner:
     """One fitted regressor, or two for the lower and upper quantile. Works in y's units."""
 
     models: tuple[Any, ...]
-    standardiser: Standardiser | None = None  # set if they take encoded columns, not the table
+    form: Form
+    wrapped: bool  # whether the user needs the form too, to predict from their table
+    notes: tuple[str, ...] = ()
 
-    def predict(self, table: Table, matrix: np.ndarray) -> np.ndarray:
-        if self.standardiser is not None:
-            table = self.standardiser.apply(matrix)
-        try:
-            columns = [model.predict(_columns_for(model, table)) for model in self.models]
-        except (ValueError, TypeError, KeyError) as error:
-            raise InputError(f"The learner could not predict these rows: {error}") from error
-        return as_predictions(np.column_stack(columns), len(matrix))
+    @property
+    def for_user(self) -> Any:
+        """What ``learner_`` holds: its ``predict`` takes the user's own table."""
+        models = [TableLearner(m, self.form) if self.wrapped else m for m in self.models]
+        return models[0] if len(models) == 1 else BothEnds(models)
 
-
-def is_fitted(learner: Any) -> bool:
-    if learner is None or isinstance(learner, str):
-        return False
-    if not hasattr(learner, "fit"):
-        return True
-    if not hasattr(learner, "__sklearn_tags__"):
-        return any(name.endswith("_") and not name.startswith("__") for name in vars(learner))
-    try:
-        check_is_fitted(learner)
-    except NotFittedError:
-        return False
-    return True
+    def predict(self, X: Any) -> np.ndarray:
+        given = self.form(X)
+        return _predictions(self.models, given, _CANNOT_PREDICT)
 
 
 def fit_own(
-    table: Table, y: np.ndarray, training: Training, monitor: Monitor
+    sample: Sample,
+    schema: FeatureSchema,
+    encoder: Encoder,
+    training: Training,
+    monitor: Monitor,
 ) -> tuple[OwnLearner, np.ndarray]:
     """The learner and its predictions for the train rows: out-of-fold, unless it came fitted."""
-    learner, matrix = training.options.learner, training.inputs.matrix
+    X, learner = sample.X, training.options.learner
+    table = TrainColumns.learn(schema, X)
+    refuse_mean_and_variance(learner)
     if is_fitted(learner):
-        own = OwnLearner((learner,))
-        return own, own.predict(table, matrix)
+        return _adopt_fitted(learner, table, X)
+    refusals = []
+    for form in forms_to_try(table, X):
+        try:
+            models, predictions = _cross_fit(form(X), sample, training, monitor)
+            return OwnLearner(models, form, wrapped=form is not table), predictions
+        except LearnerRefusedError as refusal:
+            refusals.append(refusal)
+    # The train rows' own matrix, because it holds each text level's mean out of fold.
+    matrix = training.inputs.matrix
+    encoded = Encoded(schema, encoder, Standardiser.learn(matrix))
     try:
-        models, predictions = _cross_fit(table, y, training, monitor)
-        return OwnLearner(models), predictions
-    except (ValueError, TypeError) as error:
-        refusal = error
-    # Most regressors refuse text, dates and gaps, which the encoded columns are free of.
-    standardiser = Standardiser.learn(matrix)
+        models, predictions = _cross_fit(
+            encoded.standardiser.apply(matrix), sample, training, monitor
+        )
+    except LearnerRefusedError:
+        raise refusals[0] from refusals[0].__cause__
+    note = (
+        f"The learner refused the table as it is ({_reason(refusals[0].__cause__).rstrip('.')}), "
+        "so it was fitted on standardised numbers, with text encoded and gaps filled."
+    )
+    return OwnLearner(models, encoded, wrapped=True, notes=(note,)), predictions
+
+
+def _adopt_fitted(learner: Any, table: TrainColumns, X: Any) -> tuple[OwnLearner, np.ndarray]:
+    own_columns = columns_of_fitted(learner, table)
+    wrapped = isinstance(learner, xgb.Booster) or not (
+        own_columns is None or _checks_names(learner)
+    )
+    own = OwnLearner((learner,), own_columns or table, wrapped)
     try:
-        models, predictions = _cross_fit(standardiser.apply(matrix), y, training, monitor)
-    except (ValueError, TypeError):
-        raise InputError(f"The learner could not be fitted: {refusal}") from refusal
-    return OwnLearner(models, standardiser), predictions
+        return own, own.predict(X)
+    except LearnerRefusedError:
+        if table.schema.categorical.tolist() != [True]:
+            raise
+    own = OwnLearner((learner,), Texts(table.schema), wrapped=True)
+    return own, own.predict(X)
+
+
+def _checks_names(learner: Any) -> bool:
+    """Whether it refuses columns in the wrong order, as scikit-learn's own models do."""
+    if hasattr(learner, "steps"):
+        return _checks_names(learner[0])
+    if hasattr(learner, "best_estimator_"):
+        return _checks_names(learner.best_estimator_)
+    return type(learner).__module__.startswith("sklearn.") and not hasattr(learner, "estimator")
 
 
 def _cross_fit(
-    table: Table, y: np.ndarray, training: Training, monitor: Monitor
+    given: LearnerInput, sample: Sample, training: Training, monitor: Monitor
 ) -> tuple[tuple[Any, ...], np.ndarray]:
-    templates, folds = _templates(training), training.splitter.cross_fitting()
-    predictions = np.empty((len(y), len(templates)))
+    ends = training.quantile_levels[[0, -1]] if training.wants_quantiles else None
+    templates = seeded_copies(training.options.learner, training.seed, ends)
+    folds = training.splitter.cross_fitting()
+    weights = {} if sample.weight is None else {weight_argument(templates[0]): sample.weight}
+
+    def fit_on(rows: np.ndarray) -> tuple[Any, ...]:
+        models = tuple(unfitted_copy(template) for template in templates)
+        arguments = {name: values[rows] for name, values in weights.items()}
+        with _as_refusal(_CANNOT_FIT):
+            for model in models:
+                model.fit(given.take(rows, axis=0), sample.y[rows], **arguments)
+        return models
+
+    parts = []
     for index, (train, held) in enumerate(folds):
-        monitor.report("Fitting your learner", index / (len(folds) + 1))
-        for column, template in enumerate(templates):
-            model = clone(template).fit(table.take(train, axis=0), y[train])
-            predictions[held, column] = np.ravel(model.predict(table.take(held, axis=0)))
-    monitor.report("Fitting your learner", len(folds) / (len(folds) + 1))
-    models = tuple(template.fit(table, y) for template in templates)
-    return models, as_predictions(predictions, len(y))
+        monitor.report(_STAGE, index / (len(folds) + 1))
+        parts.append(_predictions(fit_on(train), given.take(held, axis=0), _CANNOT_FIT))
+    predictions = np.full((len(sample), parts[0].shape[1]), np.nan)
+    for fold, part in zip(folds, parts, strict=True):
+        predictions[fold.held] = part
+    monitor.report(_STAGE, len(folds) / (len(folds) + 1))
+    return fit_on(np.arange(len(sample))), predictions
 
 
-def _templates(training: Training) -> list[Any]:
-    """Seeded copies of the learner: one per end where CQR meets a quantile regressor."""
-    learner = clone(training.options.learner)
-    unseeded = [
-        name
-        for name, value in learner.get_params().items()
-        if name.split("__")[-1] == "random_state" and value is None
-    ]
-    learner.set_params(**dict.fromkeys(unseeded, training.seed % 2**31))
-    parameter = _quantile_parameter(learner) if training.wants_quantiles else None
-    if parameter is None:
-        return [learner]
-    ends = training.quantile_levels[[0, -1]]
-    return [clone(learner).set_params(**{parameter: float(level)}) for level in ends]
+def _predictions(models: tuple[Any, ...], given: LearnerInput, message: str) -> np.ndarray:
+    with _as_refusal(message):
+        output = np.column_stack([_output(model, given) for model in models])
+        if len(output) != len(given):
+            raise ValueError(f"It gave {len(output):,} predictions for {len(given):,} rows.")
+    if output.shape[1] > 2:
+        raise InputError(
+            f"The learner predicts {output.shape[1]} values for each row: set it to predict one "
+            "point, or just the lower and the upper end."
+        )
+    return as_predictions(output, len(given))
 
 
-def _quantile_parameter(learner: Any) -> str | None:
-    if isinstance(learner, Pipeline):
-        name, last = learner.steps[-1]
-        inner = _quantile_parameter(last)
-        return inner and f"{name}__{inner}"
-    parameters = learner.get_params(deep=False)
-    if parameters.get("objective") == "reg:quantileerror":
-        return "quantile_alpha"
-    if isinstance(learner, QuantileRegressor) or "quantile" in (
-        parameters.get("loss"),
-        parameters.get("objective"),
-    ):
-        return "quantile" if "quantile" in parameters else "alpha"
-    return None
+def _output(model: Any, given: LearnerInput) -> np.ndarray:
+    if isinstance(model, xgb.Booster):  # its predict takes nothing but a DMatrix
+        return model.inplace_predict(given)
+    return model.predict(given)
 
 
-def _columns_for(model: Any, table: Table) -> Table:
-    """A model that came fitted may know fewer columns, in another order."""
-    names = getattr(model, "feature_names_in_", None)
-    if names is not None and isinstance(table, pd.DataFrame) and set(names) <= set(table.columns):
-        return table[list(names)]
-    return table
+@contextmanager
+def _as_refusal(message: str) -> Iterator[None]:
+    try:
+        yield
+    except (MemoryError, Warning):
+        raise
+    except Exception as error:  # LightGBM and CatBoost each have an error class of their own
+        raise LearnerRefusedError(message.format(_reason(error))) from error
+
+
+def _reason(error: BaseException | None) -> str:
+    """The first line of the learner's own message, as a sentence."""
+    first, *_ = str(error).strip().splitlines() or [type(error).__name__]
+    return f"{first.rstrip('.: ')}."

@@ -10,6 +10,7 @@ from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.model.bounds import clipped, require_within
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
+from boostcp_core.model.overlap import RowPrints, overlap_notes
 from boostcp_core.model.requirements import check_fit, check_options
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
@@ -25,7 +26,7 @@ _CURVE_POINTS = 50
     "conformal-model",
     "options fits target_name prediction_names fit_notes "
     "baseline_calibrator boosted_calibrator calibration_notes",
-    left_out="train_targets",
+    left_out="train_rows",
 )
 @dataclass(frozen=True)
 class ConformalModel:
@@ -39,7 +40,7 @@ class ConformalModel:
     baseline_calibrator: Calibrator | None = None
     boosted_calibrator: Calibrator | None = None
     calibration_notes: tuple[str, ...] = ()
-    train_targets: np.ndarray | None = None
+    train_rows: RowPrints | None = None
 
     @classmethod
     def fit(cls, sample: Sample, options: Options, monitor: Monitor) -> "ConformalModel":
@@ -49,7 +50,9 @@ class ConformalModel:
         with using_cores(options.n_jobs):
             fits = (train(sample, options, monitor),)
         names = sample.target_name, sample.prediction_names
-        return cls(options, fits, *names, notes, train_targets=sample.y)
+        own, schema = fits[0].preprocessor.own, fits[0].preprocessor.schema
+        notes += own.notes if own else ()
+        return cls(options, fits, *names, notes, train_rows=RowPrints.of(sample, schema))
 
     @property
     def lead(self) -> FittedModel:
@@ -62,8 +65,7 @@ class ConformalModel:
             calibrator_for(outlook, sample, self.options)
             for outlook in self._outlooks(sample, [0, self.lead.best_round])
         )
-        if self.train_targets is not None and np.array_equal(sample.y, self.train_targets):
-            notes += ("These look like the rows that fit saw, which give no guarantee.",)
+        notes += overlap_notes(self.train_rows, sample, self.lead.preprocessor.schema)
         notes += (*small_group_notes(sample, self.lead.groups, self.options),)
         return replace(
             self, baseline_calibrator=baseline, boosted_calibrator=boosted, calibration_notes=notes

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from boostcp_core.baselines.base import Baseline, Inputs
-from boostcp_core.baselines.own import OwnLearner, Table
+from boostcp_core.baselines.own import OwnLearner
 from boostcp_core.boosting.layers import Layer
 from boostcp_core.boosting.selection import Judge
 from boostcp_core.conformal.outlook import Outlook
@@ -44,7 +43,7 @@ class Preprocessor:
         features, predictions = self.schema.matrix(sample.X), sample.predictions
         matrix = self.encoder.apply(features)
         if predictions is None and self.own is not None:
-            predictions = self.own.predict(table_for_learner(self.schema, sample.X), matrix)
+            predictions = self.own.predict(sample.X)
         given = self._scaled(predictions)
         return Inputs(self.grouped(sample), features, matrix, self.view.apply(matrix), given)
 
@@ -119,8 +118,3 @@ class FittedModel:
         boosted = self.layer.bands(inputs, estimate, [count for count in rounds if count])
         for count in rounds:
             yield next(boosted) if count else BANDS[self.score](estimate)
-
-
-def table_for_learner(schema: FeatureSchema, X: Any) -> Table:
-    """The table as the user's own learner expects it: as it was when fitting."""
-    return schema.select(X) if schema.named else np.asarray(X)

@@ -15,7 +15,7 @@ from boostcp_core.boosting.paper import boost_paper
 from boostcp_core.boosting.selection import Task
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
-from boostcp_core.model.fitted import FittedModel, Preprocessor, table_for_learner
+from boostcp_core.model.fitted import FittedModel, Preprocessor
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.options import Options
 from boostcp_core.progress import Monitor
@@ -37,8 +37,9 @@ def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
     own, predictions = None, sample.predictions
     own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
     if own_learner and predictions is None:
-        table = table_for_learner(preprocessor.schema, sample.X)
-        own, predictions = fit_own(table, sample.y, training, monitor.part(0.02, 0.35))
+        own, predictions = fit_own(
+            sample, preprocessor.schema, preprocessor.encoder, training, monitor.part(0.02, 0.35)
+        )
     if predictions is not None:
         preprocessor = replace(preprocessor, prediction_columns=predictions.shape[1], own=own)
         scaled = single_precision(preprocessor.scale.apply(predictions))

@@ -6,7 +6,7 @@ cut. Gaps, infinities and levels that the schema never saw become NaN.
 
 import datetime as dt
 import difflib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -72,6 +72,8 @@ class FeatureSchema:
 
     def select(self, X: Any) -> pd.DataFrame:
         """The schema's columns of ``X``: by name where both sides have names, else by position."""
+        if isinstance(X, pd.Series) and not has_names(X) and len(X) == len(self.columns):
+            X = X.to_frame().T.infer_objects()  # a row of a frame whose columns are numbered
         frame = as_frame(X)
         if self.named and has_names(X):
             require_columns(frame, self.columns)
@@ -94,8 +96,14 @@ class FeatureSchema:
 
 
 def has_names(X: Any) -> bool:
-    """A pandas frame, or one that converts to it, such as a Polars frame or an Arrow table."""
-    return isinstance(X, pd.DataFrame) or (hasattr(X, "to_pandas") and hasattr(X, "columns"))
+    """A pandas frame, one that converts to it (Polars, Arrow), named columns, or records."""
+    if isinstance(X, pd.Series):
+        return X.index.inferred_type == "string"  # one row; a column is numbered or dated
+    if isinstance(X, list | tuple):
+        return len(X) > 0 and all(isinstance(row, Mapping) or _is_named_row(row) for row in X)
+    return isinstance(X, pd.DataFrame | Mapping) or (
+        hasattr(X, "to_pandas") and hasattr(X, "columns")
+    )
 
 
 def as_frame(X: Any) -> pd.DataFrame:
@@ -103,14 +111,20 @@ def as_frame(X: Any) -> pd.DataFrame:
     if hasattr(X, "toarray"):
         raise InputError("A sparse matrix is not supported: pass X.toarray().")
     if has_names(X):
-        frame = X if isinstance(X, pd.DataFrame) else X.to_pandas()
+        frame = _named_frame(X)
         frame = frame.set_axis([str(name) for name in frame.columns], axis=1)
+    elif isinstance(X, pd.Series):
+        raise InputError(
+            "X is a Series without column names. Reshape your data with X.to_frame() if it is one "
+            "column, or X.to_frame().T if it is one row."
+        )
     else:
         array = np.asarray(X, dtype=object if isinstance(X, list | tuple) else None)
         if array.ndim != 2:
             raise InputError(
                 f"X must be a table of rows by columns, not an array of shape {array.shape}. "
-                "Reshape your data with X.reshape(-1, 1) if it holds a single feature."
+                "Reshape your data with X.reshape(-1, 1) if it holds a single feature, or "
+                "X.reshape(1, -1) if it is one row."
             )
         frame = pd.DataFrame(array, columns=[f"x{i}" for i in range(array.shape[1])], copy=False)
     if frame.shape[1] == 0:
@@ -122,6 +136,27 @@ def as_frame(X: Any) -> pd.DataFrame:
         repeated = frame.columns[frame.columns.duplicated()][0]
         raise InputError(f"Two columns are named {repeated!r}: rename one of them.")
     return frame
+
+
+def _is_named_row(row: Any) -> bool:
+    return isinstance(row, pd.Series) and has_names(row)
+
+
+def _named_frame(X: Any) -> pd.DataFrame:
+    if isinstance(X, pd.DataFrame):
+        return X
+    if isinstance(X, pd.Series):
+        return X.to_frame().T.infer_objects()
+    if isinstance(X, list | tuple):
+        return pd.DataFrame([dict(row) for row in X])
+    if not isinstance(X, Mapping):
+        return X.to_pandas()
+    try:
+        return pd.DataFrame(dict(X) if any(map(types.is_list_like, X.values())) else [dict(X)])
+    except (ValueError, TypeError) as error:
+        raise InputError(
+            "A dict must hold one value for each column, or lists of one length."
+        ) from error
 
 
 def require_columns(frame: pd.DataFrame, wanted: Iterable[str]) -> None:

@@ -1,0 +1,82 @@
+"""Notices calibration rows that were among the train rows, and tells them from natural twins."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.sample import Sample
+
+_CHANCE = 1e-4  # the most that each test may have of an alarm on a random split
+_TILTS = np.geomspace(1e-3, 30, 60)
+
+
+@dataclass(frozen=True)
+class RowPrints:
+    """A hash of each row's features and target, and of its label in a DataFrame's index."""
+
+    values: np.ndarray
+    labels: np.ndarray | None
+
+    @classmethod
+    def of(cls, sample: Sample, schema: FeatureSchema) -> "RowPrints":
+        X, values = sample.X, np.zeros(len(sample), dtype=np.uint64)
+        for column in (*schema.matrix(X).T, sample.y):
+            # Equal numbers can differ in their bits: a gap has many forms, and zero two.
+            bits = np.where(np.isnan(column), np.inf, column + 0.0).view(np.uint64)
+            values = pd.util.hash_array(values ^ bits)
+        if not isinstance(X, pd.DataFrame) or not X.index.is_unique:
+            return cls(values, None)
+        return cls(values, pd.util.hash_pandas_object(X.index).to_numpy())
+
+
+def overlap_notes(
+    train: RowPrints | None, sample: Sample, schema: FeatureSchema
+) -> tuple[str, ...]:
+    """A sentence if more calibration rows equal train rows than the table's own twins explain."""
+    if train is None:
+        return ()
+    calibration = RowPrints.of(sample, schema)
+    kinds = pd.factorize(np.concatenate([train.values, calibration.values]))[0]
+    in_train, in_calibration = (
+        np.bincount(part, minlength=kinds.max() + 1)
+        for part in np.split(kinds, [len(train.values)])
+    )
+    repeated = int(in_calibration[in_train > 0].sum())
+    if not repeated:
+        return ()
+    same_label = _same_by_label(train, calibration)
+    two_rows_agree = in_train @ in_calibration / (in_train.sum() * in_calibration.sum())
+    if two_rows_agree**same_label < _CHANCE:
+        repeated = same_label
+    elif _chance_of_so_many_shared(in_train, in_calibration) >= _CHANCE and not np.array_equal(
+        in_train, in_calibration
+    ):
+        return ()
+    return (
+        f"{repeated:,} of the {len(calibration.values):,} calibration rows look like rows that fit "
+        "saw. Such rows make the intervals too short and void the guarantee: calibrate on others.",
+    )
+
+
+def _same_by_label(train: RowPrints, calibration: RowPrints) -> int:
+    """How many index labels the two share, if each names the same row in both; else 0."""
+    if train.labels is None or calibration.labels is None:
+        return 0
+    _, here, there = np.intersect1d(train.labels, calibration.labels, return_indices=True)
+    return len(here) if np.array_equal(train.values[here], calibration.values[there]) else 0
+
+
+def _chance_of_so_many_shared(in_train: np.ndarray, in_calibration: np.ndarray) -> float:
+    """Chernoff's bound on a random split leaving this many kinds of row on both sides.
+
+    If a share p of all rows are train rows, a kind with s copies is on both sides with probability
+    1 − pˢ − (1 − p)ˢ. Natural twins often land on one side together; reused rows never do.
+    """
+    share = in_train.sum() / (in_train.sum() + in_calibration.sum())
+    copies, kinds = np.unique(in_train + in_calibration, return_counts=True)
+    both = np.where(copies > 1, 1 - share**copies - (1 - share) ** copies, 0.0)
+    shared = np.count_nonzero(in_train * in_calibration)
+    exponents = np.log1p(np.outer(np.expm1(_TILTS), both)) @ kinds - _TILTS * shared
+    return float(np.exp(min(exponents.min(), 0)))
