@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import fields, replace
+from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,7 @@ from sklearn.utils import Tags
 from boostcp_core.errors import InputError
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.effects import START_NAMES
+from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.searching import SearchableRegressor
 from boostcp_core.options import Bounds, Options
 from boostcp_core.progress import Monitor
@@ -166,15 +168,84 @@ class BoostedConformalRegressor(SearchableRegressor):
         return self._fitted("predict").points(Sample.unlabelled(X, predictions))
 
     def predict_interval(
-        self, X: Any, boosted: bool = True, *, predictions: Any = None
+        self,
+        X: Any,
+        boosted: bool = True,
+        *,
+        alpha: float | None = None,
+        side: str = "both",
+        predictions: Any = None,
     ) -> np.ndarray:
-        """Lower and upper ends in y's units, (n, 2); the calibrated baseline's if not boosted."""
-        model = self._fitted("calibrate and predict_interval")
-        if model.boosted_calibrator is None:
-            raise NotFittedError(
-                "Call calibrate(X, y), with rows that fit did not see, before predict_interval."
+        """Intervals at any level, with no refit. Those of a higher level hold those of a lower.
+
+        Parameters
+        ----------
+        X
+            The new rows.
+        boosted
+            False gives the calibrated baseline's intervals.
+        alpha
+            The share of targets that may be missed. None is the level that ``fit`` tuned for.
+        side
+            "both", "upper" for an upper limit alone, or "lower" for a lower one. The open end is
+            infinite, or the bound if there is one.
+        predictions
+            Your own model's output for these rows, if ``fit`` was given it.
+
+        Returns
+        -------
+        ndarray of shape (n, 2)
+            The lower and upper ends, in the target's units.
+        """
+        if not (isinstance(boosted, bool | np.bool_ | Integral) and boosted in (0, 1)):
+            raise InputError(
+                f"The second argument is boosted, True or False, not {boosted!r}: "
+                "for another level write predict_interval(X, alpha=...)."
             )
-        return model.intervals(Sample.unlabelled(X, predictions), boosted)
+        predictive = self._predictive("predict_interval", X, predictions, bool(boosted))
+        if alpha is None and self.alpha != predictive.options.alpha:
+            raise InputError(
+                f"alpha has changed since fit: call predict_interval(X, alpha={self.alpha!r}), "
+                "which needs no refit, or fit and calibrate again."
+            )
+        return predictive.interval(alpha, side)
+
+    def predict_quantiles(
+        self, X: Any, levels: Sequence[float], *, predictions: Any = None
+    ) -> np.ndarray:
+        """Quantiles of each row's target, which never cross.
+
+        Parameters
+        ----------
+        X, predictions
+            As for ``predict_interval``.
+        levels
+            Shares between 0 and 1. From 0.5 up, the target lies at or below its quantile with at
+            least that probability; under 0.5, it lies below with at most that probability.
+
+        Returns
+        -------
+        ndarray of shape (n, len(levels))
+        """
+        return self._predictive("predict_quantiles", X, predictions).quantiles(levels)
+
+    def predict_cdf(self, X: Any, values: Any, *, predictions: Any = None) -> np.ndarray:
+        """The probability that each row's target is at most a value.
+
+        Parameters
+        ----------
+        X, predictions
+            As for ``predict_interval``.
+        values
+            One value, or one for each row.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            With m calibration rows these move in steps of 1 / (m + 1), and stay half a step from
+            0 and 1 except beyond the bounds.
+        """
+        return self._predictive("predict_cdf", X, predictions).cdf(values)
 
     def staged_intervals(
         self,
@@ -247,6 +318,14 @@ class BoostedConformalRegressor(SearchableRegressor):
             warnings.warn(note, stacklevel=3)
         return self
 
+    def _predictive(self, call: str, X: Any, predictions: Any, boosted: bool = True) -> Predictive:
+        model = self._fitted(f"calibrate and {call}")
+        if model.boosted_calibrator is None:
+            raise NotFittedError(
+                f"Call calibrate(X, y), with rows that fit did not see, before {call}."
+            )
+        return model.predictive(Sample.unlabelled(X, predictions), boosted)
+
     def _fitted(self, call: str) -> ConformalModel:
         if not self.__sklearn_is_fitted__():
             raise NotFittedError(f"This model is not fitted yet: call fit(X, y) before {call}.")
@@ -261,6 +340,13 @@ def load(file: File) -> BoostedConformalRegressor:
 def estimator_of(model: ConformalModel) -> BoostedConformalRegressor:
     arguments = {field.name: getattr(model.options, field.name) for field in fields(model.options)}
     return BoostedConformalRegressor(**arguments)._adopt(model)
+
+
+def predictive_of(
+    estimator: BoostedConformalRegressor, X: Any, predictions: Any = None
+) -> Predictive:
+    """The estimator's answers for these rows, for asking several levels at the cost of one."""
+    return estimator._predictive("predict_interval", X, predictions)
 
 
 def model_of(estimator: BoostedConformalRegressor) -> ConformalModel:

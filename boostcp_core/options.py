@@ -15,6 +15,7 @@ BASELINES = ("local", "cqr", "cqr-r", "cqr-m", "residual", "none")
 QUANTILE_BASELINES = ("cqr", "cqr-r", "cqr-m")
 SELECTIONS = ("cv", "holdout")
 GRADIENTS = ("closed-form", "autograd")
+SIDES = ("both", "lower", "upper")
 
 Bounds = tuple[float | None, float | None]
 

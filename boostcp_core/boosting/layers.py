@@ -8,6 +8,7 @@ import pandas as pd
 
 from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate
+from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
 
@@ -54,6 +55,14 @@ class ScaledLayer:
         for output in self.trees.staged(self.matrix(inputs, estimate), rounds):
             yield Band.scaled(*self.shifted(estimate.centre, spread, output))
 
+    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
+        """(μ, σ) of the train rows, each from its own fold's trees if those were kept."""
+        matrix = self.matrix(inputs, estimate)
+        output = (
+            self.trees.out_of_fold(matrix, folds) if len(folds) > 1 else self.trees.predict(matrix)
+        )
+        return Estimate.around(*self.shifted(estimate.centre, self.start_spread(estimate), output))
+
 
 @stored("additive-layer", "centre spread")
 @dataclass(frozen=True)
@@ -76,6 +85,11 @@ class AdditiveLayer:
         for move, widening in zip(moves, widenings, strict=True):
             spread = usable_spread(estimate.spread + widening[:, 0])
             yield Band.scaled(estimate.centre + move[:, 0], spread)
+
+    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
+        """In sample, as only the refit is kept; stumps fit little of the noise."""
+        (band,) = self.bands(inputs, estimate, [self.rounds])
+        return Estimate.around(band.low, band.step_up)
 
 
 Layer = ScaledLayer | AdditiveLayer

@@ -18,7 +18,7 @@ from boostcp_core.model_options import ModelOptions
 from boostcp_core.options import check_alpha
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER
-from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import trust
 from boostcp_core.wording import p_value, percent
 
@@ -104,7 +104,9 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         extras = {"outcome": judged.outcome, "verdict": judged.text, "failed": list(failures)}
         terminal.show_json({**audit.to_json(), **extras, "notes": notes})
     else:
-        terminal.show(metrics_table(audit).to_string(), _leaf_lines(audit), judged.text)
+        terminal.show(
+            metrics_table(audit).to_string(), INTERVAL_SCORE, _leaf_lines(audit), judged.text
+        )
     terminal.tell_notes(failures.values(), "Failed")
     return 1 if failures else 0
 

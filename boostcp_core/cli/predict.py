@@ -14,6 +14,7 @@ from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.options import SIDES, check_alpha
 from boostcp_core.runs.prediction import predict_rows
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.text_safety import csv_bytes
@@ -31,11 +32,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="for a model that builds on your own: its one or two columns (default: as trained)",
     )
+    add(
+        "--alpha",
+        **reading.SEVERAL,
+        type=float,
+        default=[],
+        metavar="SHARE",
+        help="the share of targets that may be missed (default: as trained); "
+        "several give a pair of columns each, such as lower_95 and upper_95",
+    )
+    add("--side", choices=SIDES, default="both", help="a lower or an upper limit alone")
     reading.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     check_outputs({"--output": arguments.output}, [arguments.model, arguments.table])
+    for alpha in arguments.alpha:
+        check_alpha(alpha)
     options = reading.read_options(arguments)
 
     from boostcp_core.estimator import load  # slow, so not before it is needed
@@ -48,7 +61,13 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
             reading.file_or_input(arguments.table), model.schema_, options=options
         )
         monitor.report("Predicting", 0.3)
-        predicted = predict_rows(model, table.frame, prediction_columns=arguments.predictions)
+        predicted = predict_rows(
+            model,
+            table.frame,
+            prediction_columns=arguments.predictions,
+            alphas=arguments.alpha,
+            side=arguments.side,
+        )
         monitor.report("Writing", 0.8)
         content = csv_bytes(predicted.frame)
     terminal.tell_notes([*table.notes, *predicted.notes])

@@ -17,7 +17,7 @@ from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.result import Result
-from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import trust, verdict
 from boostcp_core.wording import count, level
 
@@ -83,6 +83,7 @@ def _show_summary(result: Result) -> None:
         f"{count(summary.best_round, 'round')} of boosting ({summary.train_rows:,} train, "
         f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows).",
         metrics_table(result).to_string(),
+        INTERVAL_SCORE,
         verdict(result).text,
         trust(result, "boosted").sentences[-1],
     )

@@ -1,31 +1,100 @@
-"""Calibrators keep the calibration rows' scores, and answer when they are asked."""
+"""Calibrators keep the calibration rows' scores, and answer any level when they are asked."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NoReturn, Protocol
 
 import numpy as np
-import pandas as pd
 
-from boostcp_core.conformal.outlook import Ends, Outlook
-from boostcp_core.conformal.quantile import capped_quantile, rows_needed
+from boostcp_core.conformal.outlook import Ends, Outlook, Scores
+from boostcp_core.conformal.quantile import capped_quantile, ranked, require_rows, rows_needed
+from boostcp_core.errors import InputError
 from boostcp_core.stored import stored
+from boostcp_core.wording import level
+
+
+@dataclass(frozen=True)
+class Query:
+    """The rows that a calibrator is asked about."""
+
+    outlooks: Sequence[Outlook]  # one for each of the model's fits
+    groups: np.ndarray | None = None
+
+    def __len__(self) -> int:
+        return len(self.outlooks[0].centre)
+
+    def take(self, rows: np.ndarray) -> "Query":
+        groups = None if self.groups is None else self.groups[rows]
+        return Query([outlook.take(rows) for outlook in self.outlooks], groups)
 
 
 class Calibrator(Protocol):
-    def interval(self, outlook: Outlook, groups: np.ndarray | None) -> Ends: ...
+    def require(self, query: Query, alpha: float) -> None:
+        """Raise ``InputError`` unless the calibration rows support this miss rate."""
+
+    def interval(self, query: Query, alpha: float) -> Ends: ...
+
+    def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
+        """A lower (−1) or upper (1) limit that the target passes with probability at most α."""
+
+    def cdf(self, query: Query, y: np.ndarray) -> np.ndarray: ...
 
 
-@stored("split-calibrator", "scores alpha")
+@stored("split-calibrator", "scores alpha weights")
 @dataclass(frozen=True)
 class SplitCalibrator:
-    """Q is an order statistic of the scores."""
+    """Ranks of the scores. With ``weights`` that sum to 1 in each subject, it counts subjects."""
 
-    scores: np.ndarray
-    alpha: float
+    scores: Scores
+    alpha: float  # the level that the band was tuned for
+    weights: np.ndarray | None = None
 
-    def interval(self, outlook: Outlook, groups: np.ndarray | None) -> Ends:
-        return outlook.ends(capped_quantile(self.scores, self.alpha))
+    def require(self, query: Query, alpha: float) -> None:
+        require_rows(len(self.scores), alpha)
+        # With too few subjects for the tuned level there is no guarantee to lose, and notes say so.
+        if self.weights is not None and self._units >= rows_needed(self.alpha):
+            require_rows(self._units, alpha, "subjects")
+
+    def interval(self, query: Query, alpha: float) -> Ends:
+        """The tuned interval, widened to or cut down by an equal-tailed one from the even band.
+
+        Only rows outside the tuned interval compete for a wider one, and only those inside for a
+        narrower. Which rows those are must not depend on the new row's score, so a row counts as
+        inside only if it would be with that score at its lowest.
+        """
+        (outlook,), scores = query.outlooks, self.scores
+        lower, upper = outlook.ends(self._quantile(scores.score, self.alpha))
+        if alpha == self.alpha:
+            return lower, upper
+        inside = scores.score <= self._quantile(scores.score, self.alpha, new_is_lowest=True)
+        log_odds = outlook.law.log_odds_of(scores.error)
+        if alpha < self.alpha:
+            depths = np.where(inside, -np.inf, np.where(scores.above, log_odds, -log_odds))
+        else:
+            depths = np.where(inside, np.abs(log_odds), np.inf)
+        depth = self._quantile(depths, alpha)
+        if not np.isfinite(depth):
+            return lower, upper
+        least, most = outlook.law.error_at(np.array([-1, 1]) * (depth + 1e-9 * (1 + abs(depth))))
+        low, high = outlook.limit(least, -1), outlook.limit(most, 1)
+        if alpha < self.alpha:
+            return np.minimum(lower, low), np.maximum(upper, high)
+        return np.clip(low, lower, upper), np.clip(high, lower, upper)
+
+    def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
+        error = direction * self._quantile(direction * self.scores.error, alpha)
+        return query.outlooks[0].limit(error, direction)
+
+    def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
+        below = ranked(self.scores.error, query.outlooks[0].errors(y), self.weights)
+        return (below + 0.5) / (self._units + 1)
+
+    @property
+    def _units(self) -> int:
+        return len(self.scores) if self.weights is None else round(self.weights.sum())
+
+    def _quantile(self, values: np.ndarray, alpha: float, new_is_lowest: bool = False) -> float:
+        return float(capped_quantile(values, alpha, self.weights, new_is_lowest=new_is_lowest))
 
 
 @stored("fixed-calibrator", "tuned_quantile alpha")
@@ -36,40 +105,21 @@ class FixedCalibrator:
     tuned_quantile: float
     alpha: float
 
-    def interval(self, outlook: Outlook, groups: np.ndarray | None) -> Ends:
-        return outlook.ends(self.tuned_quantile)
+    def require(self, query: Query, alpha: float) -> None:
+        if alpha != self.alpha:
+            self.refuse()
 
+    def interval(self, query: Query, alpha: float) -> Ends:
+        return query.outlooks[0].ends(self.tuned_quantile)
 
-@stored("group-calibrator", "names own shared")
-@dataclass(frozen=True)
-class GroupCalibrator:
-    """A calibrator for each group with enough rows. The others get the widest of the ``shared``."""
+    def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
+        self.refuse()
 
-    names: tuple[str, ...]
-    own: tuple[Calibrator, ...]
-    shared: tuple[Calibrator, ...]  # of all rows, and of the small groups' rows together
+    def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
+        self.refuse()
 
-    @classmethod
-    def learn(
-        cls, groups: np.ndarray, alpha: float, of_rows: Callable[[np.ndarray], Calibrator]
-    ) -> "GroupCalibrator":
-        every_row = np.arange(len(groups))
-        members = pd.Series(every_row).groupby(groups).indices
-        large = {name: rows for name, rows in members.items() if len(rows) >= rows_needed(alpha)}
-        spare = every_row[~pd.Series(groups).isin(large)]
-        shared = [every_row, spare] if len(spare) else [every_row]
-        return cls(tuple(large), tuple(map(of_rows, large.values())), tuple(map(of_rows, shared)))
-
-    def interval(self, outlook: Outlook, groups: np.ndarray | None) -> Ends:
-        assert groups is not None, "the options' check asks for a group column"
-        lower, upper = np.full(len(groups), np.inf), np.full(len(groups), -np.inf)
-        for calibrator, rows in self._serving(groups):
-            low, high = calibrator.interval(outlook.take(rows), None)
-            lower[rows], upper[rows] = np.minimum(lower[rows], low), np.maximum(upper[rows], high)
-        return lower, upper
-
-    def _serving(self, groups: np.ndarray) -> Iterator[tuple[Calibrator, np.ndarray]]:
-        place = pd.Index(self.names, dtype=object).get_indexer(pd.Index(groups, dtype=object))
-        for index, rows in pd.Series(place).groupby(place).indices.items():
-            for calibrator in self.shared if index < 0 else [self.own[index]]:
-                yield calibrator, rows
+    def refuse(self) -> NoReturn:
+        raise InputError(
+            f"This model was saved by an older BoostCP, which kept only its two-sided "
+            f"{level(1 - self.alpha)} intervals. For anything else, calibrate it again or rerun it."
+        )

@@ -56,8 +56,12 @@ class Band:
         parts = np.broadcast_arrays(self.low, self.high, self.step_down, self.step_up)
         return Band(*(part[rows] for part in parts))
 
+    def side_scores(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The Q at which the lower end reaches y, and the Q at which the upper end does."""
+        return (self.low - y) / self.step_down, (y - self.high) / self.step_up
+
     def scores(self, y: np.ndarray) -> np.ndarray:
-        return np.maximum((self.low - y) / self.step_down, (y - self.high) / self.step_up)
+        return np.maximum(*self.side_scores(y))
 
     def ends(self, quantile: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """The values that score at most Q; where a negative Q leaves none, a single point."""

@@ -8,7 +8,7 @@ from boostcp_core.diagnostics.contrast import TreeGrower
 from boostcp_core.diagnostics.contrast_noise import shuffle_test
 from boostcp_core.diagnostics.coverage import CoverageTest, coverage_test, dependent_coverage_test
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
-from boostcp_core.diagnostics.measures import Evaluation, Leaf, Metrics
+from boostcp_core.diagnostics.measures import Evaluation, Leaf, Metrics, interval_score
 from boostcp_core.progress import Monitor
 
 
@@ -30,7 +30,7 @@ class Evaluator:
         side = (self.y > intervals[:, 1]).astype(np.int8) - (self.y < intervals[:, 0])
         tree = self.grower.grow(side != 0, self.alpha)
         covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
-        overall = self._coverage_test(side == 0)
+        overall = self.coverage_test(side == 0, self.alpha)
         metrics = Metrics(
             coverage=covered / len(side),
             mean_length=float(lengths.mean()),
@@ -39,6 +39,7 @@ class Evaluator:
             expected_coverage_low=overall.low,
             expected_coverage_high=overall.high,
             undercoverage_p_value=overall.p_value,
+            interval_score=interval_score(intervals, self.y, self.alpha),
             subject_coverage=overall.subject_coverage,
         )
         if self.shuffle and len(tree.leaves) > 1:
@@ -64,10 +65,10 @@ class Evaluator:
         )
         return Evaluation(intervals, side, metrics, leaf_of_row, leaves, tree.note, self.dependence)
 
-    def _coverage_test(self, covered: np.ndarray) -> CoverageTest:
+    def coverage_test(self, covered: np.ndarray, alpha: float) -> CoverageTest:
         if self.dependence.independent:
             hits = int(covered.sum())
-            return coverage_test(hits, len(covered), self.alpha, self.calibration_rows)
+            return coverage_test(hits, len(covered), alpha, self.calibration_rows)
         return dependent_coverage_test(
-            covered, self.alpha, self.dependence, self.calibration, self.calibration_rows
+            covered, alpha, self.dependence, self.calibration, self.calibration_rows
         )

@@ -11,11 +11,20 @@ SIGNIFICANCE = 0.05
 NORMAL_95 = 1.96
 
 
+def interval_score(intervals: np.ndarray, y: np.ndarray, alpha: float) -> float:
+    """The mean of length + 2/α × the distance of a miss (Gneiting and Raftery 2007).
+
+    Lower is better. Unlike the length, it cannot be improved by giving up on hard rows.
+    """
+    lower, upper = intervals.T
+    return float((upper - lower + 2 / alpha * np.abs(y - np.clip(y, lower, upper))).mean())
+
+
 @stored(
     "metrics",
     "coverage mean_length median_length max_deviation expected_coverage_low "
     "expected_coverage_high undercoverage_p_value noise_floor noise_limit unevenness_p_value "
-    "subject_coverage",
+    "subject_coverage interval_score",
 )
 @dataclass(frozen=True)
 class Metrics:
@@ -43,6 +52,7 @@ class Metrics:
     noise_limit: float | None = None
     unevenness_p_value: float | None = None
     subject_coverage: float | None = None
+    interval_score: float | None = None  # None in runs and studies of format 1
 
     @property
     def chance_range(self) -> tuple[float, float]:
@@ -124,6 +134,19 @@ class Changes:
     deviation: Change
     group_deviation: Change | None = None
     weighted_length: Change | None = None
+
+
+@stored("level-curve", "alphas coverage low high mean_length interval_score")
+@dataclass(frozen=True, eq=False)
+class LevelCurve:
+    """An entry for each level from 50% to 99% that the calibration rows support."""
+
+    alphas: np.ndarray  # falling
+    coverage: np.ndarray
+    low: np.ndarray  # valid intervals cover between these two, 19 times in 20
+    high: np.ndarray
+    mean_length: np.ndarray
+    interval_score: np.ndarray
 
 
 @stored("slices", "names of_row")

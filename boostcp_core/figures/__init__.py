@@ -4,6 +4,7 @@ from boostcp_core.figures.effects import feature_effects
 from boostcp_core.figures.goals import objective
 from boostcp_core.figures.leaves import leaf_miscoverage, miss_sides, shared_leaves
 from boostcp_core.figures.lengths import leaf_lengths, length_distribution
+from boostcp_core.figures.levels import levels
 from boostcp_core.figures.losses import cv_loss, live_cv_loss
 from boostcp_core.figures.profiles import coverage_along, group_coverage
 from boostcp_core.figures.studies import study
@@ -20,6 +21,7 @@ __all__ = [
     "leaf_lengths",
     "leaf_miscoverage",
     "length_distribution",
+    "levels",
     "live_cv_loss",
     "miss_sides",
     "objective",

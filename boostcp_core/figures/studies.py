@@ -27,14 +27,17 @@ _BESIDES_SHARE = [name for name in SETTING if name != "train_share"]
 def study(cells: pd.DataFrame, metric: str = "mean_length") -> go.Figure:
     """One figure of ``read_study``'s table: its mean ± standard deviation over the seeds.
 
-    ``metric`` is "mean_length", "max_deviation" or "coverage". With several train shares each
-    setting gets a panel. Lengths on different tables are divided by the target's mean size.
+    ``metric`` is "mean_length", "interval_score", "max_deviation" or "coverage". With several
+    train shares each setting gets a panel. Lengths on different tables are divided by the
+    target's mean size.
     """
     if metric not in METRICS:
         raise InputError(f"Unknown metric {metric!r}: choose one of {', '.join(METRICS)}.")
     finished = cells[cells["error"] == ""]
     if finished.empty:
         return placeholder("No run of this study has finished.")
+    if finished[f"boosted_{metric}"].isna().all():
+        return placeholder("This study did not record that figure: run it again to see it.")
     title, factor = _scale(finished, metric)
     scaled = {f"{method}_{metric}": finished[f"{method}_{metric}"] * factor for method in METHODS}
     means = summarise_study(finished.assign(**scaled))
@@ -48,9 +51,10 @@ def _scale(cells: pd.DataFrame, metric: str) -> tuple[str, float | pd.Series]:
         return "Coverage (%)", 100
     if metric == "max_deviation":
         return "Worst-leaf deviation (points)", 100
+    name = metric.replace("_", " ").capitalize()
     if cells["table"].nunique() > 1:
-        return "Mean length ÷ mean size of target", 1 / cells["target_scale"]
-    return in_units("Mean length", cells["target"].iloc[0], 32), 1
+        return f"{name} ÷ mean size of target", 1 / cells["target_scale"]
+    return in_units(name, cells["target"].iloc[0], 32), 1
 
 
 def _by_setting(means: pd.DataFrame, metric: str, title: str) -> go.Figure:

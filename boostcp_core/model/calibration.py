@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from boostcp_core.conformal.calibrators import Calibrator, GroupCalibrator, SplitCalibrator
+from boostcp_core.conformal.by_group import GroupCalibrator
+from boostcp_core.conformal.calibrators import Calibrator, SplitCalibrator
 from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.conformal.quantile import require_rows, rows_needed
 from boostcp_core.options import Options
@@ -18,10 +19,12 @@ def calibrator_for(outlook: Outlook, sample: Sample, options: Options) -> Calibr
     scores = outlook.scores(sample.y)
 
     def of_rows(rows: np.ndarray) -> Calibrator:
-        return SplitCalibrator(scores[rows], options.alpha)
+        return SplitCalibrator(scores.take(rows), options.alpha)
 
     if options.calibrate_by_group and sample.group is not None:
-        return GroupCalibrator.learn(sample.group, options.alpha, of_rows)
+        counts = pd.Series(sample.group).value_counts().sort_index()
+        large = counts.index[counts >= rows_needed(options.alpha)]
+        return GroupCalibrator.learn(sample.group, large, of_rows)
     return of_rows(np.arange(len(sample)))
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boostcp_core.conformal.calibrators import Calibrator
+from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.model.bounds import clipped, require_within
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
 from boostcp_core.model.overlap import RowPrints, overlap_notes
+from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.requirements import check_fit, check_options
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
@@ -75,11 +76,11 @@ class ConformalModel:
         with using_cores(self.options.n_jobs):
             return clipped(self.lead.points(sample), self.options.bounds)
 
-    def intervals(self, sample: Sample, boosted: bool = True) -> np.ndarray:
+    def predictive(self, sample: Sample, boosted: bool = True) -> Predictive:
         calibrator = self.boosted_calibrator if boosted else self.baseline_calibrator
         assert calibrator is not None, "the estimator asks for calibration before this"
         (outlook,) = self._outlooks(sample, [self.lead.best_round if boosted else 0])
-        return self._ends(calibrator, outlook, sample)
+        return self._predictive(calibrator, outlook, sample)
 
     def staged_intervals(
         self, sample: Sample, calibration: Sample, rounds: Sequence[int]
@@ -88,7 +89,8 @@ class ConformalModel:
         calibration, _ = self._labelled(calibration)
         pairs = self._outlooks(sample, rounds), self._outlooks(calibration, rounds)
         for new, seen in zip(*pairs, strict=True):
-            yield self._ends(calibrator_for(seen, calibration, self.options), new, sample)
+            calibrator = calibrator_for(seen, calibration, self.options)
+            yield self._predictive(calibrator, new, sample).interval()
 
     def loss_by_round(self, sample: Sample, monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:
         spaced = np.linspace(0, self.lead.layer.rounds, _CURVE_POINTS + 1).round().astype(int)
@@ -110,6 +112,6 @@ class ConformalModel:
         with using_cores(self.options.n_jobs):
             return self.lead.outlooks(sample, rounds)
 
-    def _ends(self, calibrator: Calibrator, outlook: Outlook, sample: Sample) -> np.ndarray:
-        ends = calibrator.interval(outlook, self.lead.preprocessor.grouped(sample).group)
-        return clipped(np.column_stack(ends), self.options.bounds)
+    def _predictive(self, calibrator: Calibrator, outlook: Outlook, sample: Sample) -> Predictive:
+        query = Query([outlook], self.lead.preprocessor.grouped(sample).group)
+        return Predictive(calibrator, query, self.options)

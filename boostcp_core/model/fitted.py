@@ -1,7 +1,7 @@
 """Everything that one fit learns from the train rows, and the way from a table to a band."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from boostcp_core.baselines.base import Baseline, Inputs
 from boostcp_core.baselines.own import OwnLearner
 from boostcp_core.boosting.layers import Layer
 from boostcp_core.boosting.selection import Judge
+from boostcp_core.conformal.error_law import ErrorLaw
 from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.errors import InputError
@@ -72,7 +73,8 @@ class Preprocessor:
 
 @stored(
     "model",
-    "preparation score baseline layer best_round cv_losses loss_name effects training_range groups",
+    "preparation score baseline layer best_round cv_losses loss_name effects training_range "
+    "groups baseline_law boosted_law",
     left_out="judge",
     preparation="preprocessor",
 )
@@ -88,6 +90,8 @@ class FittedModel:
     effects: np.ndarray  # (move, widen) x (the columns, μ₀, σ₀)
     training_range: TrainingRange
     groups: tuple[str, ...]  # those that the train rows hold
+    baseline_law: ErrorLaw = field(default_factory=ErrorLaw)
+    boosted_law: ErrorLaw | None = None  # None if the baseline's band is the more even
     judge: Judge | None = None
 
     def points(self, sample: Sample) -> np.ndarray:
@@ -97,8 +101,14 @@ class FittedModel:
     def outlooks(self, sample: Sample, rounds: Sequence[int]) -> list[Outlook]:
         """One for each of the ascending ``rounds``."""
         inputs = self.preprocessor.inputs(sample)
-        bands = self._bands(inputs, self.baseline.estimate(inputs), rounds)
-        return [Outlook(band, self.preprocessor.scale) for band in bands]
+        estimate, outlooks = self.baseline.estimate(inputs), []
+        for count, band in zip(rounds, self._bands(inputs, estimate, rounds), strict=True):
+            centre, spread, law = estimate.centre, estimate.spread, self.baseline_law
+            if count and self.boosted_law is not None:
+                centre, spread, law = band.low, np.asarray(band.step_up), self.boosted_law
+            spread = np.maximum(spread, law.least_spread)
+            outlooks.append(Outlook(band, centre, spread, law, self.preprocessor.scale))
+        return outlooks
 
     def losses(
         self, sample: Sample, rounds: Sequence[int], alpha: float, monitor: Monitor

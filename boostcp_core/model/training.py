@@ -15,6 +15,7 @@ from boostcp_core.boosting.paper import boost_paper
 from boostcp_core.boosting.selection import Task
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
+from boostcp_core.model.error_laws import learn_laws
 from boostcp_core.model.fitted import FittedModel, Preprocessor
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.options import Options
@@ -50,6 +51,7 @@ def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
     losses = objective_of(options).losses(options, task.rows, first_iterate(task))
     boosted = _ENGINES[options.resolved_preset.name](task, losses, monitor.part(0.5, 1))
 
+    baseline_law, boosted_law = learn_laws(task, boosted)
     groups = training.inputs.sample.group
     return FittedModel(
         preprocessor=preprocessor,
@@ -62,6 +64,8 @@ def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
         effects=layer_effects(boosted.layer.first(boosted.best_round), task, preprocessor),
         training_range=TrainingRange.learn(training.inputs.features),
         groups=() if groups is None else tuple(sorted(set(groups))),
+        baseline_law=baseline_law,
+        boosted_law=boosted_law,
         judge=boosted.judge,
     )
 

@@ -16,6 +16,7 @@ from boostcp_core.diagnostics.contrast_growth import load_kernels
 from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.length_tree import length_leaves
+from boostcp_core.diagnostics.levels import level_curve
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
 from boostcp_core.diagnostics.slices import group_slices
 from boostcp_core.estimator import estimator_of, model_of
@@ -71,11 +72,14 @@ def run_experiment(
     model = ConformalModel.fit(train, options, fitting.part(0, 0.97))
     fitting.report("Calibrating", 0.97)
     model = model.calibrated(calibration)
-    intervals = _intervals(model, test, monitor)
+    answers = {method: model.predictive(test, boosted) for method, boosted in _METHODS.items()}
+    intervals = {method: predictive.interval() for method, predictive in answers.items()}
     fit_seconds = time.perf_counter() - fit_started
 
     judging = monitor.part(0.8 if diagnostics else 0.95, 1)
-    evaluations = _evaluate(data, test, intervals, diagnostics, judging.part(0, 0.6))
+    judging.report("Growing the contrast trees", 0)
+    evaluator = _evaluator(data, test, diagnostics)
+    evaluations = _evaluate(evaluator, intervals, judging.part(0, 0.6))
     judging.report("Comparing before and after", 0.6)
     groups, ranges = _groups(data), objective_of(options).ranges(options)
     estimator, fit = estimator_of(model), model.lead
@@ -100,6 +104,7 @@ def run_experiment(
         else None,
     )
     if diagnostics:
+        result = replace(result, levels=level_curve(answers["boosted"].interval, evaluator))
         result = _with_diagnostics(result, train, test, judging.part(0.65, 1))
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
@@ -107,19 +112,14 @@ def run_experiment(
 
 def _intervals(model: ConformalModel, sample: Sample, monitor: Monitor) -> dict[str, np.ndarray]:
     monitor.check()
-    return {method: model.intervals(sample, boosted) for method, boosted in _METHODS.items()}
+    return {
+        method: model.predictive(sample, boosted).interval() for method, boosted in _METHODS.items()
+    }
 
 
-def _evaluate(
-    data: SplitTable,
-    test: Sample,
-    intervals: dict[str, np.ndarray],
-    shuffle: bool,
-    monitor: Monitor,
-) -> dict[str, Evaluation]:
-    monitor.report("Growing the contrast trees", 0)
+def _evaluator(data: SplitTable, test: Sample, shuffle: bool) -> Evaluator:
     options = data.settings.model
-    evaluator = Evaluator(
+    return Evaluator(
         TreeGrower(test.X),
         test.y,
         options.alpha,
@@ -130,6 +130,11 @@ def _evaluate(
         dependence=Dependence.of(test),
         calibration=Dependence.of(data.sample).take(data.split.calibration),
     )
+
+
+def _evaluate(
+    evaluator: Evaluator, intervals: dict[str, np.ndarray], monitor: Monitor
+) -> dict[str, Evaluation]:
     baseline = evaluator.evaluate(intervals["baseline"], monitor.part(0, 0.5))
     if np.array_equal(intervals["baseline"], intervals["boosted"]):
         return {"baseline": baseline, "boosted": baseline}

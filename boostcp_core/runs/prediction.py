@@ -17,12 +17,10 @@ from boostcp_core.wording import count, exact, listing
 if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor
 
-_ADDED = ("prediction", "lower", "upper", "outside_training_range")
-
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
-    """The input table with four columns ``added``; the last names features out of range."""
+    """The input table with the columns ``added``; the last names features out of range."""
 
     frame: pd.DataFrame
     added: tuple[str, ...]
@@ -35,11 +33,14 @@ def predict_rows(
     frame: pd.DataFrame,
     *,
     prediction_columns: Sequence[str] | None = None,
+    alphas: Sequence[float] = (),
+    side: str = "both",
 ) -> Predictions:
     """Predict every row of ``frame``, keeping its columns, their order and its row order.
 
     A model that boosts the user's own predictions finds them in ``prediction_columns``,
-    by default under the names that they had in training.
+    by default under the names that they had in training. With several ``alphas``, each pair of
+    ends is named by its level, as in ``lower_95``.
     """
     table = as_table(frame)
     if table.empty:
@@ -49,21 +50,29 @@ def predict_rows(
     X = table[list(model.schema_.columns)]
     usable = has_predictions(table, given)
 
-    values = np.full((len(table), 3), np.nan)
+    alphas = list(dict.fromkeys(alphas)) or [model.alpha]
+    suffixes = [f"_{100 * (1 - alpha):.10g}" for alpha in alphas] if len(alphas) > 1 else [""]
+    ends = [f"{end}{suffix}" for suffix in suffixes for end in ("lower", "upper")]
+    wanted_names = ("prediction", *ends, "outside_training_range")
+
+    from boostcp_core.estimator import predictive_of  # slow, but a model is at hand by now
+
+    values = np.full((len(table), 1 + len(ends)), np.nan)
     if usable.any():
         own = None
         if given:
             own = np.column_stack([numbers_in(table[name])[usable] for name in given])
             own = own[:, 0] if len(given) == 1 else own
         values[usable, 0] = model.predict(X[usable], predictions=own)
-        values[usable, 1:] = model.predict_interval(X[usable], predictions=own)
+        predictive = predictive_of(model, X[usable], own)
+        values[usable, 1:] = np.hstack([predictive.interval(alpha, side) for alpha in alphas])
     outside = model.outside_training_range(X)
     flagged = int(outside.any(axis=1).sum())
 
-    added = free_names(_ADDED, table.columns)
+    added = free_names(wanted_names, table.columns)
     notes = [
         f"The table already has a column {wanted!r}, so the new one is {name!r}."
-        for wanted, name in zip(_ADDED, added, strict=True)
+        for wanted, name in zip(wanted_names, added, strict=True)
         if name != wanted
     ]
     if flagged:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.baselines.registry import LEARNERS
-from boostcp_core.diagnostics.measures import Changes, Evaluation, Metrics, Slices
+from boostcp_core.diagnostics.measures import Changes, Evaluation, LevelCurve, Metrics, Slices
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.objectives.specification import ObjectiveSpec
 from boostcp_core.runs.settings import Settings
@@ -126,7 +126,7 @@ class Audit(Assessment):
 @stored(
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
-    "summary changes curves length_leaves feature_effects groups label_ranges",
+    "summary changes curves length_leaves feature_effects groups label_ranges levels",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
@@ -141,6 +141,7 @@ class Result(Assessment):
     feature_effects: pd.DataFrame | None = None
     groups: Slices | None = None
     label_ranges: Slices | None = None
+    levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1
 
     @property
     def baseline(self) -> Evaluation:

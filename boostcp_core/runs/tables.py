@@ -9,6 +9,10 @@ from boostcp_core.runs.usable_rows import free_names
 from boostcp_core.wording import count, number, percent, points
 
 OUTCOMES = np.array(["missed below", "covered", "missed above"])  # by side + 1
+INTERVAL_SCORE = (
+    "The interval score is the length plus a charge for each miss, of 2/α times its distance. "
+    "Lower is better, and unlike the length it cannot be improved by giving up on hard rows."
+)
 
 
 def metrics_table(assessment: Assessment) -> pd.DataFrame:
@@ -91,7 +95,7 @@ def leaf_sentence(
 
 def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
     low, high = metrics.chance_range
-    floor, uneven = metrics.noise_floor, metrics.unevenness_p_value
+    floor, uneven, score = metrics.noise_floor, metrics.unevenness_p_value, metrics.interval_score
     by_subject = metrics.subject_coverage
     return {
         "Coverage": percent(metrics.coverage),
@@ -100,6 +104,7 @@ def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
         "p-value for low coverage": _chance(metrics.undercoverage_p_value),
         f"Mean length ({target})": number(metrics.mean_length, 4),
         f"Median length ({target})": number(metrics.median_length, 4),
+        f"Interval score ({target})": "not recorded" if score is None else number(score, 4),
         "Worst-leaf deviation": points(metrics.max_deviation),
         "Noise floor": "not tested" if floor is None else points(floor),
         "p-value for uneven coverage": "not tested" if uneven is None else _chance(uneven),

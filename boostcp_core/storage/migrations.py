@@ -22,7 +22,12 @@ def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     if calibrated := fields.pop("calibrated"):
         for method in ("baseline", "boosted"):
             fields[f"{method}_calibrator"] = calibrator(calibrated["fields"][method]["fields"])
-    fields["fits"] = [fields.pop("model")]
+    fields["fits"] = [fit := fields.pop("model")]
+    if options["baseline"] in ("residual", "none") or options["objective"] in (
+        "coverage",
+        "groups",
+    ):
+        fit["fields"]["boosted_law"] = _part("error-law")  # for when it is calibrated again
     return _part("conformal-model", **fields)
 
 

@@ -13,7 +13,7 @@ from boostcp_core.wording import number
 
 SETTING = [name for name in POSITION if name != "seed"]
 METHODS = ("baseline", "boosted")
-METRICS = ("coverage", "mean_length", "max_deviation")
+METRICS = ("coverage", "mean_length", "max_deviation", "interval_score")
 
 _PER_RUN = ("rows", "target_scale", "best_round", "seconds")
 _FIGURES = [*_PER_RUN, *(f"{method}_{metric}" for metric in METRICS for method in METHODS)]
@@ -24,8 +24,8 @@ def read_study(source: str | Path | bytes) -> pd.DataFrame:
 
     The columns are ``table``, ``baseline``, ``objective``, ``alpha``, ``train_share``, ``seed``,
     ``target``, ``error`` (empty unless the cell failed), ``rows``, ``target_scale``,
-    ``best_round`` and ``seconds``, then ``coverage``, ``mean_length`` and ``max_deviation``,
-    each with the prefixes ``baseline_`` and ``boosted_``.
+    ``best_round`` and ``seconds``, then ``coverage``, ``mean_length``, ``max_deviation`` and
+    ``interval_score``, each with the prefixes ``baseline_`` and ``boosted_``.
     """
     try:
         content = source if isinstance(source, bytes) else Path(source).read_bytes()
@@ -63,6 +63,7 @@ def formatted_summary(cells: pd.DataFrame) -> pd.DataFrame:
             "Intervals": method,
             "Coverage (%)": _with_spread(setting, f"{method}_coverage"),
             "Mean length": _with_spread(setting, f"{method}_mean_length"),
+            "Interval score": _with_spread(setting, f"{method}_interval_score"),
             "Worst leaf (points)": _with_spread(setting, f"{method}_max_deviation"),
         }
         for setting in summarise_study(cells).to_dict("records")
@@ -92,7 +93,9 @@ def _row(record: Record) -> dict[str, Any]:
 
 def _with_spread(setting: dict[str, Any], name: str) -> str:
     mean, spread = setting[name], setting[f"{name}_sd"]
-    if name.endswith("mean_length"):
+    if pd.isna(mean):
+        return "not recorded"
+    if name.endswith(("mean_length", "interval_score")):
         rounding_error = spread < 1e-9 * mean
         texts = number(mean, 4), number(0 if rounding_error else spread, 2)
     else:

@@ -7,6 +7,7 @@ import numpy as np
 import xgboost as xgb
 
 from boostcp_core.parallel import parallel_map
+from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
 from boostcp_core.trees.grower import Grower
 
@@ -35,6 +36,13 @@ class TreeAverage:
 
     def predict(self, matrix: np.ndarray) -> np.ndarray:
         return self._between(matrix, 0, self.rounds)
+
+    def out_of_fold(self, matrix: np.ndarray, folds: list[Fold]) -> np.ndarray:
+        """For the rows that the boosters grew on, each from the one that held it out."""
+        output = np.zeros((len(matrix), self.outputs))
+        for booster, (_, held) in zip(self.boosters, folds, strict=False):  # round 0 has none
+            output[held] = TreeAverage((booster,), self.outputs).predict(matrix[held])
+        return output
 
     def staged(self, matrix: np.ndarray, rounds: Iterable[int]) -> Iterator[np.ndarray]:
         """Predictions after each of the ascending ``rounds``; every tree is walked once."""

@@ -83,9 +83,8 @@ def cross_fit(
     if rounds == growers[0].rounds:
         for grower, (_, held) in zip(growers, folds, strict=True):
             out_of_fold[held] = grower.output[held]
-    elif rounds:
-        for booster, (_, held) in zip(trees.boosters, folds, strict=True):
-            out_of_fold[held] = TreeAverage((booster,), trees.outputs).predict(matrix[held])
+    else:
+        out_of_fold = trees.out_of_fold(matrix, folds)
     return CrossFit(trees, out_of_fold, np.sum([grower.gain() for grower in growers], axis=0))
 
 

@@ -11,6 +11,7 @@ from boostcp_core import figures
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.result_files import read_summary
+from boostcp_core.runs.tables import INTERVAL_SCORE
 from boostcp_core.studies.tables import METHODS, METRICS
 from boostcp_core.wording import number
 from boostcp_core.workspaces.bounds import MEGABYTE, size_of, workspace_bytes
@@ -27,6 +28,7 @@ _SUMMARY_BYTES = 4_000
 _GLOSSES = {
     "Coverage (%)": "The share of test rows whose true value fell inside the interval.",
     "Mean length": "Upper end minus lower end, on average, in the target's units.",
+    "Interval score": INTERVAL_SCORE,
     "Worst leaf (points)": "How far the miss rate is from α in the region where it is furthest.",
     "τ": "The rounds of boosting that were kept.",
 }
@@ -132,9 +134,14 @@ def _cells(by_method: Sequence[Mapping[str, float]], rounds: float | None) -> di
     def shares(name: str) -> str:
         return " → ".join(f"{100 * metrics[name]:.1f}" for metrics in by_method)
 
+    def lengths(name: str) -> str:
+        values = [metrics[name] for metrics in by_method]
+        return "" if pd.isna(values).any() else " → ".join(map(number, values))
+
     return {
         "Coverage (%)": shares("coverage"),
-        "Mean length": " → ".join(number(metrics["mean_length"]) for metrics in by_method),
+        "Mean length": lengths("mean_length"),
+        "Interval score": lengths("interval_score"),
         "Worst leaf (points)": shares("max_deviation"),
         "τ": "" if rounds is None else f"{rounds:.0f}",
     }

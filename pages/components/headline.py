@@ -6,7 +6,7 @@ import streamlit as st
 
 from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.result import Audit, Result
-from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import Verdict, trust, verdict
 from boostcp_core.wording import level, number, percent, points
 from boostcp_core.workspaces.saved_run import Request, SavedRun
@@ -92,6 +92,7 @@ def run_details(result: Result) -> None:
     summary = result.summary
     with st.expander("All figures"):
         st.dataframe(metrics_table(result))
+        st.caption(INTERVAL_SCORE)
         st.caption(
             f"{summary.train_rows:,} train, {summary.calibration_rows:,} calibration and "
             f"{summary.test_rows:,} test rows; {len(result.features):,} features; "

@@ -19,6 +19,7 @@ from pages.components.widgets import chart, fragment, notes, plain, receive_file
 
 _METRICS = {
     "mean_length": "Length",
+    "interval_score": "Interval score",
     "max_deviation": "Worst-leaf deviation",
     "coverage": "Coverage",
 }

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from boostcp_core import figures
-from boostcp_core.runs.result import Assessment
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.tables import INTERVAL_SCORE
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.charts import figure_of, leaf_chart, leaf_details
 from pages.components.widgets import chart, fragment
@@ -18,10 +19,13 @@ def further_views(run: SavedRun, assessment: Assessment) -> None:
         "Same leaves": _same_leaves,
         "Above or below": _sides,
         "Lengths": _lengths,
+        "Other levels": _levels,
         "What boosting used": _effects,
     }
     if "boosted" not in assessment.distinct_evaluations:
         del views["Same leaves"], views["What boosting used"]
+    if not isinstance(assessment, Result):
+        del views["Other levels"]
     tabs = st.tabs(list(views), key=f"view-{run.kind}", on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
@@ -88,6 +92,14 @@ def _sides(run: SavedRun, assessment: Assessment) -> None:
 def _lengths(run: SavedRun, assessment: Assessment) -> None:
     st.caption("How long the intervals are, row by row. At equal coverage, shorter says more.")
     chart(figure_of(run, figures.length_distribution, assessment), key="lengths")
+
+
+def _levels(run: SavedRun, assessment: Assessment) -> None:
+    st.caption(
+        "The same model answers any level with no refit; choose one on the Predict page. Here each "
+        f"level that the calibration rows support is tried on the test rows. {INTERVAL_SCORE}"
+    )
+    chart(figure_of(run, figures.levels, assessment), key="levels")
 
 
 def _effects(run: SavedRun, assessment: Assessment) -> None:

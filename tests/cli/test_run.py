@@ -163,3 +163,22 @@ def test_the_command_covers_new_subjects(boostcp):
     assert boostcp(f"run patients.csv {flags}").code == 0
     new = patients(1000)
     assert new["y"].between(*load("m.boostcp").predict_interval(new).T).mean() > 0.83
+
+
+def test_predict_answers_other_levels_and_sides(boostcp, table):
+    assert "interval_score" in json.loads(boostcp(f"{RUN} --model m.boostcp --json").out)["boosted"]
+    model = load("m.boostcp")
+
+    def predicted(flags):
+        return pd.read_csv(io.StringIO(boostcp(f"predict m.boostcp table.csv {flags}").out))
+
+    def expected(**keywords):
+        return model.predict_interval(table, predictions=table["guess"], **keywords)
+
+    several = predicted("--alpha 0.5 0.025")
+    np.testing.assert_allclose(several[["lower_50", "upper_50"]], expected(alpha=0.5))
+    np.testing.assert_allclose(several[["lower_97.5", "upper_97.5"]], expected(alpha=0.025))
+    one_side = predicted("--alpha 0.2 --side upper")[["lower", "upper"]]
+    np.testing.assert_allclose(one_side, expected(alpha=0.2, side="upper"))
+    refused = boostcp("predict m.boostcp table.csv --alpha 0.001")
+    assert (refused.code, "999 calibration rows" in refused.err) == (2, True)
