@@ -1,11 +1,12 @@
 """The flags that say how to read a table and which columns to use, and the reading itself."""
 
 import argparse
+import re
 import shlex
 import sys
 import threading
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import IO, Any
 
 import pandas as pd
@@ -13,6 +14,7 @@ import pandas as pd
 from boostcp_core.cli.terminal import progress_bar, tell_notes
 from boostcp_core.errors import InputError
 from boostcp_core.rows.features import require_columns
+from boostcp_core.rows.reading import Reading
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.tables.catalogue import CATALOGUE, fetch
@@ -20,10 +22,20 @@ from boostcp_core.tables.dataset import Dataset
 from boostcp_core.tables.reader import read_table
 from boostcp_core.tables.remedies import Finding
 from boostcp_core.tables.samples import SAMPLES, load_sample
-from boostcp_core.tables.table import COLUMN_TYPES, DATE_ORDERS, DECIMALS, ReadOptions
+from boostcp_core.tables.table import (
+    COLUMN_TYPES,
+    DATE_ORDERS,
+    DECIMALS,
+    Detected,
+    ReadOptions,
+    Table,
+)
 from boostcp_core.wording import count, exact
 
-FILE_HELP = "a CSV, TSV, text, Excel or Parquet file, or a gzip or zip; - is standard input"
+FILE_HELP = (
+    "a CSV, text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS, ARFF or JSON file, "
+    "or a gzip or zip; - is standard input"
+)
 TABLE_HELP = (
     f"{FILE_HELP}. Or sample:NAME ({', '.join(SAMPLES)}), "
     f"or uci:NAME to download one ({', '.join(CATALOGUE)})"
@@ -41,6 +53,11 @@ class Source:
     notes: Sequence[str] = ()
     target: str | None = None
     features: Sequence[str] | None = None
+    reading: Reading = field(default_factory=Reading)
+
+    @property
+    def table(self) -> Table:
+        return Table(self.frame, list(self.notes), Detected("text"), self.reading)
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -51,6 +68,8 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--decimal", choices=DECIMALS, metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
     add("--header-row", type=int, metavar="N", help="the row with the names, from 1; 0 for none")
+    add("--last-header-row", type=int, metavar="N", help="where a header of several rows ends")
+    add("--first-data-row", type=int, metavar="N", help="the row on which the data start")
     add("--date-order", choices=DATE_ORDERS, help="how to read 03/04/2020")
     add("--missing", **SEVERAL, metavar="MARK", help="a gap's mark: -200, or age=-1 in one column")
     add(
@@ -70,7 +89,7 @@ def add_feature_arguments(group: Any, purpose: str) -> None:
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    chosen = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    chosen = {each.name: getattr(arguments, each.name) for each in fields(ReadOptions)}
     return ReadOptions(**{**chosen, "types": arguments.types and dict(arguments.types)})
 
 
@@ -129,7 +148,7 @@ def _read(name: str, arguments: argparse.Namespace, stop: threading.Event) -> So
     kind, key = kind_of(name)
     if kind == "file":
         table = read_table(file_or_input(name), **overrides(arguments))
-        return Source(name, table.frame, table.notes)
+        return Source(name, table.frame, table.notes, reading=table.reading)
     if overrides(arguments) and not _names_a_file(arguments):
         flag = next(iter(overrides(arguments))).replace("_", "-").removesuffix("s")
         raise InputError(f"--{flag} is for reading files; {name} is already read.")
@@ -155,7 +174,14 @@ def _with_flag(finding: Finding, frame: pd.DataFrame) -> str:
         "lower-bound": ["--lower-bound", *marks],
         "upper-bound": ["--upper-bound", *marks],
     }[remedy.action]
-    return f"{finding.message} Remedy: {shlex.join(flag)}"
+    return f"{finding.message} Remedy: {shlex.join(_pasteable(*flag))}"
+
+
+def _pasteable(flag: str, *values: str) -> list[str]:
+    """A value such as -log10(p) would pass for a flag, unless = binds it to its own."""
+    if any(re.match(r"-(?!\d*\.?\d+$)", value) for value in values):
+        return [f"{flag}={value}" for value in values]
+    return [flag, *values]
 
 
 def _names_a_file(arguments: argparse.Namespace) -> bool:

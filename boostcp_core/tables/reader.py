@@ -4,26 +4,43 @@ A file is unpacked, split into a grid of text, cut down to its table, and typed 
 Each stage, in ``reading/``, adds a note for whatever it leaves out or has to guess.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
+from typing import Protocol
 
 from boostcp_core.errors import InputError
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.reading import Reading
 from boostcp_core.tables.reading import quoting, separators
 from boostcp_core.tables.reading.aligned import split_aligned
-from boostcp_core.tables.reading.assembly import Training, assemble
+from boostcp_core.tables.reading.arff_files import read_arff
+from boostcp_core.tables.reading.arrow_files import read_feather, read_parquet
+from boostcp_core.tables.reading.assembly import ModelColumns, assemble
+from boostcp_core.tables.reading.column_types import RawTable
 from boostcp_core.tables.reading.decoding import to_utf8
 from boostcp_core.tables.reading.delimited import split_delimited
 from boostcp_core.tables.reading.grid import Grid
+from boostcp_core.tables.reading.json_files import read_json
 from boostcp_core.tables.reading.layout import find_table
-from boostcp_core.tables.reading.parquet import read_parquet
-from boostcp_core.tables.reading.sources import TABLE_SUFFIXES, Source, load_bytes, unpack
+from boostcp_core.tables.reading.sources import Payload, Source, load_bytes, unpack
 from boostcp_core.tables.reading.spreadsheets import read_sheet
+from boostcp_core.tables.reading.statistics_files import PROGRAMS, read_statistics
 from boostcp_core.tables.table import SEPARATORS, SPACES, Detected, ReadOptions, Table
 
-SUFFIXES = (*TABLE_SUFFIXES, "gz", "zip", "bz2", "xz")
+# The formats that name their columns themselves: what users call each, and its reader.
+_NAMED_COLUMNS: dict[str, tuple[str, Callable[[bytes, list[str]], RawTable]]] = {
+    "parquet": ("parquet", read_parquet),
+    "feather": ("Feather", read_feather),
+    "json": ("JSON", read_json),
+    "arff": ("ARFF", read_arff),
+    **{key: (name, partial(read_statistics, key)) for key, name in PROGRAMS.items()},
+}
+
+
+class _Model(Protocol):
+    schema_: FeatureSchema
+    reading_: Reading | None
 
 
 def read_table(
@@ -38,10 +55,15 @@ def read_table(
     date_order: str | None = None,
     missing: Sequence[str] | None = None,
     types: Mapping[str, str] | None = None,
+    last_header_row: int | None = None,
+    first_data_row: int | None = None,
+    model: _Model | None = None,
 ) -> Table:
-    """Read delimited or space-aligned text, xlsx, xls or Parquet, plain or compressed.
+    """Read a table from text, a workbook or a data file, plain or compressed.
 
-    The content decides the format. Whatever is left at ``None`` is detected.
+    The formats are delimited or space-aligned text, xlsx, xls, ODS, Parquet, Feather, Stata, SPSS,
+    SAS, ARFF, and JSON or JSON Lines of records. The content decides which it is. Whatever is
+    left at ``None`` is detected.
 
     Parameters
     ----------
@@ -66,6 +88,13 @@ def read_table(
         ``"age=-1"`` is a mark in one column.
     types
         By column name: ``"number"``, ``"text"``, ``"boolean"``, ``"date"`` or ``"time"``.
+    last_header_row
+        Where a header of several lines ends. The lines from ``header_row`` are joined.
+    first_data_row
+        The line on which the data start. Those between the header and it are left out.
+    model
+        For rows to predict: a fitted model. Its columns are then read as they were in training,
+        in the same types and units and with the same marks for a gap.
 
     Returns
     -------
@@ -77,11 +106,23 @@ def read_table(
     ------
     InputError
         If the file cannot be read without a risk of misreading it, or is past the limits.
+
+    Examples
+    --------
+    >>> table = read_table(b"item;weight\\nflour;1,5 kg\\nsugar;2 kg\\nsalt;500 g\\n")
+    >>> table.frame["weight"].tolist()
+    [1.5, 2.0, 0.5]
     """
     options = ReadOptions(
-        sheet, separator, decimal, encoding, header_row, date_order, missing, types
+        *(sheet, separator, decimal, encoding, header_row, date_order, missing, types),
+        *(last_header_row, first_data_row),
     )
-    return _read(source, name, options, Training())
+    if model is None:
+        return _read(source, name, options, ModelColumns())
+    if not hasattr(model, "schema_"):
+        raise InputError("model must be a fitted BoostedConformalRegressor, such as result.model.")
+    table = read_new_rows(source, model.schema_, name=name, like=model.reading_, options=options)
+    return replace(table, frame=(model.reading_ or Reading()).with_gaps(table.frame))
 
 
 def read_new_rows(
@@ -89,44 +130,53 @@ def read_new_rows(
     schema: FeatureSchema,
     *,
     name: str | None = None,
-    like: Detected | None = None,
+    like: Reading | None = None,
     options: ReadOptions | None = None,
 ) -> Table:
     """Read rows to predict, giving each of the model's columns the type it had in training.
 
-    A few rows say little about a file's conventions. Where they leave the decimal mark or the
-    date order open, ``like``, the reading of the training file, settles it.
+    ``like`` is how the training file was read. Numbers are brought to its units and its codes
+    become gaps; it also settles the decimal mark and dates where a few rows leave them open.
     """
-    return _read(source, name, options or ReadOptions(), Training.of(schema, like))
+    return _read(source, name, options or ReadOptions(), ModelColumns.of(schema, like))
 
 
-def _read(source: Source, name: str | None, options: ReadOptions, training: Training) -> Table:
+def _read(source: Source, name: str | None, options: ReadOptions, model: ModelColumns) -> Table:
+    notes: list[str] = []
     try:
-        return _read_content(load_bytes(source), options, training)
+        raw, read = _raw_table(
+            unpack(load_bytes(source), options.sheet, notes), options, model, notes
+        )
+        return assemble(raw, options, read, model, notes)
     except InputError as error:
         if name is None:
             raise
         raise InputError(f"{name}: {error}") from error
 
 
-def _read_content(content: bytes, options: ReadOptions, training: Training) -> Table:
-    notes: list[str] = []
-    payload = unpack(content, options.sheet, notes)
+def _raw_table(
+    payload: Payload, options: ReadOptions, model: ModelColumns, notes: list[str]
+) -> tuple[RawTable, Detected]:
     read = Detected("text", sheets=payload.members, sheet=payload.member)
-    if payload.format == "parquet":
-        columns = read_parquet(payload.content, notes)
-        rows = np.arange(len(next(iter(columns.values())))) + 1
-        return assemble(columns, rows, options, replace(read, format="parquet"), training, notes)
+    if payload.format in _NAMED_COLUMNS:
+        name, reader = _NAMED_COLUMNS[payload.format]
+        return reader(payload.content, notes), replace(read, format=name)
     if payload.format == "text":
         grid, read = _split_text(payload.content, options, read, notes)
     else:
-        grid, sheets, sheet = read_sheet(payload, None if read.sheets else options.sheet, notes)
+        wanted = None if read.sheets else options.sheet
+        grid, sheets, sheet = read_sheet(payload, wanted, model.expected, notes)
         read = Detected("spreadsheet", read.sheets or sheets, read.sheet or sheet)
-    del content, payload
-    layout = find_table(grid, options.header_row, training.types, read.separator == SPACES, notes)
-    del grid
-    read = replace(read, header_row=layout.header_row)
-    return assemble(layout.columns, layout.lines, options, read, training, notes)
+    del payload
+    layout = find_table(grid, options, model.expected, read.separator == SPACES, notes)
+    return layout.table, replace(
+        read,
+        header_row=min(layout.header_lines, default=0),
+        last_header_row=max(layout.header_lines, default=None),
+        first_data_row=int(layout.table.lines[0]),
+        first_lines=layout.first_lines,
+        close_call=layout.close_call,
+    )
 
 
 def _split_text(
@@ -140,7 +190,8 @@ def _split_text(
     separator = options.separator or declared or separators.detect_separator(head)
     if separator in SEPARATORS and separator not in (",", options.separator):
         notes.append(f"Columns are separated by {SEPARATORS[separator]}.")
-    if (plain := quoting.unescaped(text, separator, notes)) is not text:
+    plain = quoting.unescaped(text, separator, notes)
+    if (plain := quoting.with_separators_quoted(plain, separator, notes)) is not text:
         text, head = plain, separators.first_lines(plain, options.header_row or 1)
     if separator == SPACES:
         grid = split_aligned(text, head)

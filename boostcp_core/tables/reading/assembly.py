@@ -1,21 +1,22 @@
 """Types every column and puts the frame and its notes together."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from boostcp_core.rows.features import FeatureSchema, require_columns
-from boostcp_core.tables.reading import limits, parquet
-from boostcp_core.tables.reading.cells import USUALLY_MISSING
-from boostcp_core.tables.reading.column_types import Cells, Column
-from boostcp_core.tables.reading.conventions import Choice, Conventions, settle
-from boostcp_core.tables.reading.header import clean_name
+from boostcp_core.rows.reading import Reading
+from boostcp_core.tables.reading import limits, stored_columns
+from boostcp_core.tables.reading.column_types import Cells, Column, RawTable
+from boostcp_core.tables.reading.conventions import Conventions, settle
 from boostcp_core.tables.reading.missing import column_of, marks_for
+from boostcp_core.tables.reading.names import clean_name
+from boostcp_core.tables.reading.plain_columns import plain_columns
 from boostcp_core.tables.reading.typed_columns import read_column
 from boostcp_core.tables.table import Detected, ReadOptions, Table
 from boostcp_core.wording import listing
@@ -25,101 +26,128 @@ _TYPES = {"category": "text", "duration": "time"}
 
 
 @dataclass(frozen=True)
-class Training:
-    """What a model knows of its columns, by their names as a file would give them."""
+class ModelColumns:
+    """What a model knows of its columns."""
 
     types: Mapping[str, str] = field(default_factory=dict)
     levels: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    names: Mapping[str, str] = field(default_factory=dict)  # as the model spells them
-    like: Detected | None = None
+    names: Mapping[str, str] = field(default_factory=dict)  # by each spelling that a file may have
+    reading: Reading = field(default_factory=Reading)
 
     @classmethod
-    def of(cls, schema: FeatureSchema, like: Detected | None) -> "Training":
-        features = {clean_name(f.column): f for f in schema.features if not f.part}
+    def of(cls, schema: FeatureSchema, reading: Reading | None) -> "ModelColumns":
+        features = [f for f in schema.features if not f.part]
+        reading = reading or Reading()
+        known = [*reading.columns, *(f.column for f in features)]
+        # Our own exports put an apostrophe before a name that a spreadsheet would run.
+        defused = {f"'{clean_name(name)}": name for name in known if name.startswith(tuple("=+-@"))}
         return cls(
-            {name: _TYPES.get(f.kind, f.kind) for name, f in features.items()},
-            {name: f.levels for name, f in features.items() if f.kind == "category"},
-            {name: f.column for name, f in features.items()},
-            like,
+            {f.column: _TYPES.get(f.kind, f.kind) for f in features},
+            {f.column: f.levels for f in features if f.kind == "category"},
+            defused | {clean_name(name): name for name in known},
+            reading,
         )
+
+    @property
+    def expected(self) -> dict[str, str]:
+        """The features' types, by their names as a file would give them."""
+        return {clean_name(name): kind for name, kind in self.types.items()}
 
 
 def assemble(
-    raw: Mapping[str, pa.Array],
-    lines: np.ndarray,
-    options: ReadOptions,
-    read: Detected,
-    training: Training,
-    notes: list[str],
+    raw: RawTable, options: ReadOptions, read: Detected, model: ModelColumns, notes: list[str]
 ) -> Table:
-    limits.check_shape(len(lines), len(raw))
+    limits.check_shape(len(raw.lines), len(raw.columns))
     chosen = options.types or {}
     marked = [name for name in map(column_of, options.missing or ()) if name]
-    require_columns(pd.DataFrame(columns=list(raw)), [*chosen, *marked])
-    if training.like:
-        own = [mark for mark in training.like.missing if mark.lower() not in USUALLY_MISSING]
-        options = replace(options, missing=[*(options.missing or ()), *own] or options.missing)
-    is_typed = read.format == "parquet"
-    texts = (
-        [parquet.as_text(c) for c in raw.values() if parquet.kind_of(c.type) == "text"]
-        if is_typed
-        else list(raw.values())
-    )
-    conventions = replace(settle(texts, options, read, training.like), levels=training.levels)
+    if chosen or marked:
+        require_columns(pd.DataFrame(columns=list(raw.columns)), [*chosen, *marked])
+    texts: Sequence[pa.Array] = list(raw.columns.values())
+    if raw.is_typed:
+        texts = [
+            stored_columns.as_text(c) for c in texts if stored_columns.kind_of(c.type) == "text"
+        ]
+    conventions = settle(texts, options, read, model.reading.decimal)
+
+    special = {*chosen, *marked, *raw.fractions, *model.names}
+    ordinary = {name: cells for name, cells in raw.columns.items() if name not in special}
+    has_shared_marks = len(marked) < len(options.missing or ())
+    plain = {} if raw.is_typed or has_shared_marks else plain_columns(ordinary, conventions)
 
     columns = {}
-    for name, values in raw.items():
-        kind = chosen.get(name) or training.types.get(name)
-        trained = name in training.types and name not in chosen
-        local = replace(conventions, missing=marks_for(name, options.missing))
-        cells = Cells(name, values, lines, local)
-        if is_typed:
-            column = _from_typed(cells, kind, trained)
-        else:
-            column = read_column(cells, kind, trained=trained)
-        if name in marked:  # so that new rows, too, have these marks in this column only
-            column = replace(column, marks=tuple(f"{name}={mark}" for mark in column.marks))
-        columns[training.names.get(name, name)] = column
+    for written in raw.columns:
+        name = model.names.get(written, written)
+        name = written if name in raw.columns else name
+        columns[name] = plain.get(written) or _column(
+            raw, written, name, conventions, options, model
+        )
+    readings = {name: column.reading for name, column in columns.items()}
 
     marks = tuple(dict.fromkeys(mark for column in columns.values() for mark in column.marks))
     if marks:
         where = listing([repr(name) for name, column in columns.items() if column.marks])
         notes.append(f"Read {listing([repr(mark) for mark in marks])} as missing in {where}.")
     notes += _column_notes(columns)
-    orders = [column.date_order for column in columns.values() if column.date_order]
+    orders = [reading.date_order for reading in readings.values() if reading.date_order]
     detected = replace(
         read,
-        decimal=None if is_typed else conventions.decimal.value,
+        decimal=None if raw.is_typed else conventions.decimal.value,
         date_order=orders[0] if orders else None,
         missing=marks,
         types={name: column.kind for name, column in columns.items()},
     )
-    return Table(pd.DataFrame({name: c.values for name, c in columns.items()}), notes, detected)
+    return Table(_frame(columns), notes, detected, Reading(detected.decimal, readings))
 
 
-def _from_typed(cells: Cells, kind: str | None, trained: bool) -> Column:
-    """A Parquet column keeps its type, unless that is overruled or it holds dates as text."""
-    values = cells.text
-    stored = parquet.kind_of(values.type)
-    if stored != "text":
-        exact = not pa.types.is_decimal(values.type) and not _is_long_id(values)
-        if exact and kind in (None, stored) and not cells.conventions.missing:
-            return parquet.typed_column(values)
-        written = Conventions(Choice(".", binding=True), None, False, cells.conventions.missing)
-        cells = replace(cells, conventions=written)
-        kind = kind or (stored if exact else None)
-    cells = replace(cells, text=parquet.as_text(values))
-    column = read_column(cells, kind, trained=trained)
-    if stored == "text" and kind is None and column.kind not in ("text", "date", "time"):
-        return read_column(cells, "text")
-    return column
+def _column(
+    raw: RawTable,
+    written: str,
+    name: str,
+    conventions: Conventions,
+    options: ReadOptions,
+    model: ModelColumns,
+) -> Column:
+    """The column that the file calls ``written``, and the model ``name``."""
+    chosen = (options.types or {}).get(written)
+    kind, is_feature = chosen or model.types.get(name), name in model.types and not chosen
+    trained = model.reading.columns.get(name)
+    missing = marks_for(written, options.missing)
+    if trained and trained.missing:
+        missing = [*(missing or ()), *trained.missing]
+    cells = Cells(
+        name,
+        raw.columns[written],
+        raw.lines,
+        conventions,
+        missing,
+        levels=model.levels.get(name),
+        trained=trained,
+        is_fraction=written in raw.fractions,
+    )
+    if raw.is_typed:
+        column = stored_columns.read_stored(cells, kind, is_feature, raw.labels.get(written))
+    else:
+        column = read_column(cells, kind, trained=is_feature)
+    if not missing:
+        return column
+    if written in map(column_of, options.missing or ()):
+        column = replace(column, marks=tuple(f"{name}={mark}" for mark in column.marks))
+    reading = replace(column.reading, missing=(*column.reading.missing, *missing))
+    return replace(column, reading=reading)
 
 
-def _is_long_id(values: pa.Array) -> bool:
-    """Whole numbers with gaps become floats, which hold 15 digits."""
-    if not pa.types.is_integer(values.type) or not 0 < values.null_count < len(values):
-        return False
-    return max(abs(end.as_py()) for end in pc.min_max(values).values()) >= 2**53
+def _frame(columns: Mapping[str, Column]) -> pd.DataFrame:
+    """Numbers go in as blocks, since pandas is slow to take columns one by one."""
+    blocks: dict[Any, list[str]] = defaultdict(list)
+    for name, column in columns.items():
+        blocks[column.values.dtype if column.kind == "number" else None].append(name)
+    parts = [
+        pd.DataFrame({name: columns[name].values for name in names})
+        if dtype is None
+        else pd.DataFrame(np.array([columns[n].values for n in names]).T, columns=names, copy=False)
+        for dtype, names in blocks.items()
+    ]
+    return parts[0] if len(parts) == 1 else pd.concat(parts, axis=1)[list(columns)]
 
 
 def _column_notes(columns: Mapping[str, Column]) -> list[str]:

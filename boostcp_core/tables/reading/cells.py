@@ -1,9 +1,10 @@
 """What single cells look like: a quick guess for finding the separator, header and footer."""
 
+import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
-from typing import Literal
+from typing import Any, Literal
 
 Look = Literal["empty", "missing", "number", "date", "boolean", "word"]
 
@@ -17,7 +18,17 @@ USUALLY_MISSING = (
     *PLAINLY_MISSING,
     *("none", "nil", "missing", "unknown", "undefined", "not available", "n.a", "n.d.", "k.a."),
     *("-", "--", "---", "–", "—", ".", "..", "...", "…", "*", "-nan", "0000-00-00"),
+    *(":", "/", "·", "**", "***", "....", "----", "n.v.", "n.c.", "n/d", "-.-"),
 )
+# How statistics offices mark a value that is withheld or lacking. Under a header they are units.
+WITHHELD = (
+    *(f"[{letter}]" for letter in "cuwxz"),
+    *(f"({letter})" for letter in ("-", "d", "n", "na", "s", "x", "z")),
+    *(f": {a}{b}" for a in "bcdemnpuz" for b in ("", *"bcdemnpuz")),
+)
+FLAG_LETTERS = "[bcdefinprsuz]{1,3}"  # Eurostat's: b for a break in the series, p for provisional
+FLAG_SIGN = r" ?(?:[*#†‡]{1,3}|\([a-zA-Z]\)|\[(?:[a-z]{1,2}|note \d+)\])"
+COUNT = r"[kKMB]|bn|mn|Cr|(?i:lakhs?|lacs?|crores?|thousand|million|billion)"
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MONTH_NAME = (
     "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
@@ -29,12 +40,16 @@ CURRENCY = (
 )
 UNIT = (
     "[%‰]|°[CF]?|[℃℉]|[kmµμ]?g|[kcmµμn]?m[²³]?|m?[lL]|m?s|min|h|[kM]?Wh?|[kMh]?Pa|lbs?|oz|ft|mph"
-    "|km/h|m/s|[kMGT]B|[kMG]?Hz|ppm"
+    "|m2|km/h|m/s|[kMGT]B|[kMG]?Hz|ppm"
 )
 
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_PLAIN_NUMBER = re.compile(r"-?\d{1,30}(?:\.\d{1,28})?")
 _NUMBER = re.compile(
     rf"[-+−(]?(?:(?:{CURRENCY})\s?)?[-+−(]?(?:\d{{1,3}}(?:[\s'’.,]\d{{3}})+|\d+|(?=[.,]\d))"
     rf"(?:[.,]\d*)?(?:[eE][-+]?\d+)?(?:\s?(?:{CURRENCY}|{UNIT}))?[-)]?|[-+]?(?i:inf|infinity)"
+    rf"|-?\d[\d.,]*(?:{FLAG_SIGN}| {FLAG_LETTERS})|(?:{CURRENCY})\s*-"
+    rf"|(?:(?:{CURRENCY})\s?\d[\d.,]*\s?|\d+[.,]\d+\s?|\d+\s(?=\w\w))(?:{COUNT})"
 )
 _DATE = re.compile(
     r"(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{4}-\d\d|\d{1,3}:\d\d"
@@ -49,7 +64,7 @@ _DATE = re.compile(
 def _look_of_short(cell: str) -> Look:
     if not cell:
         return "empty"
-    if cell.lower() in USUALLY_MISSING:
+    if cell.lower() in USUALLY_MISSING or (cell[:2] == ": " and cell in WITHHELD):
         return "missing"
     if _NUMBER.fullmatch(cell) or _NUMBER.fullmatch(unicodedata.normalize("NFKC", cell)):
         return "number"
@@ -59,6 +74,8 @@ def _look_of_short(cell: str) -> Look:
 
 
 def look(cell: str) -> Look:
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return "number"
     return _look_of_short(cell) if len(cell) <= 60 else "word"
 
 
@@ -69,3 +86,15 @@ def is_value(cell: str) -> bool:
 def quoted(text: str, most: int = 40) -> str:
     """``text`` as it is shown in a note."""
     return repr(text if len(text) <= most else f"{text[: most - 1]}…")
+
+
+def as_written(cell: Any) -> str:
+    """A typed cell in a spelling that can be read back in one way only."""
+    if isinstance(cell, float):
+        if cell.is_integer() and abs(cell) < 2**53:
+            return str(int(cell))
+        text = repr(cell)
+        return f"{text}0" if len(text) < 9 and _LIKE_THOUSANDS.fullmatch(text) else text
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return str(cell.date())
+    return str(cell)

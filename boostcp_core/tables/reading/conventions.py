@@ -1,16 +1,23 @@
 """Settles what one column alone may leave open: the decimal mark, and day or month first."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from boostcp_core.rows.reading import ColumnReading
 from boostcp_core.tables.reading.cells import look, quoted
-from boostcp_core.tables.reading.dates import Dates, parse_dates
+from boostcp_core.tables.reading.dates import Dates, in_century, likeliest_last_year, parse_dates
 from boostcp_core.tables.reading.grid import characters, filled, matches, spread
 from boostcp_core.tables.reading.numbers import Numbers, decimal_evidence, either_way, parse_numbers
 from boostcp_core.tables.table import DECIMALS, Detected, ReadOptions
+
+_BIRTH = re.compile(r"born|birth|(?<![a-z])dob(?![a-z])|geburt|naissance|nacimiento", re.I)
+_AS_TRAINED = "the training file was read that way"
 
 
 @dataclass(frozen=True)
@@ -25,36 +32,34 @@ class Conventions:
     """What holds for the whole file."""
 
     decimal: Choice
-    date_order: Choice | None
-    continental: bool  # semicolons or decimal commas, which go with day-first dates
-    missing: Sequence[str] | None
-    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # known to be real
+    continental: bool = False  # semicolons or decimal commas, which go with day-first dates
+    date_order: Callable[[], Choice | None] = lambda: None  # a search, made only if dates need it
 
 
 def settle(
-    columns: Sequence[pa.Array], options: ReadOptions, read: Detected, like: Detected | None
+    columns: Sequence[pa.Array], options: ReadOptions, read: Detected, trained: str | None
 ) -> Conventions:
-    """``read`` is what is known of this file so far, and ``like`` the training file's reading."""
+    """``read`` is what is known of this file so far; ``trained`` is a model's decimal mark."""
     if options.decimal:
         decimal = Choice(options.decimal, binding=read.format == "text")
     elif mark := decimal_evidence(columns):
         decimal = Choice(mark, f"other numbers in the file have a decimal {DECIMALS[mark]}")
-    elif like and like.decimal:
-        decimal = Choice(like.decimal, "the training file was read that way")
+    elif trained:
+        decimal = Choice(trained, _AS_TRAINED)
     elif read.separator == ";" and any(_has_open_comma(cells) for cells in columns):
         decimal = Choice(",", "files with semicolons mostly have decimal commas")
     else:
         decimal = Choice(".", "nothing in the file points to a decimal comma")
 
-    order = None
-    if options.date_order:
-        order = Choice(options.date_order, binding=True)
-    elif len(proven := _proven_orders(columns)) == 1:
-        order = Choice(proven.pop(), "other dates in the file can only be read that way")
-    elif like and like.date_order:
-        order = Choice(like.date_order, "the training file was read that way")
-    continental = read.separator == ";" or decimal.value == ","
-    return Conventions(decimal, order, continental, options.missing)
+    @cache
+    def date_order() -> Choice | None:
+        if options.date_order:
+            return Choice(options.date_order, binding=True)
+        if len(proven := _proven_orders(columns)) == 1:
+            return Choice(proven.pop(), "other dates in the file can only be read that way")
+        return None
+
+    return Conventions(decimal, read.separator == ";" or decimal.value == ",", date_order)
 
 
 def read_numbers(cells: pa.Array, conventions: Conventions, remarks: list[str]) -> Numbers:
@@ -70,13 +75,17 @@ def read_numbers(cells: pa.Array, conventions: Conventions, remarks: list[str]) 
         if other.count >= numbers.count + rescued:
             remarks.append(f"read with a decimal {DECIMALS[other_mark]}, unlike the other columns")
             return other
-        if not either_way(cells).any() and other.unit == numbers.unit:
+        if not (either_way(cells).any() or numbers.grouped or other.grouped):
             remarks.append("points and commas both serve as the decimal mark")
-            return Numbers(np.where(unread, other.values, numbers.values), None, numbers.unit)
+            return parse_numbers(
+                pc.replace_substring(cells, other_mark, choice.value), choice.value
+            )
         return max(numbers, other, key=lambda found: found.count)
     usual = choice.value == "." and not numbers.grouped and not conventions.continental
+    if usual or not (numbers.grouped or _may_be_thousands(cells, choice.value)):
+        return numbers
     sample = cells.take(spread(len(cells), 300))
-    if usual or parse_numbers(sample, other_mark).count < parse_numbers(sample, choice.value).count:
+    if parse_numbers(sample, other_mark).count < parse_numbers(sample, choice.value).count:
         return numbers
     open_cells = either_way(cells) & ~np.isnan(numbers.values)
     if open_cells.any() and parse_numbers(cells, other_mark).count >= numbers.count:
@@ -89,28 +98,64 @@ def read_numbers(cells: pa.Array, conventions: Conventions, remarks: list[str]) 
 
 
 def read_dates(
-    cells: pa.Array, conventions: Conventions, remarks: list[str]
+    cells: pa.Array, name: str, conventions: Conventions, trained: ColumnReading, remarks: list[str]
 ) -> tuple[np.ndarray, str | None]:
     """The dates, and the order of day and month where that played a part."""
     dates = parse_dates(cells)
     if dates.zoned:
         remarks.append("time zones were dropped, and each time is kept as its clock showed it")
-    orders, choice = dates.possible_orders(), conventions.date_order
-    if not orders:
-        return dates.values("day-first"), None
+    order = _order(cells, dates, conventions, trained.date_order, remarks)
+    years = dates.years(order or "day-first")
+    if not np.any(years < 100):
+        return dates.values(order or "day-first"), order
+    last = trained.last_year or likeliest_last_year(years, past=bool(_BIRTH.search(name)))
+    full = in_century(years[years < 100], last)
+    why = _AS_TRAINED if trained.last_year else "that keeps the dates closest together and to today"
+    span = " to ".join(dict.fromkeys(f"{year:.0f}" for year in (full.min(), full.max())))
+    remarks.append(f"the century of two-digit years was chosen to give {span}, because {why}")
+    return dates.values(order or "day-first", last), order
+
+
+def _order(
+    cells: pa.Array, dates: Dates, conventions: Conventions, trained: str | None, remarks: list[str]
+) -> str | None:
+    if not (orders := dates.possible_orders()):
+        return None
+    choice = conventions.date_order()
     if choice is not None and choice.binding:
-        return dates.values(choice.value), choice.value
-    example = quoted(cells[int(dates.open_order[dates.rows].argmax())].as_py())
+        return choice.value
+    if trained == "year-first" and not np.isnat(dates.values(trained))[filled(cells)].any():
+        return trained
     if len(orders) == 1:
-        remarks.append(f"dates are {orders[0]}, the only order that fits")
-        return dates.values(orders[0]), orders[0]
+        unlike = f", though they were {trained} in training" * (trained not in (None, orders[0]))
+        remarks.append(f"dates are {orders[0]}, the only order that fits{unlike}")
+        return orders[0]
+    if choice is None and trained:
+        choice = Choice(trained, _AS_TRAINED)
     if choice is None or choice.value not in (*orders, "year-first"):
         choice = _likelier_order(cells, dates, conventions)
+    example = quoted(cells[int(dates.open_order[dates.rows].argmax())].as_py())
     remarks.append(
         f"{example} can be read in two ways and was taken as {choice.value}, "
         f"because {choice.reason}; if not, set the date order"
     )
-    return dates.values(choice.value), choice.value
+    return choice.value
+
+
+def is_beyond_doubt(cells: pa.Array, conventions: Conventions) -> bool:
+    """Whether plain numbers can be read with the file's decimal mark, and no word of warning."""
+    choice = conventions.decimal
+    if choice.binding or (choice.value == "." and not conventions.continental):
+        return True
+    has_mark = choice.value.encode() in bytes(characters(cells))
+    return not has_mark or not _may_be_thousands(cells, choice.value)
+
+
+def _may_be_thousands(cells: pa.Array, mark: str) -> bool:
+    """Whether none of the first cells shows, as 2,5 does, that the mark is a decimal one."""
+    return not any(
+        re.fullmatch(rf"-?\d+[{mark}](?:\d\d?|\d{{4,}})", cell) for cell in cells[:8].to_pylist()
+    )
 
 
 def _has_open_comma(cells: pa.Array) -> bool:

@@ -1,5 +1,7 @@
 """Dates and times in their usual spellings, which one column may mix."""
 
+import datetime as dt
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,7 +39,8 @@ _OPEN_ORDER = (
     r"(?P<day>\d\d)\.(?P<month>\d\d)\.(?P<year>\d\d)",
 )
 _ORDERS = {"day-first": (0, 1, 2), "month-first": (0, 2, 1), "year-first": (2, 1, 0)}
-_LAST_SHORT_YEAR = 68  # of this century, as in POSIX
+_STOPWATCH = r"-?\d{1,3}:[0-5]\d[.,]\d+"  # minutes and seconds, as in 1:20.10
+_FUTURE_WEIGHT = 4  # tables hold the past far more often
 _SECOND = 10**6
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
 
@@ -52,12 +55,15 @@ class Dates:
     zoned: bool
     rows: np.ndarray  # the above are per distinct cell
 
-    def values(self, order: str) -> np.ndarray:
-        """NaT for what is no date."""
-        short = self.parts[0] < 100
-        swap = self.open_order & (short | (order != "year-first"))
-        year, month, day = np.where(swap, self.parts[list(_ORDERS[order])], self.parts)
-        year = np.where(year < 100, year + np.where(year > _LAST_SHORT_YEAR, 1900, 2000), year)
+    def years(self, order: str) -> np.ndarray:
+        """As written, for the distinct cells that are dates."""
+        years = self._ordered(order)[0]
+        return years[~np.isnan(years)]
+
+    def values(self, order: str, last_year: int = 2068) -> np.ndarray:
+        """NaT for what is no date. Years of two digits fall in the century up to ``last_year``."""
+        year, month, day = self._ordered(order)
+        year = in_century(year, last_year)
         months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
         days = months.astype("datetime64[D]") + np.nan_to_num(day - 1).astype(int)
         real = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
@@ -70,6 +76,36 @@ class Dates:
         counts = {order: int((~np.isnat(self.values(order))).sum()) for order in _ORDERS}
         best = [order for order in _ORDERS if counts[order] == max(counts.values()) > 0]
         return best[:-1] if len(best) > 1 and best[-1] == "year-first" else best
+
+    def _ordered(self, order: str) -> np.ndarray:
+        swap = self.open_order & ((self.parts[0] < 100) | (order != "year-first"))
+        return np.where(swap, self.parts[list(_ORDERS[order])], self.parts)
+
+
+def in_century(years: np.ndarray, last_year: int) -> np.ndarray:
+    return np.where(years < 100, last_year - (last_year - years) % 100, years)
+
+
+def likeliest_last_year(years: np.ndarray, *, past: bool) -> int:
+    """The end of the century that keeps the years closest together and to today."""
+    today, years = dt.date.today().year, np.unique(years)
+
+    def cost(last_year: int) -> float:
+        ahead = in_century(years, last_year) - today
+        return float(2 * np.ptp(ahead) + np.maximum(-ahead, _FUTURE_WEIGHT * ahead).mean())
+
+    return today if past else min(range(today, today + 100), key=cost)
+
+
+def last_year_around(dates: np.ndarray) -> int | None:
+    """The end of the century with the dates in its middle, or with the latest if they span more."""
+    years = dates[~np.isnat(dates)]
+    if not len(years):
+        return None
+    first, last = (
+        int(end.astype("datetime64[Y]").astype(int)) + 1970 for end in (years.min(), years.max())
+    )
+    return last + max(99 - (last - first), 0) // 2
 
 
 def iso_dates(cells: pa.Array) -> np.ndarray | None:
@@ -108,10 +144,21 @@ def parse_dates(cells: pa.Array) -> Dates:
     return Dates(parts, clock, open_order, zoned, encoded.indices.to_numpy())
 
 
-def parse_times(cells: pa.Array, *, within_day: bool = False) -> np.ndarray:
-    """Times of day and durations; NaT for what is neither."""
+def is_stopwatch(cells: pa.Array) -> bool:
+    return bool(matches(cells, _STOPWATCH).any())
+
+
+def parse_times(
+    cells: pa.Array, *, within_day: bool = False, stopwatch: bool = False
+) -> np.ndarray:
+    """Times of day and durations; NaT for what is neither.
+
+    On a ``stopwatch``, 1:20 is minutes and seconds, and 59.8 is seconds.
+    """
     encoded = cells.dictionary_encode()
     distinct = encoded.dictionary
+    if stopwatch:
+        distinct = pa.array([_with_hours(cell) for cell in distinct.to_pylist()], pa.string())
     found = pc.extract_regex(
         distinct, rf"(?i)^(?:(?P<days>-?\d{{1,5}}) days?,? \+?)?(?P<minus>-?){_CLOCK}$"
     )
@@ -137,6 +184,14 @@ def from_serial_numbers(days: np.ndarray) -> np.ndarray:
     plausible = (days >= 10_000) & (days < 100_000)
     seconds = (np.where(plausible, days, 0) * 86_400).round().astype(int).astype("timedelta64[s]")
     return np.where(plausible, _EXCEL_EPOCH + seconds, np.datetime64("NaT", "us"))
+
+
+def _with_hours(cell: str) -> str:
+    found = re.fullmatch(r"(-?)(?:(\d{1,3}):(?=\d\d))?([0-5]?\d)([.,]\d+)?", cell)
+    if not found:
+        return cell
+    hours, minutes = divmod(int(found[2] or 0), 60)
+    return f"{found[1]}{hours}:{minutes:02}:{found[3]:0>2}{found[4] or ''}"
 
 
 def _number(digits: pa.Array) -> np.ndarray:

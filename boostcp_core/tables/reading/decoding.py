@@ -8,6 +8,7 @@ from itertools import pairwise
 import charset_normalizer
 
 from boostcp_core.errors import InputError
+from boostcp_core.tables.reading.formats import SAVE_AS
 from boostcp_core.tables.table import ENCODINGS
 
 _SAMPLE_BYTES = 2**16
@@ -18,12 +19,8 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_OTHER_FORMATS = {
-    rb"%PDF-": "a PDF",
-    rb"\s*(?:\[\s*\{|\{\s*\"[^\"\n]*\"\s*:)": "JSON",
-    rb"(?i)\s*<(?:!doctype|html|\?xml|table)\b": "a web page or XML",
-}
-_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
+_MARKUP = re.compile(rb"(?i)\s*<(?:!doctype|html|\?xml|table)\b")
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 # What other code pages look like when read as Western European.
 _NOT_WESTERN = re.compile(r"[^\0-\x7f]{4}|[a-zA-Z][¡-¬®-³¶-¹»-¿†‡ˆ‰‹›ƒ„‚˜™][a-zA-Z]|[a-z][ŠŽŸ]")
@@ -34,6 +31,9 @@ _HANJA_BY_HANGUL = re.compile("[가-힣][一-鿿]|[一-鿿][가-힣]")
 def to_utf8(content: bytes, chosen: str | None, notes: list[str]) -> tuple[bytes, str]:
     """The text, and the name of the encoding that it was in."""
     encoding = chosen or _marked_encoding(content) or "utf-8"
+    if not chosen and encoding.endswith(("-le", "-be")):  # zeros may also be binary numbers
+        sample = content[:_SAMPLE_BYTES].decode(encoding, "replace").replace("\ufffd", "\1")
+        _require_table_text(sample.encode())
     if encoding != "utf-8":
         content = _recode(content, encoding)
     _require_table_text(content[:_SAMPLE_BYTES].removeprefix(codecs.BOM_UTF8))
@@ -73,11 +73,11 @@ def _recode(content: bytes, encoding: str) -> bytes:
 
 
 def _require_table_text(sample: bytes) -> None:
-    for pattern, name in _OTHER_FORMATS.items():
-        if re.match(pattern, sample):
-            raise InputError(f"The file is {name}: save the table as CSV, xlsx or Parquet.")
-    if len(_CONTROL.findall(sample)) > len(sample) / 100:
-        raise InputError("The file is not a table: use CSV or other text, xlsx, xls or Parquet.")
+    if _MARKUP.match(sample):
+        raise InputError(f"The file is a web page or XML: {SAVE_AS}")
+    sample = sample.rstrip(b"\0")  # some programs fill the last block up
+    if len(_CONTROL.findall(sample)) > max(len(sample) / 100, 1):
+        raise InputError(f"The file is not a table in any format that can be read: {SAVE_AS}")
 
 
 def _from_legacy(content: bytes, notes: list[str]) -> tuple[bytes, str]:

@@ -19,6 +19,7 @@ from boostcp_core.wording import count
 
 _NO_SEPARATOR = "\x1f"
 _MOST_ODD_ROWS = 2_000
+_PADDING = b' \t\v\f"'  # a quoted cell may hold any of them
 _BLOCK_BYTES = 2**24
 
 
@@ -68,8 +69,10 @@ def _split_regular(text: bytes, separator: str, width: int) -> Grid | None:
     rows, columns = table.num_rows, table.columns
     del table
     limits.check_shape(rows, width, spare_rows=limits.SPARE_ROWS)
+    bare = text.isascii() and not any(pad in text for pad in _PADDING if pad != ord(separator))
     for index, column in enumerate(columns):  # one at a time, so that memory never doubles
-        columns[index] = trimmed(column.combine_chunks())
+        cells = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+        columns[index] = cells if bare else trimmed(cells)
     grid = Grid(columns, np.full(rows, width), np.arange(1, rows + 1))
     if not odd:
         return grid

@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 
 from boostcp_core.tables.reading.cells import is_value, look, quoted
 from boostcp_core.tables.reading.grid import Grid, characters, flags, matches
-from boostcp_core.tables.reading.header import Profile
 from boostcp_core.tables.reading.numbers import parse_numbers
+from boostcp_core.tables.reading.profile import Profile
 from boostcp_core.wording import count
 
 _MOST_ROWS = 30
@@ -23,13 +23,16 @@ _REMARK = re.compile(r"[#*©(\[`]|\w+:|(?:source|note|generated|exported|end of)
 
 def find_end(body: Grid, profile: Profile, notes: list[str]) -> int:
     """How many of the rows under the header are data."""
+    whole, body = body, body.view()
     start = max(len(body) - _MOST_ROWS, 1)
     tail = dict(enumerate(body.rows(np.arange(start, len(body))), start))
     end = len(body)
     found = []
     while end > start:
         position, row = end - 1, tail[end - 1]
-        if _is_remark(body, position, tail, profile):
+        if not any(row):
+            break
+        if _is_remark(body, position, tail, profile) and _is_all_in(row, whole, position):
             what = "a remark under the table"
         elif _is_summary(body, position, row, profile):
             what = "a row of totals"
@@ -41,6 +44,11 @@ def find_end(body: Grid, profile: Profile, notes: list[str]) -> int:
     notes += reversed(found)
     _warn_of_subtotals(body, end, notes)
     return end
+
+
+def _is_all_in(row: list[str], whole: Grid, position: int) -> bool:
+    """Whether a wide table's row has nothing in the columns that the view leaves out."""
+    return sum(map(bool, whole.rows(np.array([position]))[0])) == sum(map(bool, row))
 
 
 def _is_remark(body: Grid, position: int, tail: dict[int, list[str]], profile: Profile) -> bool:

@@ -1,7 +1,7 @@
 """A file's cells as text, before anything is known of headers or types."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from boostcp_core.tables.reading import limits
 
 _BATCH_ROWS = 2_000
+_FIRST_COLUMNS, _LAST_COLUMNS = 40, 20
 _PADDING = " \t\n\r\v\f\xa0\u2007\u2009\u202f\u3000\u200b\ufeff"
 
 
@@ -21,6 +22,7 @@ class Grid:
     columns: list[pa.Array]
     widths: np.ndarray  # how many cells each row came with
     lines: np.ndarray  # where each row starts in the file, from 1
+    fractions: frozenset[int] = frozenset()  # the columns that a workbook shows as percentages
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]]) -> "Grid":
@@ -46,7 +48,18 @@ class Grid:
     def __len__(self) -> int:
         return len(self.widths)
 
+    def view(self) -> "Grid":
+        """The first and last columns of a wide grid, which are enough to judge its rows by."""
+        if len(self.columns) <= _FIRST_COLUMNS + _LAST_COLUMNS:
+            return self
+        rest = (c for c in reversed(self.columns[_FIRST_COLUMNS:]) if len(characters(c)))
+        last = list(islice(rest, _LAST_COLUMNS))[::-1]
+        return Grid([*self.columns[:_FIRST_COLUMNS], *last], self.widths, self.lines)
+
     def rows(self, positions: np.ndarray) -> list[list[str]]:
+        if len(positions) == 1:
+            position = int(positions[0])
+            return [[column[position].as_py() for column in self.columns]]
         wanted = pa.array(positions, pa.int64())
         columns = (column.take(wanted).to_pylist() for column in self.columns)
         return [list(row) for row in zip(*columns, strict=True)]
@@ -54,15 +67,23 @@ class Grid:
     def keep(self, kept: np.ndarray) -> "Grid":
         """The rows where ``kept`` is true; one unbroken run of them is not copied."""
         positions = np.flatnonzero(kept)
+        if len(positions) == len(self):
+            return self
         if len(positions) and positions[-1] - positions[0] + 1 == len(positions):
-            columns = [c.slice(positions[0], len(positions)) for c in self.columns]
+            columns = [c.slice(int(positions[0]), len(positions)) for c in self.columns]
         else:
             mask = pa.array(kept)
             columns = [c.filter(mask) for c in self.columns]
-        return Grid(columns, self.widths[kept], self.lines[kept])
+        return replace(self, columns=columns, widths=self.widths[kept], lines=self.lines[kept])
 
-    def filled_per_row(self) -> np.ndarray:
-        return sum((filled(column) for column in self.columns), np.zeros(len(self), np.int16))
+    def used_rows(self) -> np.ndarray:
+        """Which rows have anything in them."""
+        used = np.zeros(len(self), bool)
+        for column in self.columns:
+            used |= filled(column)
+            if used.all():
+                break
+        return used
 
 
 def blanks(rows: int) -> pa.Array:
@@ -70,11 +91,27 @@ def blanks(rows: int) -> pa.Array:
 
 
 def filled(cells: pa.Array) -> np.ndarray:
-    return pc.binary_length(cells).to_numpy() > 0
+    ends = _ends(cells)
+    return ends[1:] > ends[:-1]
+
+
+def lengths(cells: pa.Array) -> np.ndarray:
+    """In bytes."""
+    ends = _ends(cells)
+    return ends[1:] - ends[:-1]
+
+
+def nulled(cells: pa.Array, gaps: np.ndarray) -> pa.Array:
+    """The cells with nulls at ``gaps``; their text is not copied."""
+    if not gaps.any():
+        return cells
+    valid = np.packbits(np.concatenate([np.ones(cells.offset, bool), ~gaps]), bitorder="little")
+    buffers = [pa.py_buffer(valid), *cells.buffers()[1:]]
+    return pa.Array.from_buffers(cells.type, len(cells), buffers, offset=cells.offset)
 
 
 def flags(mask: pa.Array) -> np.ndarray:
-    return mask.fill_null(False).to_numpy(zero_copy_only=False)
+    return (mask.fill_null(False) if mask.null_count else mask).to_numpy(zero_copy_only=False)
 
 
 def matches(cells: pa.Array, pattern: str) -> np.ndarray:
@@ -84,11 +121,17 @@ def matches(cells: pa.Array, pattern: str) -> np.ndarray:
 
 def characters(cells: pa.Array) -> memoryview:
     """The cells' bytes run together: one scan of these can rule out work on every cell."""
-    _, offsets, data = cells.buffers()
+    data = cells.buffers()[2]
     if data is None or len(cells) == 0:
         return memoryview(b"")
-    ends = np.frombuffer(offsets, np.int32, cells.offset + len(cells) + 1)
-    return memoryview(data)[ends[cells.offset] : ends[-1]]
+    ends = _ends(cells)
+    return memoryview(data)[ends[0] : ends[-1]]
+
+
+def last_bytes(cells: pa.Array) -> np.ndarray:
+    """Of the cells that are not empty."""
+    ends = _ends(cells)
+    return np.frombuffer(characters(cells), np.uint8)[ends[1:][filled(cells)] - ends[0] - 1]
 
 
 def trimmed(cells: pa.Array) -> pa.Array:
@@ -99,3 +142,10 @@ def trimmed(cells: pa.Array) -> pa.Array:
 def spread(count: int, most: int) -> np.ndarray:
     """Up to ``most`` positions, evenly from the first of ``count`` to the last."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def _ends(cells: pa.Array) -> np.ndarray:
+    """Where the first cell starts and each cell ends, in the bytes of a column of text."""
+    if len(cells) == 0:
+        return np.zeros(1, np.int32)
+    return np.frombuffer(cells.buffers()[1], np.int32, len(cells) + 1, 4 * cells.offset)

@@ -1,102 +1,149 @@
 """Cuts the table out of a grid: its names and its rows, with a note on all that is left out."""
 
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from boostcp_core.errors import InputError
-from boostcp_core.tables.reading.cells import is_value, quoted
+from boostcp_core.tables.reading.cells import is_value, look, quoted
+from boostcp_core.tables.reading.column_types import RawTable
 from boostcp_core.tables.reading.footer import find_end
-from boostcp_core.tables.reading.grid import Grid, characters, filled, flags, matches
-from boostcp_core.tables.reading.header import (
-    Profile,
-    clean_name,
-    distinct_names,
-    find_header,
-    is_comment,
-    is_units_row,
-)
+from boostcp_core.tables.reading.grid import Grid, blanks, characters, filled, flags, matches
+from boostcp_core.tables.reading.header import Top, TopRows
+from boostcp_core.tables.reading.known_header import known_top, start_of_rows
+from boostcp_core.tables.reading.names import clean_name, distinct_names
+from boostcp_core.tables.reading.profile import Profile, is_comment
+from boostcp_core.tables.table import Line, ReadOptions, Role
 from boostcp_core.wording import count, listing
 
-_RULE = r"[-=+:| ]*[-=]{3}[-=+:| ]*"  # a line drawn under a header
+_RULE = r"[-=+:| ]*[-=]{3}[-=+:| ]*"  # a line drawn under a table
+_SHOWN_ABOVE, _SHOWN_DATA, _SHOWN_CELLS = 12, 3, 8  # of the first lines
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    columns: dict[str, pa.Array]
-    lines: np.ndarray
-    header_row: int  # 0 for none
+    table: RawTable
+    header_lines: list[int]
+    first_lines: tuple[Line, ...]
+    close_call: bool
 
 
 def find_table(
-    grid: Grid, header_row: int | None, expected: Collection[str], spaced: bool, notes: list[str]
+    grid: Grid, options: ReadOptions, expected: Mapping[str, str], spaced: bool, notes: list[str]
 ) -> Layout:
-    """``expected`` names columns that the caller knows of; ``spaced`` text has no empty cells."""
-    used = grid.filled_per_row() > 0
+    """``expected`` has a model's types, by name; ``spaced`` text has no empty cells."""
+    used = grid.used_rows()
     if not used.any():
         raise InputError("The file is empty.")
     empty_lines = grid.lines[~used]
     grid = grid.keep(used)
-    profile = Profile.of(grid)
-    if header_row is None:
-        header, start = find_header(grid, profile, expected, notes)
-    else:
-        header, start = _chosen_header(grid, header_row)
-    _note_top(grid, header, start, header_row is None, notes)
+    profile = Profile.of(grid.view())
+    rows = TopRows(grid, profile, spaced)
+    top = _chosen_top(rows, options, expected, notes)
+    _note_top(grid, top, options.header_row is None, notes)
 
-    names = [""] * len(grid.columns) if header is None else grid.rows(np.array([header]))[0]
-    body = grid.keep(np.arange(len(grid)) >= start)
+    names = top.names or (rows.names(top.header) if top.header else [""] * len(grid.columns))
+    body = grid.keep(np.arange(len(grid)) >= top.start)
     body = _without_inserts(body, names, profile, notes)
     if not len(body):
         raise InputError("The file has column names but no rows under them.")
     if empty := int(np.sum(empty_lines > body.lines[0])):
         notes.append(f"Left out {count(empty, 'empty row')}.")
     body = body.keep(np.arange(len(body)) < find_end(body, profile, notes))
-    _refuse_second_table(body, profile, empty_lines)
+    _refuse_second_table(body.view(), profile, empty_lines)
 
     width = profile.width
-    if header is not None:
-        names, width = _fitted_names(names, int(grid.widths[header]), body, notes)
+    if top.header:
+        names, width = _fitted_names(names, int(grid.widths[top.header].max()), body, notes)
+    if spaced:
+        body = _without_margin_notes(body, width, notes)
     _check_row_lengths(body, names, width, spaced, notes)
-    columns = _named_columns(body, names, expected, notes)
-    return Layout(columns, body.lines, 0 if header is None else int(grid.lines[header]))
+    kept = _named_columns(body, names, width, expected, notes)
+    columns = {name: body.columns[index] for name, index in kept.items()}
+    fractions = {name for name, index in kept.items() if index in grid.fractions}
+    return Layout(
+        RawTable(columns, body.lines, fractions=fractions),
+        [int(grid.lines[position]) for position in top.header],
+        _first_lines(grid, top, body.lines),
+        top.close_call,
+    )
 
 
-def _chosen_header(grid: Grid, header_row: int) -> tuple[int | None, int]:
-    if header_row == 0:
-        return None, 0
-    found = np.flatnonzero(grid.lines == header_row)
+def _chosen_top(
+    rows: TopRows, options: ReadOptions, expected: Mapping[str, str], notes: list[str]
+) -> Top:
+    """What the user chose, and for the rest what the rows show."""
+    lines, first, last = rows.lines, options.header_row, options.last_header_row
+    if first is None:
+        top = (known_top(rows.grid, expected) if expected else None) or rows.find(notes)
+    elif first == 0:
+        top = Top(range(0), 0)
+    else:
+        header = range(_position(lines, first), _position(lines, last or first) + 1)
+        names, top = rows.names(header, whole=True), rows.under(header)
+        start = start_of_rows(rows.grid, header.stop, names, expected) if expected else top.start
+        top = replace(top, start=start, names=names)
+    if options.first_data_row is None:
+        return top
+    start = int(np.searchsorted(lines, options.first_data_row))
+    if start == len(lines):
+        raise InputError(
+            f"The file ends before line {options.first_data_row:,}, so the data cannot start there."
+        )
+    if start < top.header.stop:
+        return Top(range(top.header.start, start), start)
+    return replace(top, start=start, close_call=False)
+
+
+def _position(lines: np.ndarray, line: int) -> int:
+    found = np.flatnonzero(lines == line)
     if not len(found):
         raise InputError(
-            f"Line {header_row:,} is empty or past the end of the file, so it cannot be the header."
+            f"Line {line:,} is empty or past the end of the file, so it cannot be the header."
         )
-    return int(found[0]), int(found[0]) + 1
+    return int(found[0])
 
 
-def _note_top(grid: Grid, header: int | None, start: int, guessed: bool, notes: list[str]) -> None:
-    if skipped := (start if header is None else header):
+def _note_top(grid: Grid, top: Top, guessed: bool, notes: list[str]) -> None:
+    if skipped := (top.header.start if top.header else top.start):
         title = next(cell for cell in grid.rows(np.array([0]))[0] if cell)
         notes.append(f"Left out {count(skipped, 'line')} above the table, from {quoted(title)}.")
-    if header is None and guessed:
+    if len(top.header) > 1:
+        notes.append(f"Joined {_lines(grid.lines[top.header])} into the columns' names.")
+    if top.header and top.header.stop < top.start:
+        between = _lines(grid.lines[top.header.stop : top.start])
+        notes.append(f"Left out ruled lines, units, details or further names: {between}.")
+    if not top.header and guessed:
         notes.append(
-            f"Found no header, since line {grid.lines[start]:,} looks like the rows below it; "
+            f"Found no header, since line {grid.lines[top.start]:,} looks like the rows below it; "
             "columns are named by their position."
         )
 
 
+def _first_lines(grid: Grid, top: Top, data_lines: np.ndarray) -> tuple[Line, ...]:
+    """The header, the lines just above the data and the first of those, each with its role."""
+    near = range(max(top.start - _SHOWN_ABOVE, 0), min(top.start + _SHOWN_DATA, len(grid)))
+    positions = sorted({*top.header, *near})
+    rows = replace(grid, columns=grid.columns[: _SHOWN_CELLS + 1]).rows(np.array(positions))
+    shown = []
+    for position, row in zip(positions, rows, strict=True):
+        line = int(grid.lines[position])
+        role: Role = "data" if line in data_lines[:_SHOWN_DATA] else "left out"
+        cells = row[: min(grid.widths[position], _SHOWN_CELLS)]
+        cells += ["…"] * any(row[_SHOWN_CELLS:])
+        shown.append(Line(line, "header" if position in top.header else role, tuple(cells)))
+    return tuple(shown)
+
+
 def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list[str]) -> Grid:
-    """Drops a row of units, ruled lines, comments and repeats of the header."""
+    """Drops a closing rule, comments and repeats of the header."""
     if not len(body):
         return body
     first = body.columns[0]
-    units = np.zeros(len(body), bool)
-    if any(names) and len(body) > 1:
-        (row,) = body.rows(np.array([0]))
-        units[0] = is_units_row(row, profile) or profile.is_all_names(row)
     comments = is_comment(body) & ~matches(first, r"#[\w/]+[!?]|#N/?[AV]")
     comments &= ~(matches(first, "#{4,}") & (body.widths == profile.width))  # a narrow Excel cell
     if profile.looks[0] == "word":  # #1 and #ff0000 are values
@@ -104,9 +151,8 @@ def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list
             matches(first, "# .*") & (comments.mean() < 0.5)
         )
     kinds = {
-        "a row of units or further names": units,
         "comments": comments,
-        "ruled lines": _ruled(body),
+        "ruled lines": _ruled(body.view()),
         "repeats of the header": _repeats(body, names),
     }
     dropped = np.zeros(len(body), bool)
@@ -114,7 +160,25 @@ def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list
         if rows.any():
             notes.append(f"Left out {what}: {_lines(body.lines[rows])}.")
             dropped |= rows
-    return body.keep(~dropped) if dropped.any() else body
+    return body.keep(~dropped)
+
+
+def _without_margin_notes(body: Grid, width: int, notes: list[str]) -> Grid:
+    """Drops words such as Provisional that follow the last number of some aligned rows."""
+    long = np.flatnonzero(body.widths > width)
+    if not 0 < len(long) < len(body) / 2:
+        return body
+    rows = body.rows(long)
+    for row in rows:
+        ends_in_value = all(look(cell) != "word" for cell in row[1:width])
+        if not ends_in_value or width < 2 or look(row[width]) != "word":
+            return body
+    remark = quoted(" ".join(rows[0][width:]).strip())
+    notes.append(
+        f"Left out remarks after the last column, such as {remark}: {_lines(body.lines[long])}."
+    )
+    columns = [*body.columns[:width], *[blanks(len(body))] * (len(body.columns) - width)]
+    return replace(body, columns=columns, widths=np.minimum(body.widths, width))
 
 
 def _ruled(body: Grid) -> np.ndarray:
@@ -126,7 +190,8 @@ def _ruled(body: Grid) -> np.ndarray:
 
 
 def _repeats(body: Grid, names: list[str]) -> np.ndarray:
-    same = np.full(len(body), sum(not is_value(name) for name in names if name) > 1)
+    words = (name for name in names if name and not is_value(name))
+    same = np.full(len(body), len(list(islice(words, 2))) > 1)
     for column, name in zip(body.columns, names, strict=True):
         if not same.any():
             break
@@ -158,7 +223,8 @@ def _fitted_names(
         and filled(body.columns[width]).any()
     ):
         first = body.columns[0]
-        if len(first.unique()) == len(first) and not re.search(rb"[.,]", characters(first)):
+        measured = matches(first, r"[-+]?\d*[.,]\d+").any()
+        if len(first.unique()) == len(first) and not measured:
             notes.append(
                 "The header is one name short, as R writes it, so the first column was taken "
                 "for row names."
@@ -173,7 +239,8 @@ def _check_row_lengths(
     long = np.zeros(len(body), bool)
     for column in body.columns[width:]:
         long |= filled(column)
-    last = max(i for i, c in enumerate(body.columns) if names[i] or len(characters(c)))
+    backwards = reversed(range(len(names)))
+    last = next(i for i in backwards if names[i] or len(characters(body.columns[i])))
     short = body.widths < min(width, last + 1)
     wrong = long | short if spaced else long
     if wrong.any():
@@ -191,9 +258,9 @@ def _check_row_lengths(
 
 
 def _named_columns(
-    body: Grid, names: list[str], expected: Collection[str], notes: list[str]
-) -> dict[str, pa.Array]:
-    """New rows keep their empty columns: one row with a gap is still a row to predict."""
+    body: Grid, names: list[str], width: int, expected: Mapping[str, str], notes: list[str]
+) -> dict[str, int]:
+    """Each name's column. New rows keep their empty ones: a row with a gap is still to predict."""
     kept = [
         index
         for index, column in enumerate(body.columns)
@@ -201,11 +268,12 @@ def _named_columns(
         or (expected and names[index])
         or (not names[index] and f"column {index + 1}" in expected)
     ]
-    if dropped := sorted(set(range(len(names))) - set(kept)):
+    reach = min(max(width, int(body.widths.max())), len(names))  # a title's words may go further
+    if dropped := sorted(set(range(reach)) - set(kept)):
         named = listing([quoted(clean_name(names[i])) for i in dropped if names[i]])
         notes.append(f"Left out {count(len(dropped), 'empty column')}{named and ': '}{named}.")
     distinct = distinct_names([names[index] for index in kept], kept, notes)
-    return {name: body.columns[index] for name, index in zip(distinct, kept, strict=True)}
+    return dict(zip(distinct, kept, strict=True))
 
 
 def _lines(lines: np.ndarray) -> str:

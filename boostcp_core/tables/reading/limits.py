@@ -13,6 +13,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 
 SPARE_ROWS = 1_000  # titles, the header and footers are rows of the file but not of the table
+PARSED_CELL_BYTES = 64  # what the parser of a workbook, or of JSON, holds for each cell
 _CHUNK_BYTES = 4 * 2**20
 _NUMBER_BYTES = 8
 _LINES_PER_ROW = 10  # at the row limit, counting line breaks inside quotes

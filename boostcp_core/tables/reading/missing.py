@@ -1,6 +1,7 @@
 """Empties the cells that spell "missing"."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -8,8 +9,10 @@ import pyarrow.compute as pc
 
 from boostcp_core.tables.reading.column_types import Cells
 from boostcp_core.tables.reading.conventions import read_numbers
-from boostcp_core.tables.reading.grid import characters, filled, flags
+from boostcp_core.tables.reading.grid import characters, filled, flags, last_bytes
 from boostcp_core.tables.reading.numbers import parse_numbers
+
+_EMPTY = pa.scalar("")
 
 
 def column_of(mark: str) -> str:
@@ -29,10 +32,10 @@ def marks_for(name: str, chosen: Sequence[str] | None) -> Sequence[str] | None:
 
 def without_marks(cells: Cells, usual: tuple[str, ...]) -> tuple[pa.Array, tuple[str, ...]]:
     """The cells with every mark for "missing" emptied, and the marks that were met."""
-    text, chosen = cells.text, cells.conventions.missing or ()
+    text, chosen = cells.text, cells.missing or ()
     gaps = np.zeros(len(text), bool)
     if usual and _may_hold_marks(text):
-        gaps |= flags(pc.is_in(pc.utf8_lower(text), pa.array(usual)))
+        gaps |= flags(pc.is_in(pc.utf8_lower(text), _as_array(usual)))
     if chosen:
         gaps |= flags(pc.is_in(text, pa.array(chosen, pa.string())))
         codes = parse_numbers(pa.array(chosen, pa.string()), ".").values
@@ -41,10 +44,16 @@ def without_marks(cells: Cells, usual: tuple[str, ...]) -> tuple[pa.Array, tuple
     gaps &= filled(text)
     if not gaps.any():
         return text, ()
-    return pc.if_else(gaps, "", text), tuple(text.filter(gaps).unique().to_pylist())
+    mask = pa.array(gaps)
+    return pc.if_else(mask, _EMPTY, text), tuple(text.filter(mask).unique().to_pylist())
+
+
+@lru_cache(maxsize=32)
+def _as_array(marks: tuple[str, ...]) -> pa.Array:
+    return pa.array(marks)
 
 
 def _may_hold_marks(text: pa.Array) -> bool:
     if bytes(characters(text)).translate(None, b"0123456789.-"):
         return True
-    return bool(flags(pc.or_(pc.ends_with(text, "."), pc.ends_with(text, "-"))).any())
+    return bool(np.any(last_bytes(text) < ord("0")))

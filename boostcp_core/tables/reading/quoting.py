@@ -3,7 +3,12 @@
 import re
 from itertools import islice
 
-from boostcp_core.tables.reading.separators import detect_separator, first_lines
+from boostcp_core.tables.reading.separators import (
+    detect_separator,
+    first_lines,
+    split_lines,
+    usual_width,
+)
 from boostcp_core.tables.table import SPACES
 
 _WRAPPED = re.compile(rb'^"((?:[^"\n]|"")*+)"$', re.MULTILINE)
@@ -42,6 +47,35 @@ def unescaped(text: bytes, separator: str | None, notes: list[str]) -> bytes:
         lambda cell: _ESCAPE.sub(lambda escape: escape[1].replace(b'"', b'""'), cell[0]),
         text,
     )
+
+
+def with_separators_quoted(text: bytes, separator: str | None, notes: list[str]) -> bytes:
+    """Quotes the cells in which a backslash escapes the separator, as MySQL and Hive write them.
+
+    It is an escape only if that gives those lines as many cells as the others have.
+    """
+    if separator in (None, SPACES) or b"\\" + (mark := str(separator).encode()) not in text:
+        return text
+    between = re.escape(mark)
+    cell = re.compile(rb"(?<![^\n%b])(?:%b|(?:[^\n\\%b]|\\.)++)" % (between, _DOUBLING, between))
+
+    def requoted(found: re.Match[bytes]) -> bytes:
+        if found[0].startswith(b'"') or b"\\" + mark not in found[0]:
+            return found[0]
+        return b'"%b"' % re.sub(rb"\\([\\%b])" % between, rb"\1", found[0]).replace(b'"', b'""')
+
+    def widths(lines: list[bytes]) -> list[int]:
+        return [len(row) for row in split_lines([line.decode() for line in lines], str(separator))]
+
+    head = first_lines(text, 1)
+    plain = [line for line in head if f"\\{separator}" not in line] or head
+    width = usual_width(split_lines(plain, str(separator)))
+    found = islice(re.finditer(rb"^.*\\%b.*$" % between, text, re.MULTILINE), _SAMPLE_LINES)
+    lines = [line[0] for line in found]
+    if widths([cell.sub(requoted, n) for n in lines]).count(width) <= widths(lines).count(width):
+        return text
+    notes.append("A backslash before a separator was taken as an escape, and dropped.")
+    return cell.sub(requoted, text)
 
 
 def _well_quoted(lines: list[bytes], separator: str | None, quoted: bytes) -> int:

@@ -5,11 +5,14 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+import numpy as np
+
 from boostcp_core.tables.reading.cells import is_value
 from boostcp_core.tables.table import SPACES
 
 _SAMPLE_BYTES = 2**20
 _SAMPLE_LINES = 150
+_LONG_LINE, _SAMPLE_LONG_LINES = 3_000, 12
 _SAMPLE_CELLS = 40  # of each row
 # Breaks ties. Commas and spaces come last, because they also turn up inside cells.
 _PREFERENCE = {"\t": 0.03, ";": 0.02, "|": 0.01, ",": 0.0, SPACES: -0.25}
@@ -30,7 +33,20 @@ def first_lines(text: bytes, start: int) -> list[str]:
     lines = lines[start - 1 :] if any(lines[start - 1 :]) else lines
     lines = [line for line in lines if line.strip() and not line.startswith("```")]
     plain = [line for line in lines if not line.startswith("#")]
-    return (plain if len(plain) > 1 else lines)[:_SAMPLE_LINES]
+    lines = (plain if len(plain) > 1 else lines)[:_SAMPLE_LINES]
+    long_lines = np.cumsum([len(line) > _LONG_LINE for line in lines])
+    return lines[: np.searchsorted(long_lines, _SAMPLE_LONG_LINES) + 1]
+
+
+def first_line_of_values(lines: list[str]) -> int:
+    """Where three lines in a row are mostly values between spaces; 0 if nowhere."""
+    run = 0
+    for position, line in enumerate(lines):
+        words = line.split(maxsplit=_SAMPLE_CELLS)[:_SAMPLE_CELLS]
+        run = run + 1 if sum(map(is_value, words)) * 2 >= len(words) > 1 else 0
+        if run == 3:
+            return position - 2
+    return 0
 
 
 def split_lines(lines: list[str], separator: str) -> list[list[str]]:
@@ -56,6 +72,8 @@ def detect_separator(lines: list[str]) -> str | None:
         if spaced[0] == 1 or len(set(spaced)) > 1:
             return None
     scores = {separator: _score(lines, separator) for separator in _PREFERENCE}
+    if start := first_line_of_values(lines):  # prose above them says nothing of the columns
+        scores[SPACES] = max(scores[SPACES], _score(lines[start - 1 :], SPACES))
     best = max(scores, key=scores.__getitem__)
     return best if scores[best] > 0 else None
 

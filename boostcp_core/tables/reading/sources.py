@@ -11,23 +11,25 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import IO, Any, Literal
+from typing import IO, Any
 
 from boostcp_core.errors import InputError
 from boostcp_core.tables.reading import limits
+from boostcp_core.tables.reading.formats import HEAD_BYTES, format_of, workbook_format
 from boostcp_core.wording import listing
 
 Source = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
-Format = Literal["text", "xlsx", "xls", "parquet"]
 
-TABLE_SUFFIXES = ("csv", "tsv", "tab", "data", "dat", "xlsx", "xlsm", "xls", "parquet", "txt")
+TABLE_SUFFIXES = (
+    *("csv", "tsv", "tab", "data", "dat", "txt", "xlsx", "xlsm", "xls", "ods", "parquet"),
+    *("feather", "arrow", "dta", "sav", "zsav", "por", "sas7bdat", "xpt", "arff", "json", "jsonl"),
+    "ndjson",
+)
 DAMAGED_ARCHIVE = (
     *(OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile),
     *(RuntimeError, ValueError, OverflowError),  # zipfile's words for a damaged directory
 )
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_FORMATS: dict[bytes, Format] = {b"PAR1": "parquet", b"\xd0\xcf\x11\xe0": "xls"}
 _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY": bz2.open,
@@ -38,7 +40,7 @@ _COMPRESSED: dict[bytes, Callable[[IO[bytes]], Any]] = {
 @dataclass(frozen=True)
 class Payload:
     content: bytes
-    format: Format
+    format: str  # as ``formats`` names it
     members: tuple[str, ...] = ()  # the files of the zip that it came from
     member: str | None = None
 
@@ -68,9 +70,10 @@ def unpack(content: bytes, wanted: str | int | None, notes: list[str]) -> Payloa
         for magic, opener in _COMPRESSED.items():
             if re.match(magic, content):
                 return _payload(_inflate(lambda: opener(io.BytesIO(content))))  # noqa: B023
-        if content.startswith(_ZIP) and not _is_workbook(content):
+        kind = format_of(content[:HEAD_BYTES])
+        if kind == "zip" and not workbook_format(content):
             return _from_zip(zipfile.ZipFile(io.BytesIO(content)), wanted, notes)
-        if not _is_binary_table(content):
+        if kind == "text":
             limits.check_text(limits.chunks(io.BytesIO(content)))
         return _payload(content)
     except InputError:
@@ -106,32 +109,25 @@ def _load_path(path: Path) -> bytes:
         raise InputError(f"Cannot open {str(path)[:200]!r}: {cause}.") from error
 
 
-def _is_binary_table(start: bytes) -> bool:
-    # A text file may well start with a column named PAR1; Parquet goes on with a control byte.
-    return start.startswith((*_ZIP, *_FORMATS)) and not re.match(rb"PAR1[\t-\r -~]", start)
-
-
-def _is_workbook(content: bytes) -> bool:
-    names = zipfile.ZipFile(io.BytesIO(content)).namelist()
-    if "xl/workbook.bin" in names or {"mimetype", "content.xml"} <= set(names):
-        raise InputError("This kind of document is not supported: save it as xlsx or CSV.")
-    return "xl/workbook.xml" in names
-
-
 def _payload(content: bytes) -> Payload:
-    if content.startswith(_ZIP) and _is_workbook(content):
-        return Payload(content, "xlsx")
-    if content.startswith(_ZIP) or any(re.match(magic, content) for magic in _COMPRESSED):
+    kind = "zip" if _is_compressed(content) else format_of(content[:HEAD_BYTES])
+    if kind != "zip":
+        return Payload(content, kind)
+    if _is_compressed(content) or not (workbook := workbook_format(content)):
         raise InputError("The file is an archive inside an archive: unpack it first.")
-    return Payload(content, _FORMATS[content[:4]] if _is_binary_table(content) else "text")
+    return Payload(content, workbook)
+
+
+def _is_compressed(content: bytes) -> bool:
+    return any(re.match(magic, content) for magic in _COMPRESSED)
 
 
 def _inflate(opened: Callable[[], IO[bytes]]) -> bytes:
     """Unpacks twice, keeping nothing the first time, so that a bomb never reaches memory."""
     with opened() as stream:
-        binary = _is_binary_table(stream.read(8))
+        head = stream.read(HEAD_BYTES)
     with opened() as stream:
-        if binary:
+        if _is_compressed(head) or format_of(head) != "text":
             limits.check_file_size(sum(map(len, limits.chunks(stream))))
         else:
             limits.check_text(limits.chunks(stream))
@@ -153,8 +149,8 @@ def _from_zip(archive: zipfile.ZipFile, wanted: str | int | None, notes: list[st
     tables = [n for n in tables if "readme" not in n.lower()] or list(files)
     if wanted is not None and len(tables) > 1:
         member = choose(tables, wanted, "table in the zip named")
-    else:
-        member = max(tables, key=lambda name: files[name].file_size)
+    else:  # JSON beside other tables mostly describes them
+        member = max(tables, key=lambda n: (not n.lower().endswith(".json"), files[n].file_size))
         if len(tables) > 1:
             others = listing([repr(name) for name in tables if name != member])
             notes.append(f"Read {member!r}, the zip's largest table; it also holds {others}.")

@@ -1,43 +1,63 @@
-"""A sheet of an Excel workbook as a grid: xlsx through calamine, xls through xlrd."""
+"""A workbook's sheet as a grid: xlsx and ODS through calamine, xls through xlrd."""
 
-import datetime as dt
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import python_calamine
 import xlrd
 
 from boostcp_core.errors import InputError
+from boostcp_core.tables.reading import limits
+from boostcp_core.tables.reading.cells import as_written
 from boostcp_core.tables.reading.grid import Grid
+from boostcp_core.tables.reading.merged_cells import Merge, with_merges_filled
+from boostcp_core.tables.reading.names import clean_name
+from boostcp_core.tables.reading.ods_scan import scan_document
+from boostcp_core.tables.reading.profile import Profile
 from boostcp_core.tables.reading.sources import Payload, choose
-from boostcp_core.tables.reading.xlsx_scan import scan_sheet, scan_workbook
+from boostcp_core.tables.reading.xlsx_scan import is_percent_format, scan_sheet, scan_workbook
 from boostcp_core.wording import listing
 
-_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
+_FRONT_MATTER = re.compile(
+    r"\b(?:cover|contents?|index|notes?|summary|read ?me|about|info|metadata|instructions?|legend"
+    r"|codebook|dictionary|definitions?|structure|inhalt|sommaire)\b",
+    re.IGNORECASE,
+)
+_PLAINLY_DATA = 15  # rows of values; a sheet with fewer may be a summary of a later one
+_DWARFED = 5  # times as many values
+
+
+@dataclass(frozen=True, eq=False)
+class _Sheet:
+    rows: Iterable[list[Any]]  # from A1
+    merges: Sequence[Merge]
+    fractions: frozenset[int]
 
 
 @dataclass(frozen=True)
 class _Workbook:
     sheets: tuple[str, ...]
     hidden: set[str]
-    rows: Callable[[str, list[str]], Iterator[list[Any]]]  # of a sheet, from A1; adds notes
+    open: Callable[[str, list[str]], _Sheet]  # by name; adds notes
 
 
 def read_sheet(
-    payload: Payload, wanted: str | int | None, notes: list[str]
+    payload: Payload, wanted: str | int | None, expected: Collection[str], notes: list[str]
 ) -> tuple[Grid, tuple[str, ...], str]:
     """The grid, the names of all sheets, and the name of the one that was read."""
     try:
-        book = (_open_xlsx if payload.format == "xlsx" else _open_xls)(payload.content)
+        book = _OPENERS[payload.format](payload.content)
         if wanted is not None:
             candidates = [choose(book.sheets, wanted, "sheet")]
         else:
             candidates = sorted(book.sheets, key=lambda name: name in book.hidden)
-        grid, sheet = _first_table(book, candidates, notes)
+        grid, sheet = _sheet_of_data(book, candidates, expected, notes)
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # damage raises anything here, Rust panics included
@@ -47,47 +67,100 @@ def read_sheet(
         ) from error
     if wanted is None and len(book.sheets) > 1:
         others = listing([repr(name) for name in book.sheets if name != sheet])
-        notes.append(f"Read sheet {sheet!r}, the first with a table; there is also {others}.")
+        notes.append(
+            f"Read sheet {sheet!r}, the first with a table of data; there is also {others}."
+        )
     return grid, book.sheets, sheet
 
 
-def _first_table(book: _Workbook, names: list[str], notes: list[str]) -> tuple[Grid, str]:
-    """Passes over empty sheets and cover pages."""
-    best: tuple[Grid, str, list[str]] | None = None
+def _sheet_of_data(
+    book: _Workbook, names: list[str], expected: Collection[str], notes: list[str]
+) -> tuple[Grid, str]:
+    """Passes over covers, contents and summaries: sheets that a later one dwarfs in values."""
+    best: tuple[float, Grid, str, list[str]] | None = None
     for name in names:
+        if best and best[0] >= 1 and name in book.hidden:
+            break
         remarks: list[str] = []
-        grid = Grid.from_rows([_text(cell) for cell in row] for row in book.rows(name, remarks))
-        cells = grid.filled_per_row()
-        is_table = (cells > 1).sum() > 1
-        if is_table or (best is None and cells.any()):
-            best = grid, name, remarks
-        if is_table:
+        grid = _grid(book.open(name, remarks), remarks)
+        used = grid.keep(grid.used_rows())
+        if not len(used):
+            continue
+        is_front = bool(_FRONT_MATTER.search(name.replace("_", " ")))
+        weight = _values_in(used.view()) / (_DWARFED**2 if is_front else 1)
+        is_wanted = _has_names(used, expected)
+        if best is None or is_wanted or weight > best[0] * _DWARFED:
+            best = weight, grid, name, remarks
+        is_data = len(used) > _PLAINLY_DATA and weight >= _PLAINLY_DATA and not is_front
+        if is_wanted or (is_data and not expected):
             break
     if best is None:
         raise InputError(f"There is nothing in sheet {listing([repr(n) for n in names], 'or')}.")
-    notes += best[2]
-    return best[0], best[1]
+    notes += best[3]
+    return best[1], best[2]
+
+
+def _values_in(grid: Grid) -> float:
+    """About how many cells are in columns of a steady type; a table of words counts for little."""
+    profile = Profile.of(grid)
+    is_table = len(grid) > 1 and profile.filled > 1
+    per_row = np.mean([profile.fits(row) for row in profile.sample]) + 0.1 * profile.filled
+    return float(per_row * len(grid)) * (1 if is_table or profile.value_columns else 0.01)
+
+
+def _has_names(grid: Grid, expected: Collection[str]) -> bool:
+    top = grid.rows(np.arange(min(len(grid), 20))) if expected else []
+    return any(sum(clean_name(c) in expected for c in row) * 2 > len(expected) for row in top)
+
+
+def _grid(sheet: _Sheet, notes: list[str]) -> Grid:
+    grid = Grid.from_rows([as_written(cell) for cell in row] for row in sheet.rows)
+    return replace(with_merges_filled(grid, sheet.merges, notes), fractions=sheet.fractions)
 
 
 def _open_xlsx(content: bytes) -> _Workbook:
     archive = zipfile.ZipFile(io.BytesIO(content))
     parts = scan_workbook(archive)
     book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-    sheets = [s for s in book.sheets_metadata if s.typ == python_calamine.SheetTypeEnum.WorkSheet]
 
-    def rows(name: str, notes: list[str]) -> Iterator[list[Any]]:
-        scan_sheet(archive, parts, name, notes)
+    def open_sheet(name: str, notes: list[str]) -> _Sheet:
+        fractions = scan_sheet(archive, parts, name, notes)
         sheet = book.get_sheet_by_name(name)
-        if sheet.start is not None and sheet.end is not None:
-            width = sheet.end[1] + 1
-            yield from ([""] * (width - len(row)) + row for row in sheet.iter_rows())
+        merges = [Merge(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
+        return _Sheet(_rows(sheet), merges, fractions)
 
+    return _from_calamine(book, open_sheet)
+
+
+def _open_ods(content: bytes) -> _Workbook:
+    scans = scan_document(zipfile.ZipFile(io.BytesIO(content)))
+    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+
+    def open_sheet(name: str, _: list[str]) -> _Sheet:
+        scan = scans[name]
+        return _Sheet(_rows(book.get_sheet_by_name(name)), scan.merges, scan.fractions)
+
+    return _from_calamine(book, open_sheet)
+
+
+def _from_calamine(book: Any, open_sheet: Callable[[str, list[str]], _Sheet]) -> _Workbook:
+    sheets = [s for s in book.sheets_metadata if s.typ == python_calamine.SheetTypeEnum.WorkSheet]
     hidden = {s.name for s in sheets if s.visible != python_calamine.SheetVisibleEnum.Visible}
-    return _Workbook(tuple(s.name for s in sheets), hidden, rows)
+    return _Workbook(tuple(s.name for s in sheets), hidden, open_sheet)
+
+
+def _rows(sheet: python_calamine.CalamineSheet) -> Iterator[list[Any]]:
+    if sheet.start is not None and sheet.end is not None:
+        width = sheet.end[1] + 1
+        yield from ([""] * (width - len(row)) + row for row in sheet.iter_rows())
 
 
 def _open_xls(content: bytes) -> _Workbook:
-    book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+    book = xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
+    )
+    codes = {key: found.format_str or "" for key, found in book.format_map.items()}
+    is_percent = [is_percent_format(codes.get(style.format_key, "")) for style in book.xf_list]
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
@@ -97,22 +170,22 @@ def _open_xls(content: bytes) -> _Workbook:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
-    def rows(name: str, _: list[str]) -> Iterator[list[Any]]:
+    def open_sheet(name: str, _: list[str]) -> _Sheet:
         sheet = book.sheet_by_name(name)
-        for row in sheet.get_rows():
-            yield [*map(value, row), *[""] * (sheet.ncols - len(row))]
+        limits.check_shape(sheet.nrows, sheet.ncols)
+        lead = Counter[int]()  # of percentages over other numbers, by column
+        for row in sheet.get_rows() if any(is_percent) else ():
+            for column, cell in enumerate(row):
+                if cell.ctype == xlrd.XL_CELL_NUMBER:
+                    lead[column] += 1 if is_percent[cell.xf_index] else -1
+        return _Sheet(
+            ([*map(value, row), *[""] * (sheet.ncols - len(row))] for row in sheet.get_rows()),
+            [Merge(top, left, end - 1, right - 1) for top, end, left, right in sheet.merged_cells],
+            frozenset(+lead),
+        )
 
     hidden = {sheet.name for sheet in book.sheets() if sheet.visibility}
-    return _Workbook(tuple(book.sheet_names()), hidden, rows)
+    return _Workbook(tuple(book.sheet_names()), hidden, open_sheet)
 
 
-def _text(cell: Any) -> str:
-    """A typed cell in a spelling that can be read back in one way only."""
-    if isinstance(cell, float):
-        if cell.is_integer() and abs(cell) < 2**53:
-            return str(int(cell))
-        text = repr(cell)
-        return f"{text}0" if len(text) < 9 and _LIKE_THOUSANDS.fullmatch(text) else text
-    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
-        return str(cell.date())
-    return str(cell)
+_OPENERS = {"xlsx": _open_xlsx, "xls": _open_xls, "ods": _open_ods}

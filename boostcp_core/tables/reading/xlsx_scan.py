@@ -1,22 +1,26 @@
 """Measures an xlsx file's XML as a stream, before the parser is let near it.
 
 The parser sets aside the whole rectangle up to the farthest cell and copies a shared string for
-each use, so a tiny file can ask for more memory than there is. It also hides error cells.
+each use, so a tiny file can ask for more memory than there is. It also hides error cells,
+and which numbers are shown as percentages.
 """
 
+import contextlib
 import posixpath
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from xml.etree import ElementTree
 
 import numpy as np
 
 from boostcp_core.tables.reading import limits
+from boostcp_core.tables.reading.limits import PARSED_CELL_BYTES
 from boostcp_core.wording import count
 
-_CELL_BYTES = 64  # what the parser holds for each
 _INDEX_BYTES = 2**23  # more than any real list of sheets
 _TAG = rb"<(?:\w+:)?"
 _ROW_END = re.compile(rb"</(?:\w+:)?(?:row|si)>")
@@ -25,6 +29,10 @@ _CELL = re.compile(_TAG + rb"c[\s>]")
 # A cell that is only formatted closes its own tag, and takes no room.
 _ADDRESS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>""")
 _SHARED = re.compile(rb"""\st=["']s["'][^>]*>\s*""" + _TAG + rb"v>(\d{1,9})<")
+_FILLED_CELL = re.compile(_TAG + rb"c(\s[^>]*)(?<!/)>")
+_ATTRIBUTE = re.compile(rb"""\s([rst])=["'](\w+)""")
+_BUILT_IN_PERCENTS = ("9", "10")
+_STYLED_CELLS = 20_000  # looked at in each piece of a sheet
 _ERROR = re.compile(rb"""\st=["']e["']""")
 _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 
@@ -33,6 +41,7 @@ _UNCOMPUTED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 class Parts:
     sheets: dict[str, str]  # a sheet's name, and its file in the archive
     string_sizes: np.ndarray
+    percent_styles: frozenset[bytes]
 
 
 def scan_workbook(archive: zipfile.ZipFile) -> Parts:
@@ -47,20 +56,33 @@ def scan_workbook(archive: zipfile.ZipFile) -> Parts:
         for key, value in sheet.attrib.items()
         if key.endswith("}id") and value in targets
     }
-    sizes = [np.zeros(0, int)]
+    sizes, percent_styles = [np.zeros(0, int)], frozenset[bytes]()
     for name in archive.namelist():
         if name.lower() == "xl/sharedstrings.xml":
             for piece in _pieces(archive, name):
                 sizes.append(np.array([len(text) for text in _ROW_END.split(piece)[:-1]], int))
-                limits.check_unpacked_size(sum(map(len, sizes)) * _CELL_BYTES)
+                limits.check_unpacked_size(sum(map(len, sizes)) * PARSED_CELL_BYTES)
         elif name.lower() == "xl/styles.xml":
             for _ in _pieces(archive, name):  # fails if it is larger than the archive declares
                 pass
-    return Parts(sheets, np.concatenate([*sizes, [0]]))
+            with contextlib.suppress(ElementTree.ParseError):  # too large to be worth a search
+                percent_styles = _percent_styles(_xml(archive, name))
+    return Parts(sheets, np.concatenate([*sizes, [0]]), percent_styles)
 
 
-def scan_sheet(archive: zipfile.ZipFile, parts: Parts, name: str, notes: list[str]) -> None:
-    """Refuse a sheet past the limits, and note the cells that will come out empty."""
+def is_percent_format(code: str) -> bool:
+    """A % in quotes, or after a backslash, is only printed: the number is not a fraction."""
+    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)
+
+
+def scan_sheet(
+    archive: zipfile.ZipFile, parts: Parts, name: str, notes: list[str]
+) -> frozenset[int]:
+    """Refuses a sheet past the limits, and notes the cells that will come out empty.
+
+    Returns the columns in which most numbers are shown as percentages.
+    """
+    numbers_in, percents_in = Counter[bytes](), Counter[bytes]()
     rows = cells = last_row = last_column = text = errors = uncomputed = 0
     for piece in _pieces(archive, parts.sheets[name]):
         rows += len(_ROW.findall(piece))
@@ -74,12 +96,18 @@ def scan_sheet(archive: zipfile.ZipFile, parts: Parts, name: str, notes: list[st
             last_column = max(last_column, max(widths, default=0))
         used = np.array(_SHARED.findall(piece), dtype="S9").astype(int)
         text += int(parts.string_sizes.take(used, mode="clip").sum())
+        for letters, style in _styled_numbers(piece) if parts.percent_styles else ():
+            numbers_in[letters] += 1
+            percents_in[letters] += style in parts.percent_styles
         errors += len(_ERROR.findall(piece))
         uncomputed += len(_UNCOMPUTED.findall(piece))
         limits.check_shape(
-            last_row or rows, last_column, spare_rows=limits.SPARE_ROWS, cell_bytes=_CELL_BYTES
+            last_row or rows,
+            last_column,
+            spare_rows=limits.SPARE_ROWS,
+            cell_bytes=PARSED_CELL_BYTES,
         )
-        limits.check_unpacked_size(max(text, cells * _CELL_BYTES))
+        limits.check_unpacked_size(max(text, cells * PARSED_CELL_BYTES))
     if errors:
         notes.append(f"Read {count(errors, 'error cell')} (such as #DIV/0! or #N/A) as missing.")
     if uncomputed:
@@ -87,6 +115,26 @@ def scan_sheet(archive: zipfile.ZipFile, parts: Parts, name: str, notes: list[st
             f"Read {count(uncomputed, 'formula')} with no stored result as missing; "
             "saving the workbook in a spreadsheet stores the results."
         )
+    return frozenset(
+        _column_number(c) - 1 for c in numbers_in if percents_in[c] * 2 > numbers_in[c]
+    )
+
+
+def _percent_styles(styles: ElementTree.Element) -> frozenset[bytes]:
+    formats = dict.fromkeys(_BUILT_IN_PERCENTS, "0%")
+    formats |= {
+        f.get("numFmtId", ""): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")
+    }
+    used = (formats.get(xf.get("numFmtId", ""), "") for xf in styles.iterfind("{*}cellXfs/*"))
+    return frozenset(b"%d" % index for index, code in enumerate(used) if is_percent_format(code))
+
+
+def _styled_numbers(piece: bytes) -> Iterator[tuple[bytes, bytes]]:
+    """The column and the style of each of the first cells that hold a number."""
+    for cell in islice(_FILLED_CELL.finditer(piece), _STYLED_CELLS):
+        attributes = dict(_ATTRIBUTE.findall(cell[1]))
+        if attributes.get(b"t", b"n") == b"n" and b"r" in attributes:
+            yield attributes[b"r"].rstrip(b"0123456789"), attributes.get(b"s", b"0")
 
 
 def _xml(archive: zipfile.ZipFile, name: str) -> ElementTree.Element:

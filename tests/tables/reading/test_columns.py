@@ -35,14 +35,31 @@ def read(cells, separator=",", name="x", **options):
         ("inf|-Infinity|1", [np.inf, -np.inf, 1], ""),
         ("1|NA|n/a|?|-|None|#DIV/0!|.||2", [1, *[NAN] * 8, 2], "as missing"),
         ("1|2|about 3|4", [1, 2, NAN, 4], "'about 3' on line 4"),
-        ("1 kg|2 kg|300 g|4 kg", [1, 2, NAN, 4], "'300 g' on line 4"),
+        ("1 kg|2 kg|300 g|4 kg", [1, 2, 0.3, 4], "'300 g' on line 4 to 0.3 kg"),
         ("1|2|0x1A|4", [1, 2, NAN, 4], "0x1A"),
         ("01|02|12", [1, 2, 12], ""),
+        ("1|:|[x]|(D)|: c|2", [1, *[NAN] * 4, 2], "as missing"),
+        ("6.3 p|5.2 bep|4|: z|1 234 e", [6.3, 5.2, 4, NAN, 1234], "flags"),
+        ("6.3 p|5.2 b|4.1 e", [6.3, 5.2, 4.1], "('b', 'e' and 'p')"),
+        ("6.3*|5.2#|4(p)|3 [r]|2.5E|1†|7", [6.3, 5.2, 4, 3, 2.5, 1, 7], "flags"),
+        ("6,3 p|5,2|4,1", [6.3, 5.2, 4.1], "flags"),
+        ("5 s|2 min|30 s", [5, 120, 30], "'2 min'"),
+        ("$5.00|$-|$ -|-$2", [5, 0, 0, -2], "'$'"),
+        ("5,50 €|- €", [5.5, 0], "'€'"),
+        ("Rs 5.5 Lakh|Rs. 1.2 Crore|₹7 lakhs|Rs 8 Lac|Rs 9 Lakh", [5.5, 120, 7, 8, 9], "120 Lakh"),
+        ("₹ 95,000|₹ 1.5 Lakh|₹ 2 Cr", [95_000, 150_000, 2e7], "converted 2 cells"),
+        ("950|1.2k|3M|2.5B", [950, 1200, 3e6, 2.5e9], "converted"),
+        ("€1.5m|€500k|€2m", [1.5, 0.5, 2], "converted"),
+        ("5 Kg|6 kgs|2 lb|7 kg|0", [5, 6, 0.90718474, 7, 0], "converted 1 cell"),
+        ("20 °C|212 °F|0 °F|5 °C|7 °C", [20, 100, -160 / 9, 5, 7], "converted"),
+        ("1 room|2 rooms|3 rooms", [1, 2, 3], "'rooms'"),
+        ("5 kg|6 kg|7", [5, 6, 7], "no unit were taken to be in 'kg'"),
+        ("1|2|3|4 approx", [1, 2, 3, NAN], "'4 approx'"),
     ],
 )
 def test_numbers(cells, values, noted):
     column, notes = read(cells)
-    np.testing.assert_array_equal(column.to_numpy(), values)
+    np.testing.assert_allclose(column.to_numpy(), values, rtol=1e-14 * ("°F" in cells))
     assert noted in notes
 
 
@@ -79,6 +96,13 @@ def test_long_whole_numbers_stay_exact():
         ("NA|EU|APAC", "'NA' was kept"),
         ("1|2|3|4+|4+", "'4+' on line 5"),
         ("$5|€6|$7|€8", "read as text"),
+        ("$5|" * 30 + "€6", "'€6' on line 32 cannot be converted"),
+        ("5 kg|" * 30 + "6 km", "'6 km' on line 32 cannot be converted"),
+        ("1.5|" * 30 + "500 g", "'500 g' on line 32 cannot be converted"),
+        ("5%|" * 30 + "0.05", "'0.05' on line 32 cannot be converted"),
+        ("1A|1B|2B|3", ""),
+        ("4K|2K|8K", ""),
+        ("1 b|1 c|2 e", ""),
         ("1.2.10|1.3.11", ""),
         ("13/01/2020|01/13/2020", "read as text"),
         ("yes|no", ""),
@@ -150,6 +174,11 @@ def test_spellings_of_a_date(cell):
         ("20240131|20240201", {"name": "order_date"}, "2024-01-31", ""),
         ("45322|45323.5", {"types": {"x": "date"}}, "2024-01-31", "count of days"),
         ("45322|45323", {"name": "SaleDate"}, "2024-01-31", "count of days"),
+        ("13/05/55|14/05/82", {}, "1955-05-13", "1955 to 1982"),
+        ("13/05/44|14/05/45", {"name": "dob"}, "1944-05-13", "century"),
+        ("13/05/31|14/05/45|15/05/60|16/05/88", {}, "1931-05-13", "century"),
+        ("13/05/45|14/05/24|15/05/35", {}, "2045-05-13", "2024 to 2045"),
+        ("13-May-60|14-May-99|15-May-24", {}, "1960-05-13", "1960 to 2024"),
         ("2024-03|2024-04", {}, "2024-03-01", ""),
     ],
 )
@@ -169,6 +198,12 @@ def test_dates(cells, options, first, noted):
 )
 def test_times(cells, hours):
     assert (read(cells)[0] / pd.Timedelta(hours=1)).tolist() == hours
+
+
+def test_a_stopwatch_has_minutes_and_seconds():
+    cells, seconds = "1:20.10|59.8|1:05|1:02:03.5|75:00,5", [80.1, 59.8, 65, 3723.5, 4500.5]
+    assert read(cells)[0].dt.total_seconds().tolist() == seconds
+    assert read(cells, types={"x": "number"})[0].tolist() == seconds
 
 
 def test_types_can_be_chosen():

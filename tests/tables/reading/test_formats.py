@@ -6,9 +6,11 @@ import decimal
 import gzip
 import io
 import lzma
+import pickle
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -184,7 +186,21 @@ def test_parquet_types():
         (zipped({"xl/workbook.xml": "<"}), "workbook is damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "workbook is damaged"),
         (b"%PDF-1.7\n1 0 obj", "a PDF"),
-        (b'[{"a": 1, "b": 2}]', "JSON"),
+        (b'{"a": [1, 2], "b": [3, 4]}', "not a list of records"),
+        (b'{"a": 1}\n{"a": 2', "damaged or cut off on line 2"),
+        (b'{"a":' * 5_000, "nested too deeply"),
+        (b"@relation r\n@attribute a {x}\n@data\ny\n", "ARFF.*value y not found"),
+        (b"ARROW1\0\0" + bytes(99), "Feather file is damaged"),
+        (bytes(12) + b"\xc2\xea\x81\x60" + bytes(2_000), "SAS file is damaged"),
+        (gzip.compress(b"X\n\0\0\0\x03" + bytes(50)), "R data"),
+        (b"SQLite format 3\0" + bytes(99), "SQLite"),
+        (b"\x89PNG\r\n\x1a\n", "an image"),
+        (b"7z\xbc\xaf\x27\x1c", "7-Zip archive"),
+        (pickle.dumps(VALUES), "pickle"),
+        (zipped({"word/document.xml": "<a/>"}), "Word"),
+        (np.arange(100.0).tobytes(), "not a table"),
+        (np.arange(1_000, dtype="<i2").tobytes(), "not a table"),
+        (bytes(500) + b"a,b\n1,2\n" * 20, "not a table"),
         (b"<!DOCTYPE html><p>a,b", "web page"),
         (bytes(range(256)) * 4, "not a table"),
     ],

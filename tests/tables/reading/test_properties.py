@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from boostcp_core import InputError, read_table
+from boostcp_core.tables.reading import assembly
 
 WORDS = ["red", "Zürich", "a, b", 'say "hi"', "x;y", "None", "São Paulo", "p|q", "=1+1"]
 DATE_STYLES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y"]
@@ -101,3 +102,37 @@ def test_a_plain_table_of_small_numbers_loses_no_row(seed):
     values = random.integers(0, 4, size=(random.integers(1, 4), random.integers(1, 5)))
     frame = pd.DataFrame(values).add_prefix("x")
     pd.testing.assert_frame_equal(read_table(frame.to_csv(index=False).encode()).frame, frame)
+
+
+CELLS = [
+    "1",
+    "-20",
+    "007",
+    "0",
+    "+3",
+    "1.5",
+    "2,25",
+    "1,234",
+    "0.5",
+    "1e3",
+    "9" * 17,
+    "",
+    "NA",
+    "-",
+]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_columns_read_together_come_out_as_they_do_alone(seed, monkeypatch):
+    random = np.random.default_rng(seed)
+    cells = [*CELLS, "n.a.", "5.", "$5", "1-2", "x", "0000-00-00", "0x1"]
+    columns = [random.choice(random.choice(cells, 3), 6) for _ in range(80)]
+    content = (
+        pd.DataFrame(columns).T.add_prefix("x").to_csv(index=False, sep=";\t"[seed % 2]).encode()
+    )
+    options = {"header_row": 1, "first_data_row": 2, "decimal": [None, ".", ","][seed % 3]}
+    together = read_table(content, **options)
+    monkeypatch.setattr(assembly, "plain_columns", lambda *_: {})
+    alone = read_table(content, **options)
+    pd.testing.assert_frame_equal(together.frame, alone.frame, check_exact=True)
+    assert (together.notes, together.reading) == (alone.notes, alone.reading)

@@ -1,0 +1,183 @@
+"""Stata, SPSS, SAS, ARFF, ODS, Feather and JSON."""
+
+import datetime as dt
+import gzip
+import io
+import json
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.feather
+import pyreadstat
+import pytest
+
+from boostcp_core import InputError, read_table
+from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.tables.reader import read_new_rows
+from boostcp_core.tables.reading import limits
+
+VALUES = {"town": ["Zürich", "Oslo"], "area": [40, 45], "rent": [1.234, 540.5]}
+FRAME = pd.DataFrame(VALUES)
+RECORDS = FRAME.to_dict("records")
+SURVEY = pd.DataFrame(
+    {
+        "sex": [1.0, 2.0, None],
+        "age": [30.0, -9.0, 90.0],
+        "day": [dt.date(2024, 3, 4), None, dt.date(1950, 1, 2)],
+    }
+)
+LABELS = {"sex": {1: "man", 2: "woman"}, "age": {-9: "Refused", 90: "90 or older"}}
+
+
+def feather(table, **options):
+    buffer = io.BytesIO()
+    pyarrow.feather.write_feather(table, buffer, **options)
+    return buffer.getvalue()
+
+
+def ods(rows):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    body = "".join(
+        r if r.startswith("<table:table-row") else f"<table:table-row>{r}</table:table-row>"
+        for r in rows
+    )
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            '<table:table table:name="One">'
+            f"{body}</table:table></office:spreadsheet></office:body></office:document-content>",
+        )
+    return buffer.getvalue()
+
+
+def cell(value, kind="float", more=""):
+    typed = '"string"' if isinstance(value, str) else f'"{kind}" office:value="{value}"'
+    text = f"<text:p>{value}</text:p>"
+    return f"<table:table-cell office:value-type={typed} {more}>{text}</table:table-cell>"
+
+
+ARFF = """% Flats, made up
+@RELATION 'two flats'
+@ATTRIBUTE 'town' {'Zürich', Oslo}
+@attribute area\tinteger
+@attribute rent REAL [0, 999]
+@data
+'Zürich', 40, 1.234
+% sparse
+{0 Oslo, 1 45, 2 540.5}
+"""
+FILES = {
+    "Feather": feather(FRAME),
+    "Feather in Zstandard": feather(FRAME.astype({"town": "category"}), compression="zstd"),
+    "JSON": json.dumps(RECORDS, indent=1).encode(),
+    "JSON in UTF-16": json.dumps(RECORDS).encode("utf-16"),
+    "JSON Lines": gzip.compress(FRAME.to_json(orient="records", lines=True).encode()),
+    "JSON with a wrapper": json.dumps({"total": 2, "result": {"rows": RECORDS}}).encode(),
+    "ARFF": ARFF.encode(),
+    "spreadsheet": ods("".join(map(cell, row)) for row in [VALUES, *FRAME.to_numpy()]),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_each_format_gives_the_same_table(name):
+    table = read_table(FILES[name])
+    pd.testing.assert_frame_equal(table.frame, FRAME)
+    assert table.detected.format == name.split()[0]
+
+
+@pytest.mark.parametrize("kind", ["por", "xport"])
+def test_transport_files(kind, tmp_path):
+    frame = FRAME.assign(town=["Lima", "Oslo"])
+    getattr(pyreadstat, f"write_{kind}")(frame, tmp_path / "flats")
+    pd.testing.assert_frame_equal(
+        read_table(tmp_path / "flats").frame.rename(columns=str.lower), frame
+    )
+
+
+def test_a_stata_file_written_by_pandas():
+    frame = read_table(Path(__file__).with_name("exports") / "stata118.dta").frame
+    assert (frame.shape, frame.iloc[0].tolist()) == ((10, 4), [0, "north", 40, 500.5])
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav"])
+def test_value_labels(kind, tmp_path):
+    file = tmp_path / "survey"
+    getattr(pyreadstat, f"write_{kind}")(SURVEY, file, variable_value_labels=LABELS)
+    table = read_table(file)
+    assert table.frame.iloc[0].tolist() == ["man", 30, pd.Timestamp("2024-03-04")]
+    assert table.frame.isna().sum().tolist() == [1, 1, 1]
+    assert "-9 ('Refused') were read as missing" in " ".join(table.notes)
+    assert "90 ('90 or older') were kept" in " ".join(table.notes)
+
+    schema = FeatureSchema.learn(table.frame[["sex", "age"]])
+    new = read_new_rows(b"sex,age\n2,-9\nman,5\n", schema, like=table.reading).frame
+    assert (new["sex"].tolist(), new["age"].isna().tolist()) == (["woman", "man"], [True, False])
+
+
+def test_codes_can_be_kept_and_limits_hold(tmp_path, monkeypatch):
+    pyreadstat.write_sav(SURVEY, tmp_path / "survey", variable_value_labels=LABELS, compress=True)
+    assert read_table(tmp_path / "survey", types={"sex": "number"}).frame["sex"][1] == 2
+    monkeypatch.setattr(limits, "MAX_ROWS", 2)
+    with pytest.raises(InputError, match="limit of 2 rows"):
+        read_table(tmp_path / "survey")
+
+
+def test_records_that_differ_and_nest():
+    content = b'{"a": 1, "at": {"day": "2024-03-04"}, "tags": [1]}\n{"b": true, "a": null}\n'
+    table = read_table(content)
+    assert list(table.frame.columns) == ["a", "at.day", "b"]
+    assert table.frame.isna().to_numpy().tolist() == [[False, False, True], [True, True, False]]
+    assert table.frame["at.day"][0] == pd.Timestamp("2024-03-04")
+    assert "'tags'" in table.notes[0]
+
+
+def test_arff_keeps_nominal_codes_and_reads_dates_and_gaps():
+    head = '@relation r\n@attribute k {1,2}\n@attribute d date "yyyy-MM-dd"\n@attribute n integer\n'
+    frame = read_table(f"{head}@data\n1,2024-03-04,1.5\n?,?,?\n".encode()).frame
+    assert frame.iloc[0].tolist() == ["1", pd.Timestamp("2024-03-04"), 1.5]
+    assert frame.iloc[1].isna().all()
+
+
+def test_ods_merges_and_percentages():
+    rows = [
+        cell("region") + cell("share"),
+        cell("north", more='table:number-rows-spanned="2"') + cell(0.05, "percentage"),
+        "<table:covered-table-cell/>" + cell(0.5, "percentage"),
+        '<table:table-row table:number-rows-repeated="1048000">'
+        '<table:table-cell table:number-columns-repeated="16000"/></table:table-row>',
+    ]
+    table = read_table(ods(rows))
+    assert table.frame.to_dict("list") == {"region": ["north", "north"], "share": [0.05, 0.5]}
+    assert table.reading.columns["share"].unit == "fraction"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ods([f'<table:table-row table:number-rows-repeated="99999">{cell(1)}</table:table-row>']),
+        ods([cell('<text:s text:c="9999999"/>')]),
+        feather(pa.table({"a": ["x" * 2**21]})),
+        feather(pd.DataFrame({"a": pd.Categorical(["x" * 2_000] * 1_000)})),
+        json.dumps([{"a": 1}] * 20_000).encode(),
+        (
+            "@relation r\n"
+            + "".join(f"@attribute a{n} real\n" for n in range(200))
+            + "@data\n"
+            + "{}\n" * 2_000
+        ).encode(),
+    ],
+    ids=["ODS repeats", "ODS spaces", "Feather", "Feather levels", "JSON", "sparse ARFF"],
+)
+def test_small_files_that_unpack_past_the_limit(content, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
+    with pytest.raises(InputError, match="Unpacked"):
+        read_table(content)
