@@ -301,6 +301,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self._model = model
         fit, own = model.lead, model.lead.preprocessor.own
         self.schema_: FeatureSchema = fit.preprocessor.schema
+        self.reading_ = model.reading
         self.n_features_in_ = len(self.schema_.columns)
         self.__dict__.pop("feature_names_in_", None)
         if self.schema_.named:

@@ -58,7 +58,10 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         model = load(arguments.model)
         monitor.report("Reading the table", 0.1)
         table = read_new_rows(
-            reading.file_or_input(arguments.table), model.schema_, options=options
+            reading.file_or_input(arguments.table),
+            model.schema_,
+            like=model.reading_,
+            options=options,
         )
         monitor.report("Predicting", 0.3)
         predicted = predict_rows(

@@ -56,7 +56,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     from boostcp_core.runs.experiment import run_experiment  # slow, so not before it is needed
 
     with terminal.progress_bar(stop) as monitor:
-        result = run_experiment(source.frame, settings, monitor=monitor)
+        result = run_experiment(source.table, settings, monitor=monitor)
     terminal.tell_notes(result.notes)
     _save(result, arguments)
     if arguments.json:

@@ -17,6 +17,7 @@ from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.reading import Reading
 from boostcp_core.rows.sample import Sample
 from boostcp_core.stored import stored
 
@@ -26,7 +27,7 @@ _CURVE_POINTS = 50
 @stored(
     "conformal-model",
     "options fits target_name prediction_names fit_notes "
-    "baseline_calibrator boosted_calibrator calibration_notes",
+    "baseline_calibrator boosted_calibrator calibration_notes reading",
     left_out="train_rows",
 )
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class ConformalModel:
     boosted_calibrator: Calibrator | None = None
     calibration_notes: tuple[str, ...] = ()
     train_rows: RowPrints | None = None
+    reading: Reading | None = None  # how its table was read, if it came from a file
 
     @classmethod
     def fit(cls, sample: Sample, options: Options, monitor: Monitor) -> "ConformalModel":

@@ -27,12 +27,13 @@ from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.tables.table import Table
 
 _METHODS = {"baseline": False, "boosted": True}
 
 
 def run_experiment(
-    frame: pd.DataFrame,
+    frame: pd.DataFrame | Table,
     settings: Settings,
     *,
     monitor: Monitor | None = None,
@@ -43,7 +44,8 @@ def run_experiment(
     Parameters
     ----------
     frame
-        The table. Rows with no target are left out and counted.
+        The table. Rows with no target are left out and counted. Given the whole result of
+        ``read_table``, the model remembers how the file's columns were read.
     settings
         The columns, the split and the model's options.
     monitor
@@ -61,7 +63,7 @@ def run_experiment(
     monitor = monitor or Monitor()
     started = time.perf_counter()
     monitor.report("Splitting the rows", 0)
-    data = prepare(frame, settings)
+    data = prepare(frame.frame if isinstance(frame, Table) else frame, settings)
     split, options = data.split, data.settings.model
     train, calibration, test = map(data.sample.take, (split.train, split.calibration, split.test))
     # The first run after installing compiles the contrast tree; let that overlap the fitting.
@@ -75,6 +77,9 @@ def run_experiment(
     answers = {method: model.predictive(test, boosted) for method, boosted in _METHODS.items()}
     intervals = {method: predictive.interval() for method, predictive in answers.items()}
     fit_seconds = time.perf_counter() - fit_started
+    if isinstance(frame, Table):
+        used = [*model.lead.preprocessor.schema.columns, *model.prediction_names, settings.target]
+        model = replace(model, reading=frame.reading.of(used))
 
     judging = monitor.part(0.8 if diagnostics else 0.95, 1)
     judging.report("Growing the contrast trees", 0)

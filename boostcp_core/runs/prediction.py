@@ -45,6 +45,7 @@ def predict_rows(
     table = as_table(frame)
     if table.empty:
         raise InputError("The table has no rows to predict.")
+    table = model.reading_.with_gaps(table) if model.reading_ else table
     given = _prediction_columns(model, prediction_columns)
     require_columns(table, [*model.schema_.columns, *given])
     X = table[list(model.schema_.columns)]
@@ -105,7 +106,7 @@ def _prediction_columns(
 
 
 def _code_notes(X: pd.DataFrame, outside: pd.DataFrame) -> list[str]:
-    """A model does not know which codes were made gaps before it was fitted."""
+    """Codes that the model does not know of: it was fitted to a DataFrame, or never met them."""
     marks = [
         f"{name}={exact(code)}"
         for name in outside.columns[outside.any()]

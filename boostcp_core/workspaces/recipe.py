@@ -68,7 +68,11 @@ class Recipe:
     def _read(self, uploads: Path) -> Table:
         if self.repairs:
             table = replace(self, repairs=()).load(uploads)
-            return replace(table, frame=_repaired(table.frame, self.repairs))
+            reading = table.reading
+            for repair in self.repairs:
+                if repair.action == "mark-missing" and repair.value is not None:
+                    reading = reading.with_code(repair.value, repair.columns)
+            return replace(table, frame=_repaired(table.frame, self.repairs), reading=reading)
         if self.origin != "upload":
             dataset = (load_sample if self.origin == "sample" else fetch)(self.name)
             return Table(dataset.frame, [], Detected("text"))

@@ -71,7 +71,8 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
     # A waiting run holds only its recipe, so a long queue takes no memory.
     monitor.report("Reading the table", 0)
     draft, settings = request.draft, request.draft.settings
-    frame = store.table(draft.recipe).frame
+    table = store.table(draft.recipe)
+    frame = table.frame
     if request.kind == "study":
         tables = [StudyTable(draft.recipe.title, frame, settings)]
         study = Study(tables, seeds=request.seeds, train_shares=request.train_shares)
@@ -94,6 +95,6 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
             monitor=working,
         )
     else:
-        found = run_experiment(frame, settings, monitor=working)
+        found = run_experiment(table, settings, monitor=working)
     monitor.report("Saving", 0.98)
     write_result(found, folder)

@@ -112,9 +112,9 @@ def _digits_to_tell_apart(lower: float, upper: float) -> int:
 
 
 def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:
-    like = None
-    if chosen.recipe is not None and chosen.recipe.origin == "upload":
-        like = store().table(chosen.recipe).detected
+    like = chosen.model.reading_  # a run that is older than that has its table instead
+    if like is None and chosen.recipe is not None and chosen.recipe.origin == "upload":
+        like = store().table(chosen.recipe).reading
     with READING:
         return read_new_rows(
             file.content, chosen.model.schema_, name=file.name, like=like, options=options

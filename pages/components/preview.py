@@ -10,7 +10,7 @@ from boostcp_core.wording import count
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.overview import column_overview
-from pages.components.reading import detected_in_brief, reading_controls
+from pages.components.reading import detected_in_brief, first_lines, reading_controls
 from pages.components.session import attempt, store
 from pages.components.widgets import notes, plain, rows_view
 
@@ -26,6 +26,16 @@ def preview(draft: Draft, table: Table) -> None:
     else:
         st.caption(plain(f"Read as: {detected_in_brief(table.detected)}."))
     notes(table.notes)
+    # Once the user has answered, the lines stay where they were, for another try.
+    asks = table.detected.close_call or recipe.options.first_data_row is not None
+    with st.container():
+        if asks and table.detected.first_lines:
+            with st.expander("Are the names and the data on the right lines?", expanded=True):
+                st.caption(
+                    "The top of this file can be read in more than one way. If a line was taken "
+                    "for the wrong thing, click what it is. Several lines of names are joined."
+                )
+                first_lines("read", recipe.options, table.detected, _reread)
     rows, columns = st.tabs(["Rows", "Columns"])
     with rows:
         rows_view(frame, height=_HEIGHT)
@@ -36,6 +46,8 @@ def preview(draft: Draft, table: Table) -> None:
     if recipe.origin == "upload":
         with st.expander("Read the file another way"):
             reading_controls("read", recipe.options, table.detected, _reread)
+            if not asks:
+                first_lines("read", recipe.options, table.detected, _reread)
             if recipe.options != ReadOptions():
                 st.button(
                     "Go back to what was detected",
@@ -47,7 +59,7 @@ def preview(draft: Draft, table: Table) -> None:
 
 def _reread(options: ReadOptions) -> None:
     before = draft.recipe.options if (draft := store().draft()) else options
-    layout = ("sheet", "separator", "encoding", "header_row")
+    layout = ("sheet", "separator", "encoding", "header_row", "last_header_row")
     if any(getattr(options, name) != getattr(before, name) for name in layout):
         options = replace(options, types=None)  # they name columns that may no longer exist
     store().reread(options)

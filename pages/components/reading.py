@@ -13,9 +13,12 @@ from boostcp_core.tables.table import (
     ENCODINGS,
     SEPARATORS,
     Detected,
+    Line,
     ReadOptions,
+    Role,
 )
-from pages.components.session import bound
+from pages.components.session import attempt, bound
+from pages.components.widgets import plain
 
 Save = Callable[[ReadOptions], None]
 
@@ -26,6 +29,9 @@ _MENUS: dict[str, tuple[str, Sequence[str], str]] = {
     "encoding": ("Encoding", ENCODINGS, "Try another if accented letters look wrong."),
     "date_order": ("Date order", DATE_ORDERS, "Whether 03/04/2020 is in April or in March."),
 }
+_LAYOUT = ("sheet", "header_row")
+_ROLES: dict[Role, str] = {"header": "Names", "data": "Data", "left out": "Left out"}
+_LONGEST_CELL = 24
 _WORDS: Mapping[str, str] = {**SEPARATORS, **DECIMALS}
 
 
@@ -34,7 +40,9 @@ def reading_controls(key: str, options: ReadOptions, detected: Detected | None, 
 
     def control(widget: Callable[..., Any], label: str, name: str, value: Any, **more: Any) -> None:
         def change(new: Any) -> None:
-            save(replace(options, **{name: None if new == [] else new}))
+            # These count lines of the old layout.
+            stale = ("last_header_row", "first_data_row") if name in _LAYOUT else ()
+            save(replace(options, **dict.fromkeys(stale), **{name: None if new == [] else new}))
 
         bound(widget, label, f"{key}-{name}", value, change, **more)
 
@@ -83,15 +91,53 @@ def reading_controls(key: str, options: ReadOptions, detected: Detected | None, 
         _column_type(key, options, detected, save)
 
 
+def first_lines(key: str, options: ReadOptions, detected: Detected, save: Save) -> None:
+    """The file's first lines, each with what it was taken for; a click gives it another role."""
+    lines = detected.first_lines
+
+    def change(line: Line, role: Role | None) -> None:
+        save(options.with_role(lines, line.number, role or line.role))
+
+    with st.container(gap="xxsmall"):
+        for line in lines:
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.caption(f"Line {line.number:,}", width=60)
+                name = f"{key}-line-{line.number}"
+                st.session_state[name] = line.role
+                st.segmented_control(
+                    f"Line {line.number:,}",
+                    list(_ROLES),
+                    key=name,
+                    required=True,
+                    format_func=_ROLES.__getitem__,
+                    label_visibility="collapsed",
+                    on_change=lambda line=line, name=name: attempt(
+                        change, line, st.session_state[name]
+                    ),
+                )
+                st.markdown(_cells(line), width="stretch")
+
+
+def _cells(line: Line) -> str:
+    longest = _LONGEST_CELL * max(4 // max(sum(map(bool, line.cells)), 1), 1)
+    short = (cell if len(cell) <= longest else f"{cell[: longest - 1]}…" for cell in line.cells)
+    shown = [plain(cell) or "&nbsp;" * 3 for cell in short]
+    if line.role == "header":
+        shown = [f"**{cell}**" for cell in shown]
+    text = " :gray[│] ".join(shown)
+    return f":gray[{' │ '.join(shown)}]" if line.role == "left out" else text
+
+
 def detected_in_brief(detected: Detected) -> str:
-    header = detected.header_row
+    header, last = detected.header_row, detected.last_header_row
+    rows = f"row {header}" if last in (None, header) else f"rows {header} to {last}"
     parts = [
         detected.format,
         detected.sheet,
         detected.encoding,
         detected.separator and _WORDS.get(detected.separator, detected.separator),
         detected.decimal and f"decimal {DECIMALS[detected.decimal]}",
-        None if header is None else f"header in row {header}" if header else "no header",
+        None if header is None else f"header in {rows}" if header else "no header",
         detected.date_order and f"{detected.date_order} dates",
     ]
     return ", ".join(filter(None, parts))

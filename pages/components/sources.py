@@ -40,10 +40,11 @@ def table_picker() -> None:
 
 def _upload() -> None:
     file = receive_file(
-        "CSV, TSV, text, Excel or Parquet; gzip and zip work too",
+        "CSV, Excel, Stata, SPSS, SAS or another table; gzip and zip work too",
         "table-file",
-        help="One row per case and one column per measurement. The separator, encoding, decimal "
-        "mark and dates are detected, and you can overrule each afterwards.",
+        help="One row per case and one column per measurement. Text, ODS, Parquet, Feather, ARFF "
+        "and JSON are read too. The separator, encoding, decimal mark and dates are detected, "
+        "and you can overrule each afterwards.",
     )
     if file is not None:
         with st.spinner("Reading the file"):

@@ -86,8 +86,10 @@ def test_a_code_is_made_a_gap_only_where_it_is_one(boostcp, table):
     mended = boostcp(f"{RUN} --missing x=999 --model m.boostcp").err
     assert "as missing in 'x'." in mended
     assert "probably stands for" not in mended
-    assert "took 'x=999' at face value" in boostcp("predict m.boostcp table.csv").err
-    assert "face value" not in boostcp("predict m.boostcp table.csv --missing x=999").err
+    assert "as missing in 'x'." in boostcp("predict m.boostcp table.csv").err
+    table.assign(area=-999).to_csv("new.csv", index=False)
+    assert "took 'area=-999' at face value" in boostcp("predict m.boostcp new.csv").err
+    assert "face value" not in boostcp("predict m.boostcp new.csv --missing area=-999").err
 
 
 @pytest.mark.parametrize(
