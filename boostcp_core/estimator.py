@@ -78,6 +78,9 @@ class BoostedConformalRegressor(SearchableRegressor):
         The held-out losses, folds x (rounds boosted + 1), and what they measure.
     notes_
         Sentences on rows left out and on groups too small to calibrate.
+    trust_
+        Whether the intervals can be relied on: a ``status`` and its ``reasons``. It comes from
+        ``run_experiment``'s test and is saved with the model; without one it says "untested".
     learner_
         Your own learner, fitted, or None. Its ``predict`` takes your own table.
     needs_predictions_
@@ -310,6 +313,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.cv_losses_, self.loss_name_ = fit.cv_losses, fit.loss_name
         self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
         self.notes_ = [*model.fit_notes, *model.calibration_notes]
+        self.trust_ = model.trust
         self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns
         return self

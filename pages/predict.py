@@ -5,6 +5,7 @@ import streamlit as st
 from pages.components.models import model_picker
 from pages.components.new_rows import typed_row, uploaded_rows
 from pages.components.shell import enter_page
+from pages.components.trust_banner import trust_banner
 
 enter_page()
 st.title("Predict")
@@ -13,6 +14,7 @@ st.header("1. Choose a model", anchor=False)
 chosen = model_picker()
 if chosen is None:
     st.stop()
+trust_banner(chosen.model.trust_, chosen.run)
 
 st.header("2. Give it new rows", anchor=False)
 upload, typing = st.tabs(["Upload rows", "Type a row"])

@@ -12,6 +12,7 @@ from pages.components.runs import current_run, no_runs_yet, run_bar
 from pages.components.session import store
 from pages.components.shell import enter_page
 from pages.components.studies import study_view
+from pages.components.trust_banner import trust_banner
 from pages.components.views import further_views
 
 enter_page()
@@ -31,12 +32,14 @@ elif run.kind == "study":
     study_view(open_study(run), run.id)
 elif run.kind == "audit":
     audit = open_audit(run)
+    trust_banner(audit.trust, run)
     audit_headline(audit)
     charts.leaf_miscoverage(run, audit)
     further_views(run, audit)
     exports(run, audit)
 else:
     result = open_result(run)
+    trust_banner(result.trust, run)
     headline(run, result)
     demo_note(run, runs)
     charts.leaf_miscoverage(run, result)

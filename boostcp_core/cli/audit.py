@@ -19,7 +19,7 @@ from boostcp_core.options import check_alpha
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
-from boostcp_core.runs.verdict import trust
+from boostcp_core.runs.verdict import coverage_verdict
 from boostcp_core.wording import p_value, percent
 
 
@@ -99,7 +99,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         from boostcp_core.export.report import html_report  # brings in Plotly
 
         write_output(arguments.report, html_report(audit).encode())
-    judged = trust(audit, "audited")
+    judged = coverage_verdict(audit, "audited")
     if arguments.json:
         extras = {"outcome": judged.outcome, "verdict": judged.text, "failed": list(failures)}
         terminal.show_json({**audit.to_json(), **extras, "notes": notes})

@@ -73,6 +73,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         )
         monitor.report("Writing", 0.8)
         content = csv_bytes(predicted.frame)
+    terminal.tell(str(model.trust_))
     terminal.tell_notes([*table.notes, *predicted.notes])
     if arguments.output:
         write_output(arguments.output, content)

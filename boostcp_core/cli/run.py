@@ -18,7 +18,7 @@ from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
-from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.runs.verdict import coverage_verdict, verdict
 from boostcp_core.wording import count, level
 
 
@@ -64,6 +64,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         terminal.show_json(
             {
                 **result.summary.to_json(),
+                "trust": result.trust.to_json(),
                 "outcome": judged.outcome,
                 "verdict": judged.text,
                 "notes": [*source.notes, *result.notes],
@@ -85,7 +86,7 @@ def _show_summary(result: Result) -> None:
         metrics_table(result).to_string(),
         INTERVAL_SCORE,
         verdict(result).text,
-        trust(result, "boosted").sentences[-1],
+        coverage_verdict(result, "boosted").sentences[-1],
     )
 
 

@@ -12,7 +12,7 @@ from boostcp_core import __version__, figures
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import metrics_table
-from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.runs.verdict import coverage_verdict, verdict
 from boostcp_core.wording import count, level, percent
 
 
@@ -38,7 +38,7 @@ def html_report(
     source = resources.files("boostcp_core.export").joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["percent"] = percent
-    judgements = [trust(assessment, method) for method in assessment.evaluations]
+    judgements = [coverage_verdict(assessment, method) for method in assessment.evaluations]
     if isinstance(assessment, Result):
         opening, sections = verdict(assessment), _result_sections(assessment)
         code = code or python_lines(assessment.settings)

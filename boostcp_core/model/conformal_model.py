@@ -7,6 +7,7 @@ import numpy as np
 
 from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.outlook import Outlook
+from boostcp_core.diagnostics.trust import UNTESTED, Trust
 from boostcp_core.model.bounds import clipped, require_within
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
@@ -27,7 +28,7 @@ _CURVE_POINTS = 50
 @stored(
     "conformal-model",
     "options fits target_name prediction_names fit_notes "
-    "baseline_calibrator boosted_calibrator calibration_notes reading",
+    "baseline_calibrator boosted_calibrator calibration_notes reading trust",
     left_out="train_rows",
 )
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class ConformalModel:
     calibration_notes: tuple[str, ...] = ()
     train_rows: RowPrints | None = None
     reading: Reading | None = None  # how its table was read, if it came from a file
+    trust: Trust = UNTESTED
 
     @classmethod
     def fit(cls, sample: Sample, options: Options, monitor: Monitor) -> "ConformalModel":
@@ -71,7 +73,11 @@ class ConformalModel:
         notes += overlap_notes(self.train_rows, sample, self.lead.preprocessor.schema)
         notes += (*small_group_notes(sample, self.lead.groups, self.options),)
         return replace(
-            self, baseline_calibrator=baseline, boosted_calibrator=boosted, calibration_notes=notes
+            self,
+            baseline_calibrator=baseline,
+            boosted_calibrator=boosted,
+            calibration_notes=notes,
+            trust=self.trust.recalibrated(),
         )
 
     def points(self, sample: Sample) -> np.ndarray:

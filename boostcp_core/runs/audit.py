@@ -9,12 +9,14 @@ from boostcp_core.diagnostics.contrast import TreeGrower
 from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.errors import InputError
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.splits import subject_numbers
 from boostcp_core.runs.result import Audit
-from boostcp_core.runs.settings import ROW_ORDER, column_names
+from boostcp_core.runs.settings import ROW_ORDER, Settings, column_names
+from boostcp_core.runs.trust import with_trust
 from boostcp_core.runs.usable_rows import (
     OWN_PREDICTIONS_NOTE,
     as_table,
@@ -22,6 +24,7 @@ from boostcp_core.runs.usable_rows import (
     times_in,
     usable_rows,
 )
+from boostcp_core.tables.remedies import check_dismissed
 from boostcp_core.wording import count
 
 
@@ -35,6 +38,7 @@ def audit_intervals(
     alpha: float = 0.1,
     subject_column: str | None = None,
     latest_by: str | None = None,
+    dismissed: Sequence[str] = (),
     random_state: int | None = 0,
     monitor: Monitor | None = None,
 ) -> Audit:
@@ -57,11 +61,14 @@ def audit_intervals(
     latest_by
         The column of dates or numbers that puts the rows in time order, or ``"(row order)"``.
         The tests then allow for misses that come in runs. Every row is still judged.
+    dismissed
+        Codes of the warnings about the table that you have checked, as in ``Settings``.
 
     Returns
     -------
     Audit
-        Its ``audited`` has the ``metrics`` and the contrast tree's ``leaves``.
+        Its ``audited`` has the ``metrics`` and the contrast tree's ``leaves``, and its ``trust``
+        says whether the intervals can be relied on.
 
     Examples
     --------
@@ -72,6 +79,7 @@ def audit_intervals(
     """
     monitor = monitor or Monitor()
     check_alpha(alpha)
+    check_dismissed(column_names(dismissed))
     frame, (target, lower, upper) = as_table(frame), map(str, (target, lower, upper))
     if len({target, lower, upper}) < 3:
         raise InputError("The target, lower end and upper end must be three different columns.")
@@ -108,7 +116,7 @@ def audit_intervals(
     monitor.report("Growing the contrast tree", 0)
     grower = TreeGrower(rows[list(names)])
     evaluator = Evaluator(grower, y[kept], alpha, random_state=random_state, dependence=dependence)
-    return Audit(
+    audit = Audit(
         target=target,
         features=names,
         alpha=float(alpha),
@@ -122,6 +130,15 @@ def audit_intervals(
         rows_without_interval=len(frame) - len(kept) - without_target,
         crossed_rows=crossed,
     )
+    checked = Settings(
+        target,
+        [*names, lower, upper],
+        ModelOptions(alpha=alpha),
+        subject_column=subject_column,
+        latest_by=latest_by,
+        dismissed=dismissed,
+    )
+    return with_trust(audit, frame, checked)
 
 
 def _dependence(

@@ -27,6 +27,7 @@ from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.runs.trust import with_trust
 from boostcp_core.tables.table import Table
 
 _METHODS = {"baseline": False, "boosted": True}
@@ -111,6 +112,7 @@ def run_experiment(
     if diagnostics:
         result = replace(result, levels=level_curve(answers["boosted"].interval, evaluator))
         result = _with_diagnostics(result, train, test, judging.part(0.65, 1))
+    result = with_trust(result, data.frame, data.settings)
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
 

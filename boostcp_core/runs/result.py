@@ -9,6 +9,7 @@ import pandas as pd
 
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.diagnostics.measures import Changes, Evaluation, LevelCurve, Metrics, Slices
+from boostcp_core.diagnostics.trust import UNRECORDED, Trust
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.objectives.specification import ObjectiveSpec
 from boostcp_core.runs.settings import Settings
@@ -76,6 +77,12 @@ class Assessment:
     prediction: np.ndarray
     evaluations: Mapping[str, Evaluation]
     notes: tuple[str, ...]
+    trust: Trust = UNRECORDED  # only until it is worked out, which for format 1 is on opening
+
+    @property
+    def judged(self) -> Evaluation:
+        """The intervals that the user gets: the boosted or the audited ones."""
+        return self.evaluations.get("boosted") or self.evaluations["audited"]
 
     @property
     def distinct_evaluations(self) -> Mapping[str, Evaluation]:
@@ -89,7 +96,7 @@ class Assessment:
 @stored(
     "audit",
     "target features alpha rows positions y prediction evaluations notes rows_without_target "
-    "rows_without_interval crossed_rows",
+    "rows_without_interval crossed_rows trust",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Audit(Assessment):
@@ -117,6 +124,7 @@ class Audit(Assessment):
                 for leaf in self.audited.leaves
             ],
             "notes": list(self.notes),
+            "trust": self.trust.to_json(),
         }
 
     def __repr__(self) -> str:
@@ -126,7 +134,7 @@ class Audit(Assessment):
 @stored(
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
-    "summary changes curves length_leaves feature_effects groups label_ranges levels",
+    "trust summary changes curves length_leaves feature_effects groups label_ranges levels",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):

@@ -19,6 +19,7 @@ import pyarrow as pa
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Audit, Result, Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.runs.trust import with_trust_from_its_rows
 from boostcp_core.storage.codec import Reference, decode, encode
 from boostcp_core.storage.migrations import result_from_format_1
 from boostcp_core.stored import PARTS
@@ -105,7 +106,8 @@ def _read(folder: Path, kind: type) -> Any:
     with _refusing_damage():
         index = _index(folder, kind)
         with (folder / _ARRAY_FILE).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            return decode(index, partial(_get, folder, arrays))
+            found = decode(index, partial(_get, folder, arrays))
+    return found if "trust" in index["fields"] else with_trust_from_its_rows(found)
 
 
 def _index(folder: Path, kind: type) -> dict[str, Any]:

@@ -10,13 +10,15 @@ import numpy as np
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.stored import from_stored, stored, stored_values
+from boostcp_core.tables.remedies import check_dismissed
 
 ROW_ORDER = "(row order)"
 
 
 @stored(
     "settings",
-    "target features model train_share test_share subject_column latest_by prediction_columns",
+    "target features model train_share test_share subject_column latest_by prediction_columns "
+    "dismissed",
 )
 @dataclass(frozen=True)
 class Settings:
@@ -41,6 +43,9 @@ class Settings:
         Test on the rows that are latest in this column, or last in the table: ``"(row order)"``.
     prediction_columns
         One column of point predictions, or two of lower and upper ends, in place of a learner.
+    dismissed
+        Codes of the warnings about the table that you have checked, such as ``"time-order"``.
+        The trust summary lists them, and does not hold them against the run.
     """
 
     target: str
@@ -51,16 +56,19 @@ class Settings:
     subject_column: str | None = None
     latest_by: str | None = None
     prediction_columns: Sequence[str] = ()
+    dismissed: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", str(self.target))
         object.__setattr__(self, "prediction_columns", column_names(self.prediction_columns))
+        object.__setattr__(self, "dismissed", column_names(self.dismissed))
         if self.features is not None:
             object.__setattr__(self, "features", column_names(self.features))
 
     def check(self) -> None:
         """Raise ``InputError`` for the first setting that cannot work with any table."""
         self.model.check()
+        check_dismissed(self.dismissed)
         for name in ("train_share", "test_share"):
             share = getattr(self, name)
             if not (isinstance(share, Real) and 0 < float(share) < 1):

@@ -1,4 +1,4 @@
-"""A result in plain sentences: did boosting help, and can the intervals be trusted?"""
+"""A result in plain sentences: did boosting help, and is its coverage more than chance?"""
 
 from dataclasses import dataclass
 
@@ -59,7 +59,7 @@ def verdict(result: Result) -> Verdict:
     return Verdict(outcome, sentences, caveat)
 
 
-def trust(assessment: Assessment, method: str) -> Verdict:
+def coverage_verdict(assessment: Assessment, method: str) -> Verdict:
     """Whether one method's coverage is "sound", "too-low" overall, or "uneven" across regions."""
     evaluation, alpha = assessment.evaluations[method], assessment.alpha
     metrics = evaluation.metrics

@@ -3,6 +3,9 @@
 import re
 from typing import Any
 
+from boostcp_core.diagnostics.trust import UNRECORDED
+from boostcp_core.storage.codec import encode
+
 
 def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     """Format 1 kept Q and dropped the scores, so its calibrators know one level."""
@@ -28,7 +31,7 @@ def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         "groups",
     ):
         fit["fields"]["boosted_law"] = _part("error-law")  # for when it is calibrated again
-    return _part("conformal-model", **fields)
+    return _part("conformal-model", **fields, trust=encode(UNRECORDED, lambda _: None))
 
 
 def result_from_format_1(data: Any) -> Any:

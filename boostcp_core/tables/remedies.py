@@ -1,11 +1,15 @@
 """A warning about a table, its remedy as plain data, and the function that applies one."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import pandas as pd
 
+from boostcp_core.errors import InputError
 from boostcp_core.options import Options
+from boostcp_core.stored import stored
+from boostcp_core.wording import listing
 
 Kind = Literal[
     "no-target",
@@ -20,6 +24,10 @@ Kind = Literal[
     "pile-up",
     "bound",
 ]
+WARNINGS = (
+    *("missing-code", "give-away", "subjects", "time-order", "duplicates", "mostly-zero"),
+    *("id", "constant"),
+)
 Action = Literal[
     "drop-features",
     "mark-missing",
@@ -29,9 +37,16 @@ Action = Literal[
     "set-alpha",
     "lower-bound",
     "upper-bound",
+    # These follow from a run's test, not from its table.
+    "guard",
+    "cross",
+    "repair",
+    "upper-limit",
+    "lower-limit",
 ]
 
 
+@stored("remedy", "action label columns value")
 @dataclass(frozen=True)
 class Remedy:
     """One change; ``label`` is for its button. ``dataclasses.asdict`` of it is valid JSON."""
@@ -49,6 +64,26 @@ class Finding:
     columns: tuple[str, ...] = ()
     remedy: Remedy | None = None
     is_warning: bool = True  # false for what is only good to know
+
+    @property
+    def bears_on_trust(self) -> bool:
+        return self.is_warning or self.kind == "mostly-zero"
+
+    @property
+    def key(self) -> str:
+        """Dismisses this finding alone, where its kind would dismiss any like it."""
+        value = self.remedy.value if self.remedy else None
+        return ":".join([self.kind, *self.columns, *([] if value is None else [f"{value:g}"])])
+
+    def is_among(self, dismissed: Collection[str]) -> bool:
+        return self.kind in dismissed or self.key in dismissed
+
+
+def check_dismissed(dismissed: Iterable[str]) -> None:
+    for name in dismissed:
+        if name.partition(":")[0] not in WARNINGS:
+            known = listing(WARNINGS, "or", most=len(WARNINGS))
+            raise InputError(f"{name!r} is no warning that can be dismissed: choose {known}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +123,4 @@ def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
             return replace(setup, upper_bound=remedy.value)
         case "lower-bound":
             return replace(setup, lower_bound=remedy.value)
+    raise ValueError(f"{remedy.action} is no remedy for a table")

@@ -79,7 +79,7 @@ class Draft:
     def with_target(self, target: str) -> "Draft":
         """The old target becomes a feature, and the new one loses any other role."""
         changed = self.with_settings(features=[*self.features, self.settings.target])
-        changed = changed._without([target]).with_settings(target=target)
+        changed = changed._without([target]).with_settings(target=target, dismissed=())
         return replace(changed.with_options(**_ABOUT_THE_TARGET), target_unsure=False)
 
     def with_roles(self, *, subject: str | None, predictions: Sequence[str]) -> "Draft":
@@ -102,6 +102,8 @@ class Draft:
             case "name-subjects":
                 given = self.settings.prediction_columns
                 return self.with_roles(subject=remedy.columns[0], predictions=given)
+            case "guard":
+                return self.with_options(objective="guarded")
             case "set-alpha":
                 return self.with_options(alpha=remedy.value)
             case "upper-bound":
@@ -109,6 +111,10 @@ class Draft:
             case "lower-bound":
                 return self.with_bounds(remedy.value, self.bounds[1])
         return self.with_repairs((*self.recipe.repairs, remedy))
+
+    def with_dismissed(self, finding: Finding, dismissed: bool) -> "Draft":
+        others = [key for key in self.settings.dismissed if not finding.is_among([key])]
+        return self.with_settings(dismissed=[*others, finding.key] if dismissed else others)
 
     def with_repairs(self, repairs: Sequence[Remedy]) -> "Draft":
         return replace(self, recipe=replace(self.recipe, repairs=tuple(dict.fromkeys(repairs))))

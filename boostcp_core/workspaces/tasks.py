@@ -91,6 +91,7 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
             alpha=settings.model.alpha,
             subject_column=settings.subject_column,
             latest_by=settings.latest_by,
+            dismissed=settings.dismissed,
             random_state=settings.model.random_state,
             monitor=working,
         )

@@ -9,7 +9,7 @@ from boostcp_core import figures
 from boostcp_core.objectives.length import Length
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
-from boostcp_core.runs.verdict import trust
+from boostcp_core.runs.verdict import coverage_verdict
 from boostcp_core.wording import level, number, percent
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import SavedRun
@@ -36,7 +36,9 @@ def leaf_miscoverage(run: SavedRun, assessment: Assessment) -> None:
     _clickable_leaves(run, assessment)
     if isinstance(assessment, Result):
         st.markdown("**Are those leaves real?**")
-        notes(trust(assessment, method).text for method in assessment.distinct_evaluations)
+        notes(
+            coverage_verdict(assessment, method).text for method in assessment.distinct_evaluations
+        )
 
 
 def leaf_lengths(run: SavedRun, result: Result) -> None:

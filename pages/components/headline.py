@@ -7,7 +7,7 @@ import streamlit as st
 from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
-from boostcp_core.runs.verdict import Verdict, trust, verdict
+from boostcp_core.runs.verdict import Verdict, coverage_verdict, verdict
 from boostcp_core.wording import level, number, percent, points
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from pages.components.session import start_and_watch
@@ -75,7 +75,7 @@ def headline(run: SavedRun, result: Result) -> None:
 
 
 def audit_headline(audit: Audit) -> None:
-    _verdict(trust(audit, "audited"))
+    _verdict(coverage_verdict(audit, "audited"))
     metrics = audit.audited.metrics
     cards = (
         (f"Coverage (claimed {level(1 - audit.alpha)})", percent(metrics.coverage), _COVERAGE),
@@ -102,7 +102,7 @@ def run_details(result: Result) -> None:
 
 def _heading_of(result: Result, found: Verdict) -> str:
     """A gain at the objective is not shown as plain success if something else went wrong."""
-    if trust(result, "boosted").outcome == "too-low":
+    if coverage_verdict(result, "boosted").outcome == "too-low":
         return "too-low"
     changes = (result.changes.length, result.changes.deviation)
     lost = any(change.difference > 0 and not change.within_noise for change in changes)

@@ -9,6 +9,7 @@ import streamlit as st
 from boostcp_core.estimator import BoostedConformalRegressor, load
 from boostcp_core.wording import count, level, listing
 from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.saved_run import SavedRun
 from boostcp_core.workspaces.tasks import open_result
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store
@@ -28,6 +29,7 @@ class Chosen:
     model: BoostedConformalRegressor
     recipe: Recipe | None = None
     example: pd.Series | None = None
+    run: SavedRun | None = None
 
 
 def model_picker() -> Chosen | None:
@@ -64,7 +66,8 @@ def model_picker() -> Chosen | None:
             chosen = uploaded
         else:
             run, result = runs[choice], open_result(runs[choice])
-            chosen = Chosen(run.id, run.name, result.model, run.draft.recipe, result.rows.iloc[0])
+            example = result.rows.iloc[0]
+            chosen = Chosen(run.id, run.name, result.model, run.draft.recipe, example, run)
         _describe(chosen.model)
     return chosen
 

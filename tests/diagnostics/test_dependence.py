@@ -11,7 +11,7 @@ from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.shuffles import shuffles_for
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result_files import read_audit, write_result
-from boostcp_core.runs.verdict import trust
+from boostcp_core.runs.verdict import coverage_verdict
 
 DEPENDENT = [
     "120 unequal, the large ones noisier",
@@ -79,9 +79,11 @@ def visits():
 
 
 def test_an_audit_tests_the_average_subject_and_says_so(visits):
-    assert trust(audit_intervals(visits, "y", "lo", "hi"), "audited").outcome == "too-low"
+    assert (
+        coverage_verdict(audit_intervals(visits, "y", "lo", "hi"), "audited").outcome == "too-low"
+    )
     audit = audit_intervals(visits, "y", "lo", "hi", subject_column="patient")
-    metrics, judged = audit.audited.metrics, trust(audit, "audited")
+    metrics, judged = audit.audited.metrics, coverage_verdict(audit, "audited")
     assert (metrics.coverage, metrics.subject_coverage) == pytest.approx((570 / 870, 0.95))
     assert metrics.expected_coverage_low < metrics.coverage < metrics.expected_coverage_high
     assert (judged.outcome, audit.features) == ("sound", ("x",))

@@ -12,7 +12,7 @@ from boostcp_core import ModelOptions, Settings
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.python_lines import python_lines
-from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.runs.verdict import coverage_verdict, verdict
 from tests.diagnostics import example_runs as example
 
 
@@ -51,7 +51,7 @@ def test_the_report_is_self_contained_and_keeps_text_as_text():
 
 def test_an_audit_has_a_report_too():
     audit = example.audit()
-    assert trust(audit, "audited").text in Page(html_report(audit)).text
+    assert coverage_verdict(audit, "audited").text in Page(html_report(audit)).text
 
 
 def test_the_python_lines_repeat_the_run(tmp_path):

@@ -38,7 +38,7 @@ def test_every_further_view_draws(visit, finished):
         app.session_state["view-experiment"] = view
         assert not app.run().error
         drawn.add(charts(app)[3].proto.spec)
-    assert len(drawn) == 6
+    assert len(drawn) == len(app.tabs) > 1
 
 
 def test_the_weak_forest_is_named_and_can_be_replaced(visit, store):
@@ -120,7 +120,7 @@ def test_a_repaired_missing_code_is_a_gap_in_new_rows_too(visit):
     found = app.dataframe[0].value
     assert found["size"][0] == -999
     assert found["lower"][0] == found["lower"][1]
-    assert not app.warning
+    assert "unlike any in training" not in said(app)
 
 
 def test_a_model_of_own_predictions_asks_for_them(visit):

@@ -9,7 +9,7 @@ import pytest
 from boostcp_core import ModelOptions, Settings
 from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.audit import audit_intervals
-from boostcp_core.runs.verdict import trust, verdict
+from boostcp_core.runs.verdict import coverage_verdict, verdict
 from tests.diagnostics import example_runs as example
 
 SHORTER, SAME, LONGER = Change(10, 6, 0.5), Change(10, 9.8, 0.5), Change(10, 12, 0.5)
@@ -65,4 +65,4 @@ def test_trust_sees_both_kinds_of_failure(rates, outcome):
     x = np.arange(1000)
     y = 2.0 * (x % 20 < 20 * np.where(x < 500, *rates))
     audit = audit_intervals(pd.DataFrame({"x": x, "y": y, "lo": -1, "hi": 1}), "y", "lo", "hi")
-    assert trust(audit, "audited").outcome == outcome
+    assert coverage_verdict(audit, "audited").outcome == outcome

@@ -1,0 +1,221 @@
+"""What the tested rows say against a set of intervals. A doubt must be large as well as real.
+
+docs/trust.md gives the limits, and how often they raise a false alarm.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+
+from boostcp_core.diagnostics.measures import SIGNIFICANCE, Evaluation, Leaf, Metrics
+from boostcp_core.diagnostics.trust import Reason, Status
+from boostcp_core.objectives.registry import OBJECTIVES
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.tables.remedies import Remedy
+from boostcp_core.wording import count, level, number, percent
+
+# Shortfalls of coverage, in units of α: at 90% these are 88%, 85% and 82.5%.
+_NOTICEABLE, _GRAVE, _TOO_VAGUE = 0.2, 0.5, 0.75
+_LARGEST_UNIT = 0.15  # at low levels, α itself would excuse too much
+_TOLERATED = 2.0  # times α, in one region
+_ABOUT = 1.25  # "about 2α" reaches this much further
+_MOSTLY = 0.9  # of the misses, on one side
+_FAR = 1.5  # mean lengths, by which a miss is out on average
+_FEWEST_MISSES = 10
+
+REPAIR = Remedy("repair", "Repair these intervals")
+_REPAIR_STEP = "Repair these intervals: boost and calibrate them on these rows."
+
+
+def measured_doubts(assessment: Assessment) -> list[Reason]:
+    checks = (_low_coverage, _weak_region, _few_rows, _large_misses, _one_sided)
+    return [reason for check in checks if (reason := check(assessment))]
+
+
+def misses_in_words(assessment: Assessment) -> str:
+    """On which side the misses fell, and how far out."""
+    evaluation = assessment.judged
+    if not evaluation.missed.any():
+        return ""
+    above, below = (int(np.sum(evaluation.side == side)) for side in (1, -1))
+    typical = number(float(np.median(_distances(assessment))))
+    return (
+        f"The truth lay above the interval in {above:,} and below it in {below:,}, "
+        f"typically by {typical}."
+    )
+
+
+def _tested_coverage(metrics: Metrics) -> float:
+    return metrics.coverage if metrics.subject_coverage is None else metrics.subject_coverage
+
+
+def _shortfall(coverage: float, alpha: float) -> float:
+    return round((1 - alpha - coverage) / min(alpha, _LARGEST_UNIT), 9)
+
+
+def _coverage_status(metrics: Metrics, alpha: float) -> Status:
+    shortfall = _shortfall(_tested_coverage(metrics), alpha)
+    beyond_chance = metrics.undercoverage_p_value <= SIGNIFICANCE / 2
+    if shortfall >= _GRAVE:
+        return "unreliable" if beyond_chance else "caution"
+    return "caution" if beyond_chance and shortfall >= _NOTICEABLE else "sound"
+
+
+def _low_coverage(assessment: Assessment) -> Reason | None:
+    metrics, alpha = assessment.judged.metrics, assessment.alpha
+    if (status := _coverage_status(metrics, alpha)) == "sound":
+        return None
+    text = (
+        f"They missed {percent(1 - _tested_coverage(metrics))} of the time, "
+        f"where {level(alpha)} was allowed. "
+    )
+    if metrics.undercoverage_p_value <= SIGNIFICANCE / 2:
+        text += "That is too often to be bad luck."
+    else:
+        text += "The test is too small to tell whether that is bad luck."
+    if not isinstance(assessment, Result):
+        return Reason("low-coverage", status, text, _REPAIR_STEP, REPAIR)
+    if assessment.settings.latest_by is not None:
+        step = "The latest rows differ from earlier ones: recalibrate as new outcomes arrive."
+        return Reason("low-coverage", status, text, step)
+    return Reason("low-coverage", status, text, *_more_evidence(assessment))
+
+
+def _weak_region(assessment: Assessment) -> Reason | None:
+    alpha = assessment.alpha
+    tolerated = min(_tolerated(assessment) * alpha, (1 + alpha) / 2)
+    weak = [
+        (leaf, rows)
+        for leaf, rows in _regions_beyond_chance(assessment)
+        if leaf.miscoverage >= tolerated + max((_ABOUT - 1) * tolerated, _margin(tolerated, rows))
+    ]
+    if not weak:
+        return None
+    leaf, rows = max(weak, key=lambda found: found[0].miscoverage)
+    side = "above" if leaf.above >= leaf.below else "below"
+    mostly = max(leaf.above, leaf.below) >= 2 * min(leaf.above, leaf.below)
+    text = (
+        f"Where {leaf.rule}, they missed {percent(leaf.miscoverage, 0)} of "
+        f"{count(leaf.rows, 'row')}, not {level(alpha)}"
+        + (f", mostly with the truth {side} the interval." if mostly else ", on both sides.")
+    )
+    worse_than_a_coin = leaf.miscoverage - _margin(0.5, rows) > max(0.5, tolerated)
+    status: Status = "unreliable" if worse_than_a_coin else "caution"
+    if not isinstance(assessment, Result):
+        return Reason("weak-region", status, text, _REPAIR_STEP, REPAIR)
+    options = assessment.settings.model
+    if options.objective == "length" and assessment.summary.best_round:
+        text += " Aiming at length alone lets boosting give up on such rows."
+    if options.objective in ("guarded", "coverage") or "guarded" not in OBJECTIVES:
+        step = "Do not rely on the intervals there, or add columns that explain those rows."
+        return Reason("weak-region", status, text, step)
+    step = "Run again with the guarded objective, which aims to abandon no region."
+    return Reason("weak-region", status, text, step, Remedy("guard", "Use the guarded objective"))
+
+
+def _tolerated(assessment: Assessment) -> float:
+    return _TOLERATED
+
+
+def _margin(rate: float, rows: float) -> float:
+    return 2 * float(np.sqrt(rate * (1 - rate) / rows))
+
+
+def _regions_beyond_chance(assessment: Assessment) -> Iterator[tuple[Leaf, float]]:
+    """Leaves and groups that are missed more than the rest, with the rows that each is worth."""
+    evaluation, alpha = assessment.judged, assessment.alpha
+    limit = evaluation.metrics.noise_limit
+    # With no shuffles to go by, allow for every pair of cuts that the tree could have tried.
+    searched = (len(assessment.y) * len(assessment.features)) ** 2
+    for index, leaf in enumerate(evaluation.leaves if len(evaluation.leaves) > 1 else ()):
+        rows = evaluation.effective_rows(evaluation.leaf_of_row == index)
+        if limit is None:
+            if _stands_out(leaf, rows, evaluation, searched):
+                yield leaf, rows
+        elif leaf.miscoverage - alpha > limit:
+            yield leaf, rows
+    if isinstance(assessment, Result) and (groups := assessment.groups):
+        column = assessment.settings.model.group_column
+        for index in np.flatnonzero(groups.sizes):
+            among = groups.of_row == index
+            leaf = Leaf.count(f"{column} is {groups.names[index]}", evaluation.side[among])
+            rows = evaluation.effective_rows(among)
+            if _stands_out(leaf, rows, evaluation, len(groups.names)):
+                yield leaf, rows
+
+
+def _stands_out(leaf: Leaf, rows: float, evaluation: Evaluation, searched: int) -> bool:
+    misses, overall = round(leaf.miscoverage * rows), 1 - evaluation.metrics.coverage
+    return bool(stats.binom.sf(misses - 1, round(rows), overall) * searched <= SIGNIFICANCE)
+
+
+def _few_rows(assessment: Assessment) -> Reason | None:
+    evaluation = assessment.judged
+    low, high = evaluation.metrics.chance_range
+    if _shortfall(low, assessment.alpha) < _TOO_VAGUE:
+        return None
+    tested = count(len(assessment.y), "row")
+    if subjects := evaluation.dependence.by_subject:
+        tested += f" from {count(len(subjects.sizes), 'subject')}"
+    elif evaluation.dependence.times is not None:
+        tested += ", alike from one moment to the next,"
+    text = (
+        f"A test on {tested} says little: by luck alone, good intervals would score anywhere "
+        f"from {percent(low, 0)} to {percent(high, 0)}."
+    )
+    return Reason("few-rows", "caution", text, *_more_evidence(assessment))
+
+
+def _more_evidence(assessment: Assessment) -> tuple[str, Remedy | None]:
+    unit = "subjects" if assessment.judged.dependence.by_subject else "rows"
+    return f"Collect more {unit}, and test again.", None
+
+
+def _distances(assessment: Assessment) -> np.ndarray:
+    missed = assessment.judged.missed
+    y, (lower, upper) = assessment.y[missed], assessment.judged.intervals[missed].T
+    return np.maximum(lower - y, y - upper)
+
+
+def _large_misses(assessment: Assessment) -> Reason | None:
+    distances, length = _distances(assessment), assessment.judged.metrics.mean_length
+    if len(distances) < _FEWEST_MISSES or distances.mean() < _FAR * length:
+        return None
+    text = (
+        f"When they miss, they can miss by far: by {number(float(distances.mean()))} on average "
+        f"and {number(float(distances.max()))} at worst, beside a mean length of {number(length)}."
+    )
+    if not isinstance(assessment, Result):
+        return Reason("large-misses", "caution", text, _REPAIR_STEP, REPAIR)
+    alpha = assessment.alpha / 2
+    remedy = Remedy("set-alpha", f"Aim at {level(1 - alpha)} coverage", value=alpha)
+    step = f"If a large miss is costly, aim at {level(1 - alpha)} coverage and run again."
+    return Reason("large-misses", "caution", text, step, remedy)
+
+
+def _one_sided(assessment: Assessment) -> Reason | None:
+    evaluation, y = assessment.judged, assessment.y
+    above, below = (int(np.sum(evaluation.side == side)) for side in (1, -1))
+    most, misses = max(above, below), above + below
+    # An end that lies at the target's floor or cap cannot be passed, which is no fault.
+    lower, upper = evaluation.intervals.T
+    other_end_is_free = np.mean(lower > y.min() if above > below else upper < y.max()) > 0.5
+    if not (misses and other_end_is_free and most >= _MOSTLY * misses):
+        return None
+    worth = evaluation.effective_rows(np.ones(len(y), dtype=bool))
+    rate, half = most / len(y), assessment.alpha / 2
+    if _shortfall(1 - half - rate, assessment.alpha) < _NOTICEABLE or (
+        rate - half < 1.5 * _margin(half, worth)
+    ):
+        return None
+    side, end = ("above", "upper") if above > below else ("below", "lower")
+    text = (
+        f"The misses are lopsided: the truth lay {side} the interval in {percent(rate)} of rows, "
+        f"where an even split would give {level(half)}."
+    )
+    if not isinstance(assessment, Result):
+        return Reason("one-sided", "caution", text, _REPAIR_STEP, REPAIR)
+    step = f"If that side is the costly one, predict the {end} limit alone, at the level you need."
+    remedy = Remedy(f"{end}-limit", f"Predict the {end} limit")  # type: ignore[arg-type]
+    return Reason("one-sided", "caution", text, step, remedy)

@@ -1,0 +1,94 @@
+"""Works out a run's trust summary, once, from its test rows and the warnings about its table."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.diagnostics.trust import Reason, Status, Trust, gravest_first
+from boostcp_core.model_options import ModelOptions
+from boostcp_core.runs.doubts import measured_doubts, misses_in_words
+from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.settings import Settings
+from boostcp_core.runs.table_findings import table_findings
+from boostcp_core.tables.remedies import Finding
+from boostcp_core.wording import count, level, percent
+
+Judged = TypeVar("Judged", bound=Assessment)
+
+_ABOUT_FEATURES = ("give-away", "id", "constant")  # an audit learns nothing from its features
+_WITHOUT_REMEDY = "Collect more rows in which the target is not 0."
+
+
+def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> Judged:
+    """``assessment`` with its trust summary, which a result's model then carries too."""
+    trust = trust_of(assessment, table_findings(frame, settings), settings.dismissed)
+    if not isinstance(assessment, Result):
+        return replace(assessment, trust=trust)
+
+    from boostcp_core.estimator import estimator_of, model_of  # slow, but a model is at hand
+
+    model = estimator_of(replace(model_of(assessment.model), trust=trust))
+    return replace(assessment, trust=trust, model=model)
+
+
+def with_trust_from_its_rows(assessment: Judged) -> Judged:
+    """For a run of format 1. Of its table only the test rows are left, so those are checked."""
+    rows = assessment.rows.take(np.argsort(assessment.positions)).reset_index(drop=True)
+    if isinstance(assessment, Result):
+        return with_trust(assessment, rows, assessment.settings)
+    options = ModelOptions(alpha=assessment.alpha)
+    return with_trust(assessment, rows, Settings(assessment.target, assessment.features, options))
+
+
+def trust_of(
+    assessment: Assessment, findings: Sequence[Finding], dismissed: Sequence[str]
+) -> Trust:
+    warnings = [finding for finding in findings if finding.bears_on_trust]
+    if not isinstance(assessment, Result):
+        warnings = [finding for finding in warnings if finding.kind not in _ABOUT_FEATURES]
+    standing = [_warning(f, assessment) for f in warnings if not f.is_among(dismissed)]
+    # Among equals a fault in the table comes first: it may be the cause of the rest.
+    return Trust(
+        evidence=_evidence(assessment),
+        reasons=gravest_first([*standing, *measured_doubts(assessment)]),
+        dismissed=tuple(finding.message for finding in warnings if finding.is_among(dismissed)),
+        coverage=assessment.judged.metrics.coverage,
+    )
+
+
+def _evidence(assessment: Assessment) -> str:
+    metrics = assessment.judged.metrics
+    rows = count(len(assessment.y), "test row" if isinstance(assessment, Result) else "row")
+    by_subject = metrics.subject_coverage
+    if by_subject is not None and percent(by_subject) != percent(metrics.coverage):
+        rows += f" ({percent(by_subject)} for the average subject)"
+    return (
+        f"Meant to hold the true {assessment.target} {level(1 - assessment.alpha)} of the time, "
+        f"the intervals held it in {percent(metrics.coverage)} of {rows}. "
+        f"{misses_in_words(assessment)}"
+    ).strip()
+
+
+def _warning(finding: Finding, assessment: Assessment) -> Reason:
+    text, remedy = finding.message, finding.remedy
+    # These two make the test itself untrue, so its good figures are no comfort.
+    spoils_the_test = finding.kind == "give-away" or (
+        finding.kind == "missing-code" and assessment.target in finding.columns
+    )
+    status: Status = "unreliable" if spoils_the_test else "caution"
+    if finding.kind == "missing-code":
+        text = f"{text.partition(' The target has it')[0]} It was taken as a real value"
+        text += ", in the target too." if spoils_the_test else "."
+    step = f"{remedy.label}, and run again." if remedy else _WITHOUT_REMEDY
+    if finding.kind == "mostly-zero" and (others := assessment.y != 0).any():
+        covered = percent(float(np.mean(~assessment.judged.missed[others])), 0)
+        text += f" Of {count(int(others.sum()), 'tested row')} not at 0, {covered} were covered."
+        if not finding.is_warning:
+            step = "If those rows are the ones that matter, plan on that figure."
+    if finding.kind == "subjects" and remedy:
+        remedy = replace(remedy, label="Keep subjects whole")
+        step = "If new rows will come from new subjects, keep subjects whole and run again."
+    return Reason(finding.kind, status, text, step, remedy)

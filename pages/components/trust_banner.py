@@ -1,0 +1,57 @@
+"""The trust summary, as every page shows it: the answer, its reasons, and a button for each."""
+
+import streamlit as st
+
+from boostcp_core.diagnostics.trust import Reason, Trust
+from boostcp_core.workspaces.next_steps import request_after
+from boostcp_core.workspaces.saved_run import SavedRun
+from pages.components.session import start_and_watch
+from pages.components.shell import link_to
+from pages.components.widgets import notes, plain
+
+_BOXES = {
+    "sound": (st.success, "check_circle"),
+    "caution": (st.warning, "warning"),
+    "unreliable": (st.error, "dangerous"),
+}
+_MARKS = {"caution": ":orange[:material/warning:]", "unreliable": ":red[:material/dangerous:]"}
+_MOST_IN_VIEW = 3
+
+
+def trust_banner(trust: Trust, run: SavedRun | None = None) -> None:
+    """With the ``run`` that was judged, a next step is a button; without, it is a sentence."""
+    box, icon = _BOXES[trust.status]
+    with st.container(key="trust", gap="small"):
+        opening = trust.evidence or "No test stands behind the intervals that this model gives."
+        box(plain(opening), title=trust.title, icon=f":material/{icon}:")
+        numbered = list(enumerate(trust.reasons))
+        for place, reason in numbered[:_MOST_IN_VIEW]:
+            _reason(reason, place, run)
+        if rest := numbered[_MOST_IN_VIEW:]:
+            with st.expander(f"{len(rest)} more to know"):
+                for place, reason in rest:
+                    _reason(reason, place, run)
+        if trust.dismissed:
+            with st.expander(f"Warnings that were knowingly dismissed: {len(trust.dismissed)}"):
+                notes(trust.dismissed)
+
+
+def _reason(reason: Reason, place: int, run: SavedRun | None) -> None:
+    words, action = st.columns([3, 1], vertical_alignment="center")
+    words.markdown(
+        f"{_MARKS[reason.status]} {plain(reason.text)} **Next step:** {plain(reason.next_step)}"
+    )
+    if run is None or (remedy := reason.remedy) is None:
+        return
+    if (request := request_after(run, remedy)) is None:
+        with action:
+            link_to("predict", plain(remedy.label), icon=":material/target:", run=run.id)
+    elif action.button(
+        plain(remedy.label),
+        key=f"next-step-{run.id}-{place}",
+        icon=":material/replay:",
+        width="stretch",
+        wrap=True,
+        help="Starts a new run with this one change. This run and your file stay as they are.",
+    ):
+        start_and_watch(request)
