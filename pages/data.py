@@ -24,7 +24,7 @@ if draft is None:
 else:
     # Folded away, so that the target and the warnings are on the first screen.
     title = f"**{plain(draft.recipe.title)}** · choose another table"
-    picker = st.expander(title, icon=":material/table:", key=f"picker-{hash(draft.recipe.key)}")
+    picker = st.expander(title, key=f"picker-{hash(draft.recipe.key)}")
 with picker:
     table_picker()
 if store().draft() != draft:

@@ -130,6 +130,7 @@ for column, (words, trial) in zip(st.columns(2), trials.items(), strict=True):
         )
         chart(charts.drifting_series(drift, trial))
 st.markdown(
-    f"Only the second test can warn you that the {target} will not last. If your rows come in time "
-    "order, say so on the Data page, and recalibrate as new outcomes arrive."
+    "The random split promises what the next days do not get. A test on the latest days does not "
+    "stop the drift, but it meets the drift as new rows will, and so it can warn you. If your rows "
+    "come in time order, say so on the Data page."
 )

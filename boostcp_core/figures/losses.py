@@ -26,8 +26,7 @@ def cv_loss(result: Result) -> go.Figure:
         draw_test_loss(figure, curves, xaxis="x2", yaxis="y2")
         guide(figure, x=best, panel=2)
         figure.update_xaxes(title="Boosting round (test rows; not used to choose τ)", col=2)
-    resized = f"when resized to cover {level(1 - result.alpha)} of these rows"
-    figure.update_yaxes(title=f"{wrapped(curves.name, 40, 2)}<br>{resized}", col=1)
+    figure.update_yaxes(title=loss_title(result), col=1)
     return finish(figure, _HEIGHT)
 
 
@@ -40,6 +39,12 @@ def live_cv_loss(progress: Progress) -> go.Figure:
     figure.update_xaxes(title="Boosting round", rangemode="nonnegative")
     figure.update_yaxes(title=wrapped(progress.loss_name or "Cross-validation loss", 40, 2))
     return finish(figure, _HEIGHT)
+
+
+def loss_title(result: Result) -> str:
+    """Each curve takes Q from its own rows, so a mean length here is not the result's."""
+    resized = f"when resized to cover {level(1 - result.alpha)} of these rows"
+    return f"{wrapped(result.curves.name, 40, 2)}<br>{resized}"
 
 
 def draw_folds(figure: go.Figure, losses: np.ndarray) -> None:

@@ -5,8 +5,8 @@ import plotly.graph_objects as go
 from scipy import stats
 
 from boostcp_core.figures import leaf_miscoverage
-from boostcp_core.figures.losses import draw_folds, draw_test_loss
-from boostcp_core.figures.style import COLOURS, MISS, NEUTRAL, faded, finish, guide, padded, wrapped
+from boostcp_core.figures.losses import draw_folds, draw_test_loss, loss_title
+from boostcp_core.figures.style import COLOURS, MISS, NEUTRAL, faded, finish, guide, padded
 from boostcp_core.figures.truth import truth_points
 from boostcp_core.teaching.drift import PAST_DAYS, Drift, Trial
 from boostcp_core.teaching.examples import EXAMPLES, X_RANGE
@@ -161,8 +161,8 @@ def loss_by_round(lesson: Lesson, round_number: int | None = None) -> go.Figure:
     guide(figure, x=lesson.best_round, name=f"τ = {lesson.best_round}")
     if round_number is not None:
         guide(figure, x=round_number, name=f"Round {round_number}", dash="solid")
-    figure.update_xaxes(title="Boosting round").update_yaxes(title=wrapped(curves.name, 32, 2))
-    return finish(figure, 340)
+    figure.update_xaxes(title="Boosting round").update_yaxes(title=loss_title(lesson.result))
+    return finish(figure, 420)
 
 
 def drifting_series(drift: Drift, trial: Trial) -> go.Figure:

@@ -11,7 +11,7 @@ from boostcp_core.runs.settings import Settings
 
 PAST_DAYS = 800
 NEXT_DAYS = 160
-_SPEED_UP = 1e-7  # a steady rise would teach nothing, as the learner can extend a straight line
+_SPEED_UP = 5e-8  # a steady rise would teach nothing, as the learner can extend a straight line
 _CYCLE_DAYS = 40
 
 

@@ -15,15 +15,15 @@ from pages.components.widgets import chart, fragment
 
 _LESSON_BYTES = 20_000_000
 _SEED = "lesson-seed"
-# Streamlit has no sticky container. Canvas is the page's own colour, light or dark.
+# Streamlit has no sticky container. Its header is 3.75rem high; Canvas follows light or dark.
 _STAY_IN_VIEW = """<style>
-div:has(> .st-key-lesson-controls) {{ position: sticky; top: {top}; z-index: 99; }}
-.st-key-lesson-controls {{ background: Canvas; padding: 0.5rem 0; }}
+div:has(> .st-key-lesson-controls) { position: sticky; top: 3.75rem; z-index: 99; }
+.st-key-lesson-controls { background: Canvas; padding-bottom: 0.5rem; }
 </style>"""
 
 
 def lesson_picker() -> Lesson:
-    st.html(_STAY_IN_VIEW.format(top="3.75rem" if is_narrow() else "0"))
+    st.html(_STAY_IN_VIEW)
     with st.container(horizontal=True, vertical_alignment="bottom", key="lesson-controls"):
         # Four boxes would fill a phone's screen.
         with st.popover("Example", help="What to draw.") if is_narrow() else nullcontext():

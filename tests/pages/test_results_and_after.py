@@ -41,6 +41,30 @@ def test_every_further_view_draws(visit, finished):
     assert len(drawn) == len(app.tabs) > 1
 
 
+def test_the_two_mean_lengths_are_explained(visit, finished):
+    result, captions = open_result(finished.runs()[0]), said(visit("results", finished), "caption")
+    at_tau = result.curves.test[list(result.curves.test_rounds).index(result.summary.best_round)]
+    assert f"the test curve reads {number(at_tau)}" in captions
+    assert f"mean length {number(result.summary.boosted.mean_length)}" in captions
+
+
+def test_without_boosting_no_chart_is_empty_or_repeated(visit):
+    store = store_with(houses(), max_rounds=0, objective="balanced")
+    finished_run(store)
+    app = visit("results", store)
+    assert len(charts(app)) == 3
+    assert not {"Same leaves", "What boosting used"} & {tab.label for tab in app.tabs}
+
+
+def test_compare_shows_one_table_at_a_time(visit, store):
+    store.change_draft(lambda draft: draft.with_target("size").with_options(max_rounds=0))
+    finished_run(store)
+    app = visit("compare", store)
+    assert [run[:2] for run in app.dataframe[0].value["Run"]] == ["#2"]
+    app.selectbox[0].set_value("houses.csv: price").run()
+    assert [run[:2] for run in app.dataframe[0].value["Run"]] == ["#1"]
+
+
 def test_the_weak_forest_is_named_and_can_be_replaced(visit, store):
     app = visit("results", store)
     assert "weak forest" in said(app)
