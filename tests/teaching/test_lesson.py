@@ -60,11 +60,11 @@ def test_the_chance_range_holds_19_draws_in_20(lesson):
     assert sum(charts.coverage_by_chance(lesson).data[1].y) == pytest.approx(0.95, abs=0.005)
 
 
-def test_a_random_split_flatters_a_drifting_series_and_the_latest_rows_do_not():
+def test_a_random_split_flatters_a_drifting_series_and_the_latest_rows_warn():
     drift = run_drift(seed=1)
     assert drift.random.reported > 0.82
     assert drift.random.delivered < 0.5
-    assert drift.latest.reported < drift.latest.delivered + 0.25
+    assert drift.latest.reported < 0.7
     _, _, covered, missed = charts.drifting_series(drift, drift.random).data
     assert sum(missed.x >= 800) == round(160 * (1 - drift.random.delivered))
     assert len(covered.x) + len(missed.x) == 320
