@@ -4,13 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import numba
 import numpy as np
 
 from boostcp_core.parallel import parallel_map
 from boostcp_core.stored import stored
 
-_BLOCK_CELLS = 2_000_000  # rows x trees walked at a time
+_BLOCK_CELLS = 2_000_000  # rows x trees summarised at a time
+_WALK_CELLS = 50_000  # rows x trees walked at a time, which stay in the processor's cache
 
 
 @stored("forest", "roots column threshold children value")
@@ -23,7 +23,7 @@ class Forest:
     value: np.ndarray
 
     def __post_init__(self) -> None:
-        # The compiled walk checks no index, and these arrays may come from a file.
+        # These arrays may come from a file, and a circle of nodes would be walked for ever.
         nodes = len(self.column)
         inner = np.flatnonzero(self.column >= 0)
         sound = (
@@ -63,28 +63,34 @@ class Forest:
             raise ValueError("the forest uses more columns than it was given")
 
         def walk(block: np.ndarray) -> np.ndarray:
-            leaves = np.empty((len(self.roots), len(block)), dtype=np.int32)
-            _walk(block, self.roots, self.column, self.threshold, self.children, leaves)
-            return summarise(leaves)
+            block = np.ascontiguousarray(block)
+            trees = np.array_split(self.roots, len(block) * len(self.roots) // _WALK_CELLS + 1)
+            has_gaps = bool(np.isnan(block).any())
+            return summarise(
+                np.concatenate([self._leaves(block, roots, has_gaps) for roots in trees])
+            )
 
         blocks = np.array_split(matrix, len(matrix) * len(self.roots) // _BLOCK_CELLS + 1)
         return np.concatenate(parallel_map(walk, blocks))
 
-
-@numba.njit(nogil=True)
-def _walk(
-    matrix: np.ndarray,
-    roots: np.ndarray,
-    column: np.ndarray,
-    threshold: np.ndarray,
-    children: np.ndarray,
-    leaves: np.ndarray,
-) -> None:
-    for tree in range(len(roots)):
-        for row in range(len(matrix)):
-            node = roots[tree]
-            while column[node] >= 0:
-                value = matrix[row, column[node]]
-                side = 2 if np.isnan(value) else int(value > threshold[node])
-                node = children[node, side]
-            leaves[tree, row] = node
+    def _leaves(self, matrix: np.ndarray, roots: np.ndarray, has_gaps: bool) -> np.ndarray:
+        """Every row goes down every tree together, a level at a time, until it is at a leaf."""
+        rows, columns = matrix.shape
+        values, children = matrix.ravel(), self.children.ravel()
+        node = np.repeat(roots, rows).astype(np.intp)
+        leaves = np.empty(len(node), dtype=np.int32)
+        place = np.arange(len(node))  # in leaves
+        row_start = np.tile(np.arange(rows) * columns, len(roots))  # in values
+        while len(node):
+            column = self.column.take(node)
+            if (arrived := column < 0).any():
+                leaves[place[arrived]] = node[arrived]
+                going = np.flatnonzero(~arrived)
+                node, column = node.take(going), column.take(going)
+                place, row_start = place.take(going), row_start.take(going)
+            value = values.take(row_start + column)
+            way = 3 * node + (value > self.threshold.take(node))
+            if has_gaps:
+                way += 2 * np.isnan(value)
+            node = children.take(way).astype(np.intp)
+        return leaves.reshape(len(roots), rows)
