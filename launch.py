@@ -2,8 +2,9 @@
 """Set BoostCP up in .venv, then open the dashboard or run the tests.
 
   python3 launch.py [STREAMLIT OPTIONS]      open the dashboard, e.g. --server.port 8600
-  python3 launch.py --with-torchsort [...]   compile torchsort first, for the autograd route
-  python3 launch.py test [PYTEST OPTIONS]    add the test tools and torchsort, and run the tests
+  python3 launch.py --with-torch [...]       add PyTorch first, for the network learner
+  python3 launch.py --with-torchsort [...]   add PyTorch and torchsort first, for autograd
+  python3 launch.py test [PYTEST OPTIONS]    add both and the test tools, and run the tests
 
 Needs Python 3.11 or newer and nothing else. An install is repeated only when its list changes.
 """
@@ -12,12 +13,14 @@ from __future__ import annotations  # so that an older Python gets as far as the
 
 import hashlib
 import os
+import platform
+import re
 import shlex
 import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -26,11 +29,22 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMPS = VENV / "installed-by-launch"
 OLDEST_PYTHON = (3, 11)
 TORCHSORT = "torchsort==0.1.10"
+TORCH_RANGE = "torch>=2.4,<3"  # the network's fused Adam came to the CPU in 2.4
+CPU_TORCH_INDEX = "https://download.pytorch.org/whl/cpu"  # BOOSTCP_TORCH_INDEX overrules it
 MOST_TEST_PROCESSES = 4  # each repeats the shared fixtures, so more gain little
+
+NO_NETWORK = re.compile(r"Connect\w*Error|connection broken|ProxyError|SSLError|Timeout|timed out")
+FULL_DISK = re.compile(r"No space left|not enough space|quota exceeded")
+NO_WHEEL = re.compile(r"No matching distribution found for (\S+)")
+CONFLICT = re.compile(r"ResolutionImpossible|requires a different Python")
 
 
 class SetupError(Exception):
     """A step failed. The message says which, and what to do."""
+
+
+class UnavailableError(SetupError):
+    """pip reached its index, but the versions asked for are not built for this machine."""
 
 
 def main(arguments: list[str]) -> int:
@@ -39,11 +53,16 @@ def main(arguments: list[str]) -> int:
         return 0
     if sys.version_info < OLDEST_PYTHON:
         raise SetupError(f"BoostCP needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
-    with_torchsort = "--with-torchsort" in arguments
-    arguments = [argument for argument in arguments if argument != "--with-torchsort"]
+    extras = {"--with-torch", "--with-torchsort"}.intersection(arguments)
+    arguments = [argument for argument in arguments if argument not in extras]
     testing = arguments[:1] == ["test"]
 
-    set_up(testing=testing, with_torchsort=with_torchsort or testing)
+    set_up(testing=testing)
+    # Once added, they have to follow any change of the pins.
+    if testing or "--with-torchsort" in extras or (STAMPS / "torchsort").exists():
+        add_torch(with_torchsort=True)
+    elif extras or (STAMPS / "torch").exists():
+        add_torch(with_torchsort=False)
     if not testing:
         return hand_over(["-P", "-m", "boostcp_core.cli", "dashboard", *arguments])
     os.chdir(ROOT)
@@ -51,35 +70,73 @@ def main(arguments: list[str]) -> int:
     return hand_over(["-m", "pytest", "-n", str(processes), "--dist", "loadfile", *arguments[1:]])
 
 
-def set_up(*, testing: bool, with_torchsort: bool) -> None:
-    libraries, tools = ROOT / "requirements.txt", ROOT / "requirements-test.txt"
+def set_up(*, testing: bool) -> None:
     if not environment_works():
         make_environment()
-    once("libraries", libraries.read_bytes(), lambda: pip("the libraries", "-r", libraries))
-    project = os.fsencode(ROOT) + (ROOT / "pyproject.toml").read_bytes()  # the folder may move
-    once("project", project, lambda: pip("BoostCP", "--no-deps", "--editable", ROOT))
+    xgboost = choose_xgboost()
+    project = (ROOT / "pyproject.toml").read_text("utf-8")
+    pins = libraries(listed("requirements.txt"), xgboost)
+    ranges = libraries(dependencies(project), xgboost)
+    once("libraries", pins, lambda: install("the libraries", pins, ranges))
+    once("project", [str(ROOT), project, xgboost], lambda: install_project(xgboost))
+    once("loads", pins, check_xgboost_loads)
     if testing:
-        both = libraries.read_bytes() + tools.read_bytes()
-        once("test-tools", both, lambda: pip("the test tools", "-r", libraries, "-r", tools))
-    # Once built, torchsort has to follow any change of torch.
-    if with_torchsort or (STAMPS / "torchsort").exists():
-        try:
-            once("torchsort", libraries.read_bytes() + TORCHSORT.encode(), build_torchsort)
-        except SetupError as error:
-            if os.environ.get("CI", "").lower() in ("true", "1"):
-                raise
+        tools = listed("requirements-test.txt")
+        both, any_version = [*pins, *tools], [*ranges, *map(name_of, tools)]
+        once("test-tools", both, lambda: install("the test tools", both, any_version))
+
+
+def add_torch(*, with_torchsort: bool) -> None:
+    (pin,) = [line for line in listed("requirements.txt") if name_of(line) == "torch"]
+    try:
+        once("torch", [pin], lambda: install_torch(pin))
+        if with_torchsort:
+            once("torchsort", [pin, TORCHSORT], build_torchsort)
+    except SetupError as error:
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            raise
+        if (STAMPS / "torch").exists():
             say(f"{error}\nGoing on without torchsort: only the autograd route needs it.")
+        else:
+            say(f"{error}\nGoing on without PyTorch: only the network and autograd need it.")
 
 
-def once(step: str, inputs: bytes, action: Callable[[], None]) -> None:
+def once(step: str, inputs: Sequence[str], action: Callable[[], None]) -> None:
     """Run ``action`` unless it has run to its end with these ``inputs``."""
-    stamp, digest = STAMPS / step, hashlib.sha256(inputs).hexdigest()
+    stamp, digest = STAMPS / step, hashlib.sha256(ascii(inputs).encode()).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
     stamp.unlink(missing_ok=True)
     action()
     STAMPS.mkdir(exist_ok=True)
     stamp.write_text(digest)
+
+
+def listed(file: str) -> list[str]:
+    lines = (ROOT / file).read_text("utf-8").splitlines()
+    return [wanted for line in lines if (wanted := line.partition("#")[0].strip())]
+
+
+def dependencies(project: str) -> list[str]:
+    import tomllib  # here, because an older Python has none
+
+    return list(tomllib.loads(project)["project"]["dependencies"])
+
+
+def libraries(requirements: list[str], xgboost: str) -> list[str]:
+    """Without torch, and with XGBoost under the name of the chosen build."""
+    light = [line for line in requirements if name_of(line) != "torch"]
+    return [re.sub(r"^xgboost(?![\w-])", xgboost, line) for line in light]
+
+
+def name_of(requirement: str) -> str:
+    return re.split(r"[<>=!~;\[ ]", requirement)[0]
+
+
+def installed(name: str) -> list[Path]:
+    """The folder of a package's metadata in .venv, if it has one."""
+    folder = f"site-packages/{name.replace('-', '_')}-*.dist-info"
+    return [*VENV.glob(f"lib/python*/{folder}"), *VENV.glob(f"Lib/{folder}")]
 
 
 def environment_works() -> bool:
@@ -102,14 +159,101 @@ def make_environment() -> None:
     )
 
 
-def pip(what: str, *arguments: str | Path, advice: str = "", path: str | None = None) -> None:
-    say(f"Installing {what}")
-    run(
-        [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *arguments],
-        f"Installing {what}",
-        advice or "The usual causes are no network and a full disk.",
-        path,
-    )
+def choose_xgboost() -> str:
+    """xgboost-cpu is xgboost without 600 MB for NVIDIA's cards, and a Mac's has none anyway.
+
+    The two own the same files. So where something has put xgboost into .venv, that one stays.
+    """
+    if not installed("xgboost"):
+        return "xgboost" if sys.platform == "darwin" else "xgboost-cpu"
+    if installed("xgboost-cpu"):
+        say("Both xgboost and xgboost-cpu are installed; going back to xgboost alone")
+        (STAMPS / "libraries").unlink(missing_ok=True)
+        uninstall = ["-m", "pip", "uninstall", "--yes", "xgboost", "xgboost-cpu"]
+        run([PYTHON, *uninstall], "Removing XGBoost", "Delete .venv to start afresh.")
+    return "xgboost"
+
+
+def install_project(xgboost: str) -> None:
+    pip("BoostCP", "--no-deps", "--editable", ROOT)
+    # Otherwise pip would report xgboost as missing, and so invite a second one.
+    for folder in installed("boostcp"):
+        text = (folder / "METADATA").read_text("utf-8")
+        text = text.replace("Requires-Dist: xgboost", f"Requires-Dist: {xgboost}")
+        (folder / "METADATA").write_text(text, "utf-8")
+
+
+def check_xgboost_loads() -> None:
+    check = "import sys, boostcp_core.libraries as found; sys.exit(found.xgboost_problem())"
+    run([PYTHON, "-c", check], "Loading XGBoost")
+
+
+def install(what: str, pins: Sequence[str], ranges: Sequence[str]) -> None:
+    """Wheels only: compiling a numerical library takes long, and then fails on most laptops."""
+    try:
+        pip(what, "--only-binary=:all:", *pins)
+    except UnavailableError:
+        say(f"Not all of the tested versions are built for {this_machine()}, so trying others.")
+        pip(what, "--only-binary=:all:", *ranges)
+
+
+def install_torch(pin: str) -> None:
+    if not any(folder.name.startswith(pin.replace("==", "-")) for folder in installed("torch")):
+        say("PyTorch for the CPU is a download of about 200 MB, and takes up to 1 GB of disk.")
+        if sys.platform == "linux" and not install_cpu_torch(pin):
+            say(
+                "No CPU build could be had, so taking PyTorch from PyPI. With its CUDA libraries "
+                "that is a download of about 3 GB, and 5 GB of disk. Ctrl-C stops."
+            )
+    install("PyTorch", [pin], [TORCH_RANGE])  # a CPU build meets this, and gains what it needs
+
+
+def install_cpu_torch(pin: str) -> bool:
+    """From where pip already looks, or else from PyTorch's own index."""
+    attempts = [[f"{pin}+cpu"]]
+    if index := os.environ.get("BOOSTCP_TORCH_INDEX", CPU_TORCH_INDEX):
+        there = ["--index-url", index, "--retries=1", "--timeout=15"]
+        attempts += [[*there, f"{pin}+cpu"], [*there, TORCH_RANGE]]
+    for attempt in attempts:
+        try:
+            pip("PyTorch for the CPU", "--only-binary=:all:", "--no-deps", *attempt, hush=True)
+        except UnavailableError:
+            continue
+        except SetupError:
+            if "--index-url" in attempt:
+                break
+        else:
+            return True
+    return False
+
+
+def pip(
+    what: str, *arguments: str | Path, advice: str = "", path: str | None = None, hush: bool = False
+) -> None:
+    step = f"Installing {what}"
+    say(step)
+    command = [PYTHON, "-m", "pip", "install", "--disable-pip-version-check", *arguments]
+    code, errors = call(command, path, hush=hush)
+    if not code:
+        return
+    # An index that cannot be reached also ends in "No matching distribution", so order matters.
+    if FULL_DISK.search(errors):
+        advice = "The disk is full: free some space, in the temporary folder too."
+    elif NO_NETWORK.search(errors):
+        advice = "pip could not reach its package index: check the network and any proxy."
+    elif (missing := NO_WHEEL.search(errors)) or CONFLICT.search(errors):
+        lacking = f"wheel of {missing[1]}" if missing else "set of wheels that fit together"
+        raise UnavailableError(
+            f"{step} failed, because pip's index has no {lacking} for {this_machine()}.\n"
+            "  The newest Python gets its wheels last: delete .venv, and run this with an older "
+            "one (3.11 to 3.13)."
+        )
+    raise failure(command, step, code, advice)
+
+
+def this_machine() -> str:
+    system = f"macOS {platform.mac_ver()[0]}" if sys.platform == "darwin" else platform.system()
+    return f"Python {platform.python_version()} on {system} ({platform.machine()})"
 
 
 def build_torchsort() -> None:
@@ -145,15 +289,33 @@ def path_without_nvcc(path: str, scratch: Path) -> str:
     return os.pathsep.join(folders)
 
 
-def run(command: list[str | Path], step: str, advice: str, path: str | None = None) -> None:
+def run(command: Sequence[str | Path], step: str, advice: str = "") -> None:
+    if code := call(command)[0]:
+        raise failure(command, step, code, advice)
+
+
+def call(
+    command: Sequence[str | Path], path: str | None = None, *, hush: bool = False
+) -> tuple[int, str]:
+    """The exit code and the error output, which is also shown as it comes unless ``hush``."""
     environment = None if path is None else {**os.environ, "PATH": path}
-    code = subprocess.call(command, env=environment, cwd=ROOT)
-    if code:
-        raise SetupError(
-            f"{step} failed with exit code {code}; the output above says why. {advice}\n"
-            f"  The step was: {shlex.join(map(str, command))}\n"
-            "  Once that is put right, run the same command again: finished steps are kept."
-        )
+    errors = ""
+    with subprocess.Popen(
+        command, env=environment, cwd=ROOT, stderr=subprocess.PIPE, text=True, errors="replace"
+    ) as process:
+        for line in process.stderr or ():
+            errors += line
+            if not hush:
+                print(line, end="", file=sys.stderr, flush=True)
+    return process.returncode, errors
+
+
+def failure(command: Sequence[str | Path], step: str, code: int, advice: str) -> SetupError:
+    return SetupError(
+        f"{step} failed with exit code {code}; the output above says why. {advice}\n"
+        f"  The step was: {shlex.join(map(str, command))}\n"
+        "  Once that is put right, run the same command again: finished steps are kept."
+    )
 
 
 def succeeds(*arguments: str) -> bool:

@@ -2,6 +2,7 @@
 
 import ast
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -12,27 +13,46 @@ import pytest
 
 import launch
 
+NO_WHEEL = "ERROR: No matching distribution found for {}\n"
+OFFLINE = "WARNING: Retrying after connection broken by 'NewConnectionError(...)'\n" + NO_WHEEL
+PINS = "# pinned\nnumba==0.68.1\ntorch==2.13.0\nxgboost==3.2.0\n"
+RANGES = '[project]\ndependencies = ["numba>=0.60,<1", "xgboost>=3.2,<4"]\n'
+LIGHT = "numba==0.68.1 xgboost-cpu==3.2.0"
+CPU_TORCH = "torch==2.13.0+cpu"
+
 
 @pytest.fixture
 def project(tmp_path, monkeypatch):
-    """Its ``steps`` are the commands that were run; one with a word in ``failing`` fails."""
-    for name in ("requirements.txt", "requirements-test.txt", "pyproject.toml"):
-        (tmp_path / name).write_text(f"# {name}\n")
-    (tmp_path / ".venv").mkdir()
-    project = SimpleNamespace(root=tmp_path, steps=[], failing=set(), handed_over=None)
+    """On Linux. A command that holds a key of ``failing`` fails, with its value as the output."""
+    (tmp_path / "requirements.txt").write_text(PINS)
+    (tmp_path / "requirements-test.txt").write_text("pytest==9.2.0\n")
+    (tmp_path / "pyproject.toml").write_text(RANGES)
+    packages = tmp_path / ".venv" / "lib" / "python3.11" / "site-packages"
+    packages.mkdir(parents=True)
+    project = SimpleNamespace(root=tmp_path, packages=packages, steps=[], failing={})
 
-    def call(command, **keywords):
-        words = [Path(word).name for word in command]
-        project.steps.append(words[-1])
-        return int(bool(project.failing.intersection(words)))
+    def call(command, path=None, *, hush=False):
+        step = " ".join(map(str, command[1:])).replace(str(tmp_path), "ROOT")
+        step = re.sub(
+            r"-m pip (install )?|--(disable-pip|only-binary|retries|timeout)\S* ", "", step
+        )
+        project.steps.append("loads" if "xgboost_problem" in step else step)
+        for words, output in project.failing.items():
+            if re.search(words, step):
+                return 1, output.format(command[-1])
+        return 0, ""
 
     monkeypatch.setattr(launch, "ROOT", tmp_path)
+    monkeypatch.setattr(launch, "VENV", tmp_path / ".venv")
     monkeypatch.setattr(launch, "STAMPS", tmp_path / ".venv" / "stamps")
+    monkeypatch.setattr(launch, "CPU_TORCH_INDEX", "INDEX")
     monkeypatch.setattr(launch, "environment_works", lambda: True)
     monkeypatch.setattr(launch, "succeeds", lambda *arguments: False)
-    monkeypatch.setattr(launch, "subprocess", SimpleNamespace(call=call))
+    monkeypatch.setattr(launch, "call", call)
     monkeypatch.setattr(launch, "hand_over", lambda words: setattr(project, "handed_over", words))
+    monkeypatch.setattr(sys, "platform", "linux")
     monkeypatch.delenv("CI", raising=False)
+    monkeypatch.delenv("BOOSTCP_TORCH_INDEX", raising=False)
     monkeypatch.chdir(tmp_path)
     return project
 
@@ -43,38 +63,130 @@ def steps_of(project, *arguments):
     return project.steps
 
 
-def test_installs_again_only_what_changed(project):
-    assert steps_of(project) == ["requirements.txt", project.root.name]
+def torch_steps(project):
+    launch.main([])
+    return steps_of(project, "--with-torch")
+
+
+def test_installs_no_torch_or_cuda_and_again_only_what_changed(project):
+    assert steps_of(project) == [LIGHT, "--no-deps --editable ROOT", "loads"]
     assert steps_of(project) == []
     (project.root / "requirements.txt").write_text("numpy\n")
-    assert steps_of(project) == ["requirements.txt"]
-    (project.root / "pyproject.toml").write_text("[project]\n")
-    assert steps_of(project) == [project.root.name]
+    assert steps_of(project) == ["numpy", "loads"]
+    (project.root / "pyproject.toml").write_text(f"{RANGES}# changed\n")
+    assert steps_of(project) == ["--no-deps --editable ROOT"]
 
 
 def test_further_arguments_go_to_the_dashboard_or_to_pytest(project):
     launch.main(["--with-torchsort", "--server.port", "8600"])
     assert project.handed_over[-3:] == ["dashboard", "--server.port", "8600"]
-    assert launch.TORCHSORT in project.steps
-    assert steps_of(project, "test", "-k", "launch") == ["requirements-test.txt"]
+    assert "torch==2.13.0" in project.steps
+    assert any(launch.TORCHSORT in step for step in project.steps)
+    assert steps_of(project, "test", "-k", "launch") == [f"{LIGHT} pytest==9.2.0"]
     assert (project.handed_over[1], project.handed_over[-2:]) == ("pytest", ["-k", "launch"])
 
 
-def test_a_failed_install_is_named_and_tried_again(project):
-    project.failing.add("--editable")
-    with pytest.raises(launch.SetupError, match="Installing BoostCP failed"):
+def test_a_cpu_torch_at_hand_is_taken_with_no_other_index(project, capsys):
+    assert torch_steps(project) == [f"--no-deps {CPU_TORCH}", "torch==2.13.0"]
+    assert project.handed_over[-1] == "dashboard"
+    said = capsys.readouterr().err
+    assert said.index("200 MB") < said.index("Installing PyTorch")
+    assert "CUDA" not in said
+    (project.root / "requirements.txt").write_text(PINS.replace("2.13.0", "2.14.0"))
+    assert steps_of(project) == ["--no-deps torch==2.14.0+cpu", "torch==2.14.0"]
+
+
+def test_a_torch_that_is_there_is_not_fetched_again(project):
+    (project.packages / "torch-2.13.0.dist-info").mkdir()
+    assert torch_steps(project) == ["torch==2.13.0"]
+
+
+def test_pytorchs_index_comes_next(project, capsys):
+    project.failing["^--no-deps torch"] = NO_WHEEL
+    assert torch_steps(project)[1:] == [f"--no-deps --index-url INDEX {CPU_TORCH}", "torch==2.13.0"]
+    assert "CUDA" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("index", ["unreachable", ""])
+def test_pypi_comes_last_and_its_size_is_said_first(project, capsys, monkeypatch, index):
+    monkeypatch.setenv("BOOSTCP_TORCH_INDEX", index)
+    project.failing |= {"unreachable": OFFLINE, "^--no-deps torch": NO_WHEEL}
+    tried = [f"--no-deps --index-url {index} {CPU_TORCH}"] if index else []
+    assert torch_steps(project)[1:] == [*tried, "torch==2.13.0"]
+    assert capsys.readouterr().err.endswith("Ctrl-C stops.\nlaunch.py: Installing PyTorch\n")
+
+
+def test_a_mac_takes_the_ordinary_builds_which_have_no_cuda(project, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "darwin")
+    assert steps_of(project)[0] == "numba==0.68.1 xgboost==3.2.0"
+    assert torch_steps(project) == ["torch==2.13.0"]
+
+
+def test_an_xgboost_that_is_there_stays_the_only_one(project):
+    (project.packages / "xgboost-3.2.0.dist-info").mkdir()
+    assert steps_of(project)[0] == "numba==0.68.1 xgboost==3.2.0"
+    (project.packages / "xgboost_cpu-3.2.0.dist-info").mkdir()
+    removal = "uninstall --yes xgboost xgboost-cpu"
+    assert steps_of(project) == [removal, "numba==0.68.1 xgboost==3.2.0"]
+
+
+def test_pip_is_told_which_xgboost_the_project_has(project):
+    metadata = project.packages / "boostcp-0.1.0.dist-info" / "METADATA"
+    metadata.parent.mkdir()
+    metadata.write_text("Requires-Dist: xgboost<4,>=3.2\n")
+    launch.main([])
+    assert metadata.read_text() == "Requires-Dist: xgboost-cpu<4,>=3.2\n"
+
+
+def test_pins_with_no_wheel_give_way_to_the_ranges(project):
+    project.failing["numba=="] = NO_WHEEL
+    ranges = "numba>=0.60,<1 xgboost-cpu>=3.2,<4"
+    assert steps_of(project)[:2] == [LIGHT, ranges]
+    assert steps_of(project) == []
+    assert steps_of(project, "test")[1] == f"{ranges} pytest"
+
+
+@pytest.mark.parametrize(
+    ("output", "cause", "attempts"),
+    [
+        (NO_WHEEL.format("numba<1,>=0.60"), "no wheel of numba<1,>=0.60 for Python 3.", 2),
+        ("ERROR: ResolutionImpossible: for help visit", "no set of wheels that fit together", 2),
+        (OFFLINE, "check the network", 1),
+        ("OSError: [Errno 28] No space left on device", "The disk is full", 1),
+    ],
+)
+def test_a_failed_install_names_its_cause_and_is_tried_again(project, output, cause, attempts):
+    project.failing["numba"] = output
+    with pytest.raises(launch.SetupError, match=cause) as refusal:
+        launch.main([])
+    assert len(project.steps) == attempts
+    assert ("network" in str(refusal.value)) == (output == OFFLINE)
+    project.failing.clear()
+    assert steps_of(project)[0] == LIGHT
+
+
+def test_an_xgboost_that_does_not_load_stops_the_launch_until_it_does(project):
+    project.failing["xgboost_problem"] = ""
+    with pytest.raises(launch.SetupError, match="Loading XGBoost failed"):
         launch.main([])
     project.failing.clear()
-    assert steps_of(project) == [project.root.name]
+    assert steps_of(project) == ["loads"]
 
 
-def test_a_failed_torchsort_build_is_fatal_only_in_ci(project, monkeypatch, capsys):
-    project.failing.add(launch.TORCHSORT)
+@pytest.mark.parametrize(
+    ("words", "output", "lacking", "cause"),
+    [
+        ("torchsort==", "", "torchsort", r"C\+\+ compiler"),
+        ("torch[=>]", NO_WHEEL, "PyTorch", "wheel"),
+    ],
+)
+def test_no_torch_is_fatal_only_in_ci(project, monkeypatch, capsys, words, output, lacking, cause):
+    project.failing[words] = output
     launch.main(["test"])
     assert "pytest" in project.handed_over
-    assert "Going on without torchsort" in capsys.readouterr().err
+    assert f"Going on without {lacking}" in capsys.readouterr().err
     monkeypatch.setenv("CI", "true")
-    with pytest.raises(launch.SetupError, match=r"C\+\+ compiler"):
+    with pytest.raises(launch.SetupError, match=cause):
         launch.main(["test"])
 
 
@@ -91,13 +203,15 @@ def test_nvcc_is_hidden_but_the_compiler_beside_it_is_not(tmp_path):
 
 def test_a_half_made_environment_heals_and_a_real_failure_is_explained(tmp_path):
     shutil.copy(launch.__file__, tmp_path)
-    (tmp_path / "requirements.txt").write_text("./no-such-wheel.whl\n")
+    (tmp_path / "requirements.txt").write_text(PINS)
+    (tmp_path / "pyproject.toml").write_text(RANGES)
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / ".venv"], check=True)
     command = [sys.executable, tmp_path / "launch.py"]
-    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    no_wheels = {**os.environ, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
+    ended = subprocess.run(command, capture_output=True, text=True, check=False, env=no_wheels)
     assert ended.returncode == 1
     assert "Installing the libraries failed" in ended.stderr
-    assert "no-such-wheel" in ended.stderr
+    assert re.search(r"no wheel of numba\S*>=0.60", ended.stderr)
     assert "Traceback" not in ended.stderr
 
 
