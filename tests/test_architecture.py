@@ -8,18 +8,8 @@ from tests.source_tree import ROOT, imports, module_name, source_files
 
 # Each part of boostcp_core may import only those before it.
 LAYERS = [
-    *(
-        "errors",
-        "stored",
-        "wording",
-        "files",
-        "paths",
-        "libraries",
-        "parallel",
-        "progress",
-        "options",
-        "rows",
-    ),
+    *("errors", "stored", "wording", "files", "paths", "libraries", "parallel", "progress"),
+    *("options", "rows"),
     *("tables", "conformal", "trees", "diagnostics", "baselines", "objectives", "boosting"),
     *("model", "storage", "estimator", "model_options", "scoring", "runs", "studies"),
     *("workspaces", "figures", "export", "teaching", "cli"),

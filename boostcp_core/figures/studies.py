@@ -16,7 +16,8 @@ from boostcp_core.figures.style import (
     placeholder,
     wrapped,
 )
-from boostcp_core.studies.tables import METHODS, METRICS, SETTING, summarise_study
+from boostcp_core.studies.files import METHODS, METRICS
+from boostcp_core.studies.tables import SETTING, summarise_study
 from boostcp_core.wording import count, level
 
 _MOST_PANELS = 12

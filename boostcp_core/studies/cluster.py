@@ -7,7 +7,6 @@ from typing import Any
 
 import pandas as pd
 
-from boostcp_core import __version__
 from boostcp_core.errors import InputError
 from boostcp_core.progress import Monitor
 from boostcp_core.studies.files import Record
@@ -77,6 +76,4 @@ def _record(future: Any, cell: Cell) -> Record:
     if (error := future.exception()) is not None:
         return failure(cell, WORKER_DIED if isinstance(error, distributed.KilledWorker) else error)
     record: Record = future.result()
-    if record.version != __version__:
-        return failure(cell, f"The worker has BoostCP {record.version}, not {__version__}.")
     return record

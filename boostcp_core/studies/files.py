@@ -2,22 +2,28 @@
 
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from boostcp_core import __version__
 from boostcp_core.errors import InputError
-from boostcp_core.files import write_atomically
+from boostcp_core.files import patiently, write_atomically
+from boostcp_core.libraries import installed_version
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.settings import Settings
 from boostcp_core.studies.plan import Cell
 
-FORMAT = 1
+FORMAT = 2
+METHODS = ("baseline", "boosted")
+METRICS = ("coverage", "mean_length", "max_deviation", "interval_score")
+PER_RUN = ("rows", "target_scale", "best_round", "seconds")
 
 _OPENING = b'{"boostcp_study": '
 _FREE_TO_VARY = ("baseline", "objective", "alpha", "train_share", "random_state", "n_jobs")
 _PER_TABLE = ("data", "target", "features")
+_LIBRARIES = ("numpy", "pandas", "scikit-learn", "scipy", "xgboost")  # that can move a figure
 
 
 @dataclass(frozen=True)
@@ -26,13 +32,44 @@ class Record:
 
     cell: Cell
     version: str  # of the BoostCP that ran it
+    libraries: Mapping[str, str] | None  # their versions; format 1 did not record them
     summary: Summary | None = None
     error: str = ""
+
+    @classmethod
+    def here(cls, cell: Cell, summary: Summary | None = None, error: str = "") -> "Record":
+        """With the versions that this process runs the cell on."""
+        model, names = cell.settings.model, list(_LIBRARIES)
+        if model.gradients == "autograd" or not isinstance(model.objective, str):
+            names += ["torch", "torchsort"]
+        elif model.resolved_learner == "network":
+            names.append("torch")
+        libraries = {name: found for name in names if (found := installed_version(name))}
+        return cls(cell, __version__, libraries, summary, error)
+
+    @property
+    def versions(self) -> dict[str, str]:
+        """What must not differ between the cells of a study, by name."""
+        if self.libraries is None:  # cannot be checked against later cells, so the user is told
+            return {"the earlier BoostCP": self.version}
+        return {"BoostCP": self.version, **({} if self.error else self.libraries)}
+
+    @property
+    def figures(self) -> dict[str, float | None]:
+        """The summary's figures that a study reports; none if the cell failed."""
+        if self.summary is None:
+            return {}
+        return {name: getattr(self.summary, name) for name in PER_RUN} | {
+            f"{method}_{metric}": getattr(getattr(self.summary, method), metric)
+            for metric in METRICS
+            for method in METHODS
+        }
 
     def to_line(self) -> bytes:
         saved = {
             "boostcp_study": FORMAT,
             "version": self.version,
+            "libraries": self.libraries,
             "table": self.cell.table,
             "data_digest": self.cell.data_digest,
             "settings": self.cell.settings.to_json(),
@@ -71,7 +108,7 @@ def reopen(path: Path, planned: Sequence[Record]) -> list[Record]:
 
 
 def append(path: Path, record: Record) -> None:
-    with path.open("ab") as file:
+    with patiently(lambda: path.open("ab")) as file:
         file.write(record.to_line())
         file.flush()
         os.fsync(file.fileno())
@@ -83,7 +120,8 @@ def first_difference(records: Iterable[Record]) -> str:
     for record in records:
         cell, settings = record.cell, record.cell.settings.to_json()
         conditions = {"data": cell.data_digest, **settings.pop("model"), **settings}
-        for name, value in {"BoostCP's version": record.version, **conditions}.items():
+        versions = {f"{name}'s version": value for name, value in record.versions.items()}
+        for name, value in (versions | conditions).items():
             before = seen.setdefault((name, cell.table if name in _PER_TABLE else ""), value)
             if before == value or name in _FREE_TO_VARY:
                 continue
@@ -91,6 +129,18 @@ def first_difference(records: Iterable[Record]) -> str:
                 return f"the {name} of {cell.table!r} changed"
             return f"{name} changed from {before!r} to {value!r}"
     return ""
+
+
+def unchecked_versions(records: Sequence[Record]) -> str:
+    """A sentence if finished cells of format 1 stand beside later ones; else ""."""
+    earlier = [record for record in records if record.summary and record.libraries is None]
+    if not earlier or all(record.libraries is None for record in records):
+        return ""
+    return (
+        f"{len(earlier):,} of this study's cells came from an earlier release of BoostCP, which "
+        "did not record its libraries' versions. They may differ from what this release gives: "
+        "for figures of one kind, run the study into a new file."
+    )
 
 
 def _whole_lines(content: bytes) -> bytes:
@@ -129,16 +179,14 @@ def _record(saved: dict[str, Any]) -> Record:
     settings = Settings.from_json(saved["settings"])
     settings.check()
     cell = Cell(str(saved["table"]), str(saved["data_digest"]), settings)
+    libraries = None if saved["boostcp_study"] == 1 else saved["libraries"]
+    if libraries is not None:
+        libraries = {name: str(version) for name, version in dict(libraries).items()}
     if saved["summary"] is None:
-        return Record(cell, str(saved["version"]), error=str(saved["error"]) or "Failed.")
-    summary = Summary.from_json(saved["summary"])
-    figures = summary.to_json()
-    del figures["target"]
-    values = [
-        *figures.pop("baseline").values(),
-        *figures.pop("boosted").values(),
-        *figures.values(),
-    ]
-    if not all(value is None or isinstance(value, int | float) for value in values):
+        return Record(
+            cell, str(saved["version"]), libraries, error=str(saved["error"]) or "Failed."
+        )
+    record = Record(cell, str(saved["version"]), libraries, Summary.from_json(saved["summary"]))
+    if not all(isinstance(value, int | float | None) for value in record.figures.values()):
         raise TypeError("a figure is not a number")
-    return Record(cell, str(saved["version"]), summary)
+    return record

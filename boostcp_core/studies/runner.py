@@ -6,16 +6,15 @@ from pathlib import Path
 
 import pandas as pd
 
-from boostcp_core import __version__
 from boostcp_core.errors import InputError
 from boostcp_core.parallel import cores
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.studies.cluster import on_cluster
-from boostcp_core.studies.files import Record, append, reopen
+from boostcp_core.studies.files import Record, append, reopen, unchecked_versions
 from boostcp_core.studies.plan import Cell, Study
 from boostcp_core.studies.tables import cell_table
-from boostcp_core.studies.workers import Frames, in_this_thread, on_local_cores
+from boostcp_core.studies.workers import Frames, failure, in_this_thread, on_local_cores
 
 
 def run_study(
@@ -42,12 +41,16 @@ def run_study(
     monitor = monitor or Monitor()
     cells, frames = study.cells(), {table.name: table.frame for table in study.tables}
     _require_a_runnable_cell(frames, cells)
-    saved = reopen(path, [Record(cell, __version__) for cell in cells])
+    planned = [Record.here(cell) for cell in cells]
+    saved = reopen(path, planned)
+    versions = dict(item for record in (*saved, *planned) for item in record.versions.items())
     records = {record.cell.position: record for record in saved if record.summary}
     waiting = [cell for cell in cells if cell.position not in records]
     done = len(cells) - len(waiting)
     if done:
         announce(f"Resuming: {done:,} of {len(cells):,} cells are already done.")
+    if caveat := unchecked_versions([*saved, *planned]):
+        announce(caveat)
 
     if waiting:
         monitor.report("Starting", done / len(cells))
@@ -60,6 +63,7 @@ def run_study(
             finishing = on_local_cores(frames, waiting, jobs)
         with closing(finishing):
             for record in finishing:
+                record = _unless_on_other_versions(record, versions)
                 append(path, record)
                 records[record.cell.position] = record
                 done += 1
@@ -67,6 +71,14 @@ def run_study(
                     announce(f"Failed ({record.cell}): {record.error}")
                 monitor.report(f"{done:,} of {len(cells):,} runs done", done / len(cells))
     return cell_table(records[cell.position] for cell in cells)
+
+
+def _unless_on_other_versions(record: Record, versions: dict[str, str]) -> Record:
+    """A worker has its own installation. One that differs from the study's fails its cell."""
+    for name, version in record.versions.items():
+        if version != versions.setdefault(name, version):
+            return failure(record.cell, f"The worker has {name} {version}, not {versions[name]}.")
+    return record
 
 
 def _require_a_runnable_cell(frames: Frames, cells: Sequence[Cell]) -> None:

@@ -1,5 +1,6 @@
 """A study's results as tables: a row per cell, and means with their spread over the seeds."""
 
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -7,16 +8,19 @@ from typing import Any
 import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.studies.files import Record, parse_records
+from boostcp_core.studies.files import (
+    METHODS,
+    METRICS,
+    PER_RUN,
+    Record,
+    parse_records,
+    unchecked_versions,
+)
 from boostcp_core.studies.plan import POSITION
 from boostcp_core.wording import number
 
 SETTING = [name for name in POSITION if name != "seed"]
-METHODS = ("baseline", "boosted")
-METRICS = ("coverage", "mean_length", "max_deviation", "interval_score")
-
-_PER_RUN = ("rows", "target_scale", "best_round", "seconds")
-_FIGURES = [*_PER_RUN, *(f"{method}_{metric}" for metric in METRICS for method in METHODS)]
+_FIGURES = [*PER_RUN, *(f"{method}_{metric}" for metric in METRICS for method in METHODS)]
 
 
 def read_study(source: str | Path | bytes) -> pd.DataFrame:
@@ -34,6 +38,8 @@ def read_study(source: str | Path | bytes) -> pd.DataFrame:
     records = parse_records(content)
     if not records:
         raise InputError("This study's file holds no finished cell yet.")
+    if caveat := unchecked_versions(records):
+        warnings.warn(caveat, stacklevel=2)
     return cell_table(records)
 
 
@@ -82,13 +88,7 @@ def cell_table(records: Iterable[Record]) -> pd.DataFrame:
 
 def _row(record: Record) -> dict[str, Any]:
     row: dict[str, Any] = dict(zip(POSITION, record.cell.position, strict=True))
-    row |= {"target": record.cell.settings.target, "error": record.error}
-    if record.summary is not None:
-        row |= {name: getattr(record.summary, name) for name in _PER_RUN}
-        for method in METHODS:
-            metrics = getattr(record.summary, method)
-            row |= {f"{method}_{metric}": getattr(metrics, metric) for metric in METRICS}
-    return row
+    return row | {"target": record.cell.settings.target, "error": record.error, **record.figures}
 
 
 def _with_spread(setting: dict[str, Any], name: str) -> str:

@@ -11,7 +11,6 @@ from dataclasses import replace
 import joblib
 import pandas as pd
 
-from boostcp_core import __version__
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor, Progress
 from boostcp_core.studies.files import Record
@@ -36,12 +35,12 @@ def run_cell(
         raise
     except Exception as error:
         return failure(cell, error)
-    return Record(cell, __version__, result.summary)
+    return Record.here(cell, result.summary)
 
 
 def failure(cell: Cell, cause: BaseException | str) -> Record:
     plain = isinstance(cause, InputError | str)
-    return Record(cell, __version__, error=str(cause) if plain else repr(cause))
+    return Record.here(cell, error=str(cause) if plain else repr(cause))
 
 
 def in_this_thread(frames: Frames, cells: Sequence[Cell], monitor: Monitor) -> Records:

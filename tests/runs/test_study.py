@@ -1,18 +1,23 @@
 """Studies on this machine: the grid, resuming, failures and worker processes."""
 
+import json
 import os
 from dataclasses import replace
+from importlib.metadata import version
 
 import pytest
 
 from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.progress import Monitor
 from boostcp_core.runs import experiment
+from boostcp_core.studies import files as study_files
+from boostcp_core.studies import runner
 from boostcp_core.studies import workers as study_workers
 from boostcp_core.studies.plan import Study
 from boostcp_core.studies.runner import run_study
 from boostcp_core.studies.tables import read_study
 from tests.runs.study_cases import QUICK, assert_same_figures, noisy_table, small_study
+from tests.source_tree import ROOT
 
 
 @pytest.fixture(scope="module")
@@ -136,3 +141,46 @@ def test_a_cell_that_kills_its_process_spares_the_rest(path, monkeypatch):
 
 def test_processes_give_the_same_figures(finished, path):
     assert_same_figures(run_study(small_study(), path, jobs=2), finished[0])
+
+
+def test_a_cell_records_the_libraries_that_it_uses(finished, monkeypatch):
+    saved = json.loads(finished[1].splitlines()[0])
+    assert (saved["boostcp_study"], saved["libraries"]["numpy"]) == (2, version("numpy"))
+    assert saved["libraries"].keys() == {"numpy", "pandas", "scikit-learn", "scipy", "xgboost"}
+    monkeypatch.setattr(study_files, "installed_version", lambda name: "1.0")
+    cell = small_study(model=replace(QUICK, learner="network")).cells()[0]
+    assert study_files.Record.here(cell).libraries["torch"] == "1.0"
+
+
+def test_cells_of_other_libraries_are_neither_added_nor_read_together(finished, path):
+    older = finished[1].replace(b'"xgboost": "', b'"xgboost": "0.', 1)
+    with pytest.raises(InputError, match=r"mixes studies.*xgboost's version changed"):
+        read_study(older)
+    path.write_bytes(first := older.splitlines(keepends=True)[0])
+    with pytest.raises(InputError, match=r"Cannot resume.*xgboost's version changed"):
+        run_study(small_study(), path)
+    assert path.read_bytes() == first
+
+
+def test_a_worker_with_other_libraries_fails_its_cell(finished, path, monkeypatch):
+    def on_cluster(*arguments):
+        yield from study_files.parse_records(finished[1].replace(b'"scipy": "', b'"scipy": "0.'))
+
+    monkeypatch.setattr(runner, "on_cluster", on_cluster)
+    cells = run_study(small_study(), path, scheduler="simulated")
+    assert list(cells["error"].str.startswith("The worker has scipy 0.")) == [True, True]
+    assert_same_figures(run_study(small_study(), path), finished[0])
+
+
+def test_a_study_of_format_1_resumes_and_says_what_it_cannot_check(path, seeds_run, monkeypatch):
+    path.write_bytes((ROOT / "tests/runs/fixtures/study_format_1.jsonl").read_bytes())
+    before, said = read_study(path).query("alpha == 0.1"), []
+    monkeypatch.setattr(study_files, "__version__", "9.9")
+    model = replace(QUICK, max_rounds=40)
+    study = small_study(model=model, seeds=[0, 1, 2], train_shares=[0.5, 0.7])
+    cells = run_study(study, path, announce=said.append)
+    assert seeds_run == [2, 2]
+    assert cells.query("seed < 2").reset_index(drop=True).equals(before.reset_index(drop=True))
+    assert "4 of this study's cells came from an earlier release" in said[1]
+    with pytest.warns(UserWarning, match="earlier release"):
+        assert len(read_study(path)) == 10
