@@ -6,19 +6,28 @@ Options that are not listed here go to Streamlit (see `streamlit run --help`):
 """
 
 import argparse
+import ipaddress
 import os
 import re
 import subprocess
 import sys
 import threading
+import tomllib
 import webbrowser
 from collections.abc import Iterable
 
+from boostcp_core.errors import InputError
+from boostcp_core.libraries import xgboost_problem
 from boostcp_core.paths import resource_root
 from boostcp_core.workspaces.workspace import local_workspace_id
 
 _ANNOUNCED_URL = re.compile(r"\s*(?:Local )?URL: (\S+)")
 _SECONDS_TO_STOP = 5
+_ADDRESS_VARIABLES = {
+    "server.address": "STREAMLIT_SERVER_ADDRESS",
+    "server.allowedHosts": "STREAMLIT_SERVER_ALLOWED_HOSTS",
+    "browser.serverAddress": "STREAMLIT_BROWSER_SERVER_ADDRESS",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,11 +45,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
-    workspace = local_workspace_id()
+    # Only a Mac commonly lacks OpenMP, so elsewhere the first page need not wait for the check.
+    if sys.platform == "darwin" and (problem := xgboost_problem()):
+        raise InputError(problem)
+    workspace, root = local_workspace_id(), resource_root()
     # Streamlit reads the .streamlit/ beside app.py from any working folder. It picks the port and
     # announces it, but would open the bare address, so it runs headless and the browser is ours.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(resource_root() / "app.py")]
-    command += ["--server.headless=true", "--logger.hideWelcomeMessage=false", *arguments.unknown]
+    command = [sys.executable, "-P", str(root / "serve.py"), "run", str(root / "app.py")]
+    command += ["--server.headless=true", "--logger.hideWelcomeMessage=false"]
+    command += [*address_options(arguments.unknown), *arguments.unknown]
     environment = {**os.environ, "PYTHONUNBUFFERED": "1", "PYTHONIOENCODING": "utf-8"}
     server = subprocess.Popen(
         command, env=environment, stdout=subprocess.PIPE, encoding="utf-8", errors="replace"
@@ -52,6 +65,34 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         return 0
     finally:
         _shut_down(server)
+
+
+def address_options(given: list[str]) -> list[str]:
+    """What has to follow the server's address, unless the user has set that too.
+
+    The shipped settings accept only this machine's own names, which would shut a class out.
+    """
+    parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, prog="boostcp")
+    for option, variable in _ADDRESS_VARIABLES.items():
+        parser.add_argument(f"--{option}", default=os.environ.get(variable))
+    chosen = vars(parser.parse_known_args(given)[0])
+    config = tomllib.loads((resource_root() / ".streamlit" / "config.toml").read_text("utf-8"))
+    address = chosen["server.address"] or config["server"].get("address") or "0.0.0.0"
+    hosts, options = config["server"].get("allowedHosts", []), []
+    if not chosen["server.allowedHosts"] and all(map(_is_loopback, hosts)):
+        hosts = [*hosts, address] if _is_loopback(address) else ["*"]
+        options += [f"--server.allowedHosts={host}" for host in dict.fromkeys(hosts)]
+    if not chosen["browser.serverAddress"] and not address.startswith("unix://"):
+        announced = "localhost" if address in ("0.0.0.0", "::") else address
+        options.append(f"--browser.serverAddress={announced}")
+    return options
+
+
+def _is_loopback(address: str) -> bool:
+    try:
+        return ipaddress.ip_address(address).is_loopback
+    except ValueError:
+        return address.lower() == "localhost"
 
 
 def _relay(output: Iterable[str], workspace: str, *, open_browser: bool) -> None:
