@@ -11,7 +11,7 @@ import threading
 from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
-from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.diagnostics.measures import SIGNIFICANCE
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
@@ -95,10 +95,6 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     failures = _failures(audit, arguments)
     notes = [*source.notes, *audit.notes]
     terminal.tell_notes(notes)
-    if arguments.report:
-        from boostcp_core.export.report import html_report  # brings in Plotly
-
-        write_output(arguments.report, html_report(audit).encode())
     judged = coverage_verdict(audit, "audited")
     if arguments.json:
         extras = {"outcome": judged.outcome, "verdict": judged.text, "failed": list(failures)}
@@ -108,6 +104,10 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
             metrics_table(audit).to_string(), INTERVAL_SCORE, _leaf_lines(audit), judged.text
         )
     terminal.tell_notes(failures.values(), "Failed")
+    if arguments.report:
+        from boostcp_core.export.report import html_report  # brings in Plotly
+
+        write_outputs({arguments.report: html_report(audit).encode()})
     return 1 if failures else 0
 
 

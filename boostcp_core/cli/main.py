@@ -16,6 +16,7 @@ from typing import NoReturn
 
 from boostcp_core import __version__
 from boostcp_core.errors import InputError
+from boostcp_core.libraries import explain_load_error
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -134,5 +135,8 @@ def _explain(error: BaseException, stop: threading.Event) -> int:
         return CLOSED_PIPE
     if isinstance(error, InputError | OSError):
         print(error, file=sys.stderr)
+        return BAD_INPUT
+    if problem := explain_load_error(error):
+        print(problem, file=sys.stderr)
         return BAD_INPUT
     raise error

@@ -13,7 +13,7 @@ import threading
 from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
-from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.options import SIDES, check_alpha
 from boostcp_core.runs.prediction import predict_rows
 from boostcp_core.tables.reader import read_new_rows
@@ -76,7 +76,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     terminal.tell(str(model.trust_))
     terminal.tell_notes([*table.notes, *predicted.notes])
     if arguments.output:
-        write_output(arguments.output, content)
+        write_outputs({arguments.output: content})
     else:  # the byte-order mark is there for spreadsheets, and would trip up a pipe
         sys.stdout.buffer.write(content.removeprefix(codecs.BOM_UTF8))
     return 0

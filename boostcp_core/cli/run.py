@@ -8,10 +8,11 @@ For example:
 import argparse
 import io
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
-from boostcp_core.cli.outputs import check_outputs, write_output
+from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, model_options, settings_for
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.runs.preparation import prepare
@@ -58,7 +59,16 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     with terminal.progress_bar(stop) as monitor:
         result = run_experiment(source.table, settings, monitor=monitor)
     terminal.tell_notes(result.notes)
-    _save(result, arguments)
+    try:
+        write_outputs(_files(result, arguments))
+    finally:  # a file that cannot be written must not cost the figures
+        _show(result, arguments, source.notes, warnings)
+    return 0
+
+
+def _show(
+    result: Result, arguments: argparse.Namespace, notes: Sequence[str], warnings: Sequence[object]
+) -> None:
     if arguments.json:
         judged = verdict(result)
         terminal.show_json(
@@ -67,14 +77,13 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
                 "trust": result.trust.to_json(),
                 "outcome": judged.outcome,
                 "verdict": judged.text,
-                "notes": [*source.notes, *result.notes],
+                "notes": [*notes, *result.notes],
                 "warnings": warnings,
                 "settings": result.settings.to_json(),
             }
         )
     else:
         _show_summary(result)
-    return 0
 
 
 def _show_summary(result: Result) -> None:
@@ -90,18 +99,20 @@ def _show_summary(result: Result) -> None:
     )
 
 
-def _save(result: Result, arguments: argparse.Namespace) -> None:
+def _files(result: Result, arguments: argparse.Namespace) -> dict[Path, bytes]:
+    files = {}
     if arguments.model:
         content = io.BytesIO()
         result.model.save(content)
-        write_output(arguments.model, content.getvalue())
+        files[arguments.model] = content.getvalue()
     if arguments.intervals:
-        write_output(arguments.intervals, intervals_csv(result))
+        files[arguments.intervals] = intervals_csv(result)
     if arguments.report:
         from boostcp_core.export.report import html_report  # brings in Plotly
 
         report = html_report(result, code=_python_lines(result, arguments))
-        write_output(arguments.report, report.encode())
+        files[arguments.report] = report.encode()
+    return files
 
 
 def _python_lines(result: Result, arguments: argparse.Namespace) -> str:

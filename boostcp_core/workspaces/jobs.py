@@ -12,6 +12,7 @@ from pathlib import Path
 from filelock import BaseFileLock
 
 from boostcp_core.errors import Cancelled, InputError
+from boostcp_core.libraries import explain_load_error
 from boostcp_core.progress import Monitor, Progress
 from boostcp_core.workspaces import bounds
 from boostcp_core.workspaces.saved_run import Request, SavedRun
@@ -166,6 +167,8 @@ def cause_of(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     _LOG.error("Unforeseen error", exc_info=error)
+    if problem := explain_load_error(error):
+        return problem
     if isinstance(error, MemoryError):
         return "The server ran out of memory: try fewer rows or columns."
     if isinstance(error, OSError) and error.strerror:

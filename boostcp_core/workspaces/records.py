@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from boostcp_core.errors import InputError
-from boostcp_core.files import write_atomically
+from boostcp_core.files import patiently, write_atomically
 
 FORMAT = 2  # format 1 has fewer settings, and the others get their defaults
 
@@ -20,7 +20,7 @@ def write_record(path: Path, values: Mapping[str, Any]) -> None:
 def read_record(path: Path, build: Callable[[dict[str, Any]], Value], what: str) -> Value | None:
     """``build`` of the file's values, or None if there is no file. ``what`` starts a sentence."""
     try:
-        values = json.loads(path.read_bytes())
+        values = json.loads(patiently(path.read_bytes))
         if values.pop("format") <= FORMAT:
             return build(values)
     except (FileNotFoundError, NotADirectoryError):

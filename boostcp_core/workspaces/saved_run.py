@@ -16,6 +16,7 @@ from typing import Any, Literal
 from filelock import BaseFileLock, FileLock, Timeout
 
 from boostcp_core.errors import InputError
+from boostcp_core.files import patiently
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.records import read_record, write_record
 
@@ -120,7 +121,7 @@ class SavedRun:
         for path in self.scratch_folder.iterdir():
             with path.open("r+b") as file:
                 os.fsync(file.fileno())
-        self.scratch_folder.rename(self.result_folder)
+        patiently(lambda: self.scratch_folder.rename(self.result_folder))
 
     def end(self, state: Literal["failed", "cancelled"], message: str = "") -> None:
         shutil.rmtree(self.scratch_folder, ignore_errors=True)

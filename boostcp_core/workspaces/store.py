@@ -12,7 +12,7 @@ from dataclasses import replace
 from filelock import BaseFileLock, FileLock
 
 from boostcp_core.errors import InputError
-from boostcp_core.files import write_atomically
+from boostcp_core.files import patiently, write_atomically
 from boostcp_core.tables.table import ReadOptions, Table
 from boostcp_core.workspaces.bounds import MOST_RUNS_PER_WORKSPACE, require_room
 from boostcp_core.workspaces.draft import Draft
@@ -114,7 +114,7 @@ class Store:
             if run.state == "active":
                 raise InputError("This run is still going: cancel it first.")
             # The rename makes it vanish at once; a kill can leave only what the next delete clears.
-            run.folder.rename(self._runs / f"deleted-{run.id}")
+            patiently(lambda: run.folder.rename(self._runs / f"deleted-{run.id}"))
             for folder in self._runs.glob("deleted-*"):
                 shutil.rmtree(folder, ignore_errors=True)
             self._drop_unused_uploads()
@@ -132,4 +132,4 @@ class Store:
             used = {draft.recipe.digest for draft in drafts if draft}
             for file in self._uploads.glob("*"):
                 if file.name not in used:
-                    file.unlink()
+                    patiently(file.unlink)
