@@ -1,0 +1,68 @@
+"""Runs tests on the oldest libraries that pyproject.toml allows, and without torch.
+
+    python3 .ci/oldest.py FOLDER [PYTEST OPTIONS]
+
+The environment is made in FOLDER, and made again whenever the lists change.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+# Slow tests of statistics, which no library's version changes, and those that need the tools below.
+LEFT_OUT = [
+    "tests/benchmarks",
+    "tests/browser",
+    "tests/model/test_validity.py",
+    "tests/runs/test_study_cluster.py",
+    "tests/test_docs.py",
+    "tests/test_launch.py",
+    "tests/test_packaging.py",
+]
+UNUSED_TOOLS = {"build", "catboost", "distributed", "mypy", "playwright", "ruff", "uv"}
+
+
+def main(folder: Path, options: list[str]) -> int:
+    python = environment(folder.resolve(), [*lower_bounds(), *test_tools()])
+    ignored = [f"--ignore={path}" for path in LEFT_OUT]
+    # Under CI=true, a test that needs torch would fail for the lack of it.
+    variables = {**os.environ, "CI": "", "PYTHONPATH": str(ROOT)}
+    command = [str(python), "-m", "pytest", *ignored, *options]
+    return subprocess.call(command, cwd=ROOT, env=variables)
+
+
+def lower_bounds() -> list[str]:
+    ranges = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    pins = [re.sub(r">=([\w.]+)[^;]*", r"==\1", line) for line in ranges]
+    if sys.platform == "linux":  # the same library, without 600 MB for NVIDIA's cards
+        return [pin.replace("xgboost==", "xgboost-cpu==") for pin in pins]
+    return pins
+
+
+def test_tools() -> list[str]:
+    """At most their pinned versions, as an older one may be needed beside the old libraries."""
+    lines = (ROOT / "requirements-test.txt").read_text("utf-8").splitlines()
+    pins = [line.partition("#")[0].strip() for line in lines]
+    return [
+        pin.replace("==", "<=", 1)
+        for pin in pins
+        if pin and pin.partition("==")[0] not in UNUSED_TOOLS
+    ]
+
+
+def environment(folder: Path, wanted: list[str]) -> Path:
+    python, stamp = folder / "bin" / "python", folder / "installed.txt"
+    if not python.exists():
+        subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    if not stamp.exists() or stamp.read_text().splitlines() != wanted:
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *wanted], check=True)
+        stamp.write_text("\n".join(wanted))
+    return python
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]), sys.argv[2:]) if sys.argv[1:] else __doc__)
