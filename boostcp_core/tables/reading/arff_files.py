@@ -1,8 +1,10 @@
-"""ARFF, the format of Weka and OpenML, through liac-arff."""
+"""ARFF, the format of Weka and OpenML, through scikit-learn's copy of liac-arff.
+
+liac-arff itself has no wheel, and BoostCP installs from wheels alone.
+"""
 
 import re
 
-import arff
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -19,6 +21,8 @@ _NUMERIC = ("NUMERIC", "REAL")
 
 
 def read_arff(content: bytes, notes: list[str]) -> RawTable:
+    from sklearn.externals import _arff as arff  # slow, so not before it is needed
+
     limits.check_shape(content.count(b"\n"), 0, spare_rows=limits.SPARE_ROWS + limits.MAX_COLUMNS)
     text = _ATTRIBUTE.sub(_plain_attribute, to_utf8(content, None, notes)[0].decode())
     try:
