@@ -36,7 +36,7 @@ def csv_bytes(frame: pd.DataFrame) -> bytes:
     The byte-order mark makes Excel read it as UTF-8.
     """
     safe = pd.DataFrame({i: _cells(frame.iloc[:, i]) for i in range(frame.shape[1])}, copy=False)
-    names = _defused(pd.Series([str(name) for name in frame.columns], dtype="str"))
+    names = _defused(pd.Series([str(name) for name in frame.columns], dtype="string"))
     return safe.to_csv(index=False, header=list(names), lineterminator="\r\n").encode("utf-8-sig")
 
 
@@ -45,10 +45,10 @@ def _cells(column: pd.Series) -> pd.Series:
     if types.is_numeric_dtype(column) or types.is_datetime64_any_dtype(column):
         return column
     if types.is_timedelta64_dtype(column):
-        return column.astype("str").str.removeprefix("0 days ")
-    return _defused(column.astype("str"))
+        return column.astype("string").str.removeprefix("0 days ")
+    return _defused(column.astype("string"))
 
 
 def _defused(text: pd.Series) -> pd.Series:
-    runs = text.str.contains(_FORMULA) & ~text.str.fullmatch(_PLAIN_NUMBER)
+    runs = text.str.contains(_FORMULA, na=False) & ~text.str.fullmatch(_PLAIN_NUMBER, na=False)
     return text.mask(runs, "'" + text) if np.any(runs) else text

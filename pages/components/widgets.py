@@ -68,7 +68,7 @@ def rows_view(frame: pd.DataFrame, *, total: int | None = None, **keywords: Any)
     shown = shown.copy()
     for name, column in shown.select_dtypes("timedelta").items():
         # Streamlit would round a time of day to "18 hours".
-        shown[name] = column.astype("str").str.removeprefix("0 days ")
+        shown[name] = column.astype("string").str.removeprefix("0 days ")
     st.dataframe(shown, hide_index=True, placeholder="", **keywords)
     if len(shown) < (total := total or len(frame)):
         st.caption(f"The first {len(shown):,} of {total:,} rows.")

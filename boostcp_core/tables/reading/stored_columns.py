@@ -65,7 +65,7 @@ def read_stored(
 
 def as_text(values: pa.Array) -> pa.Array:
     if kind_of(values.type) in ("date", "time"):
-        values = pa.array(pd.Series(_typed_column(values).values).astype("str"))
+        values = pa.array(pd.Series(_typed_column(values).values).astype("string"))
     return trimmed(values.cast(pa.string()).fill_null(""))
 
 

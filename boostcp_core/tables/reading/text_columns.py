@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -14,7 +13,7 @@ from boostcp_core.tables.reading.column_types import Cells, Column
 from boostcp_core.tables.reading.grid import characters, filled, nulled
 from boostcp_core.tables.reading.missing import without_marks
 
-_TEXT = pd.StringDtype(na_value=np.nan)
+_TEXT = pd.Series([""]).dtype  # as pandas itself keeps text: as objects before version 3
 _MOST_LEVELS = 5_000
 
 
