@@ -9,7 +9,7 @@ import numpy as np
 from boostcp_core.parallel import parallel_map
 from boostcp_core.stored import stored
 
-_BLOCK_CELLS = 2_000_000  # rows x trees summarised at a time
+BLOCK_CELLS = 2_000_000  # rows x trees summarised at a time
 _WALK_CELLS = 50_000  # rows x trees walked at a time, which stay in the processor's cache
 
 
@@ -70,7 +70,7 @@ class Forest:
                 np.concatenate([self._leaves(block, roots, has_gaps) for roots in trees])
             )
 
-        blocks = np.array_split(matrix, len(matrix) * len(self.roots) // _BLOCK_CELLS + 1)
+        blocks = np.array_split(matrix, len(matrix) * len(self.roots) // BLOCK_CELLS + 1)
         return np.concatenate(parallel_map(walk, blocks))
 
     def _leaves(self, matrix: np.ndarray, roots: np.ndarray, has_gaps: bool) -> np.ndarray:

@@ -4,12 +4,18 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from boostcp_core.errors import InputError
 
 MEGABYTE = 1_000_000
 MOST_WAITING = 100
 MOST_ACTIVE_PER_WORKSPACE = 25
 MOST_RUNS_PER_WORKSPACE = 500
+
+_SHARE_FOR_RUNS = 0.6  # the rest is for the cache, the server itself and everything else
+_CGROUPS = Path("/sys/fs/cgroup")
+_OWN_CGROUP = Path("/proc/self/cgroup")
 
 
 def workers() -> int:
@@ -18,6 +24,25 @@ def workers() -> int:
 
 def cache_bytes() -> int:
     return _setting("BOOSTCP_CACHE_MB", 1_000) * MEGABYTE
+
+
+def run_bytes() -> int:
+    """The memory for all runs together."""
+    default = max(int(_SHARE_FOR_RUNS * machine_bytes() / MEGABYTE), 1)
+    return _setting("BOOSTCP_RUN_MB", default) * MEGABYTE
+
+
+def machine_bytes() -> int:
+    """The machine's memory, or the lower limit of a container or a service."""
+    limits = [int(psutil.virtual_memory().total)]
+    files = [_CGROUPS / "memory.max", _CGROUPS / "memory" / "memory.limit_in_bytes"]
+    with suppress(OSError):
+        own = Path(_OWN_CGROUP.read_text().partition("0::/")[2].strip())
+        files += [_CGROUPS / group / "memory.max" for group in (own, *own.parents)]
+    for file in files:
+        with suppress(OSError, ValueError):  # absent, or "max"
+            limits.append(int(file.read_text()))
+    return min(limits)
 
 
 def workspace_bytes() -> int:

@@ -15,6 +15,7 @@ from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.libraries import explain_load_error
 from boostcp_core.progress import Monitor, Progress
 from boostcp_core.workspaces import bounds
+from boostcp_core.workspaces.run_memory import Allowance
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 
@@ -40,6 +41,7 @@ class _Job:
     work: Work
     workspace: Path
     turn: int  # how many runs its workspace already had here
+    memory: int  # the bytes that it is expected to take
     stop: threading.Event = field(default_factory=threading.Event)
     progress: Progress = field(default_factory=lambda: Progress("Starting", 0))
 
@@ -60,14 +62,17 @@ class Pool:
         self._guard = threading.Lock()
         self._waiting: list[_Job] = []
         self._jobs: dict[Path, _Job] = {}
+        self._memory = Allowance()
         self._closed = False
 
-    def submit(self, store: Store, name: str, request: Request, work: Work) -> SavedRun:
+    def submit(
+        self, store: Store, name: str, request: Request, work: Work, memory: int = 0
+    ) -> SavedRun:
         with self._guard:
             self._check_room(store)
         run, lock = store.add_run(name, request)
         with self._guard:
-            job = _Job(run, lock, work, store.folder, self._active_in(store))
+            job = _Job(run, lock, work, store.folder, self._active_in(store), memory)
             self._jobs[run.folder] = job
             self._waiting = sorted([*self._waiting, job], key=lambda waiting: waiting.turn)
         self._threads.submit(self._take_next)
@@ -141,7 +146,8 @@ class Pool:
             monitor.check()
             bounds.require_room(job.workspace)
             run.scratch_folder.mkdir()
-            job.work(run.scratch_folder, monitor)
+            with self._memory.taking(job.memory, monitor):
+                job.work(run.scratch_folder, monitor)
             run.finish()
         except Exception as error:
             if self._closed:

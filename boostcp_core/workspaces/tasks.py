@@ -21,6 +21,7 @@ from boostcp_core.workspaces.demo import DEMO_TABLE, demo_request
 from boostcp_core.workspaces.jobs import shared_pool
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.naming import run_name
+from boostcp_core.workspaces.run_memory import require_memory
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 
@@ -31,15 +32,14 @@ _UNPACKED_SIZE = 4  # a result in memory, as a multiple of its compressed files
 def start(store: Store, request: Request) -> SavedRun:
     """Queue the work. What can be refused at once raises ``InputError`` and leaves no run."""
     settings = request.draft.settings
+    frame = store.table(request.draft.recipe).frame
     if request.kind == "audit":
         check_alpha(settings.model.alpha)
     else:
-        frame = store.table(request.draft.recipe).frame
         for share in request.train_shares or (settings.train_share,):
             prepare(frame, replace(settings, train_share=share))
-    return shared_pool().submit(
-        store, run_name(request), request, partial(_perform, store, request)
-    )
+    work, memory = partial(_perform, store, request), require_memory(frame, request)
+    return shared_pool().submit(store, run_name(request), request, work, memory)
 
 
 def start_demo(store: Store) -> SavedRun:
