@@ -64,3 +64,15 @@ def test_the_estimator_loads_neither_torch_nor_streamlit():
     loaded = loaded_by("from boostcp_core import BoostedConformalRegressor, run_experiment")
     assert "boostcp_core.estimator" in loaded
     assert loaded & {"streamlit", "torch"} == set()
+
+
+def test_scoring_from_a_saved_model_loads_neither_numba_nor_torch(tmp_path):
+    folder = ROOT / "tests" / "storage" / "fixtures"
+    commands = [
+        ["predict", str(folder / f"format-1-{kind}.boostcp"), str(folder / "rows.csv")]
+        for kind in ("forest", "quantile-forest", "gbm", "network")
+    ]
+    scoring = f"main([*words, '-o', {str(tmp_path / 'out.csv')!r}]) for words in {commands}"
+    loaded = loaded_by(f"from boostcp_core.cli.main import main; assert not any({scoring})")
+    assert "boostcp_core.baselines.forest_arrays" in loaded
+    assert loaded & {"numba", "torch"} == set()

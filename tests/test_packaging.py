@@ -2,7 +2,8 @@
 
 import sys
 import tomllib
-from importlib.metadata import packages_distributions
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, packages_distributions, requires
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -33,9 +34,28 @@ def test_the_pins_are_the_dependencies_and_lie_in_their_ranges():
 
 
 def test_what_is_imported_is_declared_and_what_is_declared_is_imported():
-    files = [*source_files("boostcp_core", "pages"), ROOT / "app.py"]
+    files = [*source_files("boostcp_core", "pages"), ROOT / "app.py", ROOT / "serve.py"]
     modules = {name.partition(".")[0] for path in files for name in imports(path)}
     modules -= {*sys.stdlib_module_names, "boostcp_core", "pages", "torchsort"}
     providers = packages_distributions()
     imported = {canonicalize_name(providers.get(module, [module])[0]) for module in modules}
+    imported = {name.removesuffix("-cpu") for name in imported}
     assert imported == by_name([*PROJECT["dependencies"], *EXTRAS["torch"], *EXTRAS["dask"]]).keys()
+
+
+def test_no_test_tool_brings_a_second_xgboost():
+    """The launcher's environment holds xgboost-cpu, which pip does not take for xgboost."""
+    waiting, seen = list(pins("requirements-test.txt")), set()
+    while waiting:
+        seen.add(name := waiting.pop())
+        with suppress(PackageNotFoundError):
+            needs = [Requirement(line) for line in requires(name) or ()]
+            wanted = [n for n in needs if not n.marker or n.marker.evaluate({"extra": ""})]
+            waiting += {canonicalize_name(need.name) for need in wanted} - seen
+    assert "pluggy" in seen
+    assert not seen & {"xgboost", "xgboost-cpu"}
+
+
+def test_every_range_has_a_lower_bound_to_test():
+    ranges = by_name(PROJECT["dependencies"])
+    assert [name for name in ranges if ">=" not in str(ranges[name])] == []

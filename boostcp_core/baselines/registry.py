@@ -23,8 +23,8 @@ class LearnerSpec:
         """A sentence on why it cannot run here, or None."""
         if self.needs_torch and find_spec("torch") is None:
             return (
-                "The network learner needs PyTorch: run `pip install torch==2.13.0`, "
-                "or choose the gbm or forest learner."
+                "The network learner needs PyTorch. Start with `python3 launch.py --with-torch`, "
+                "or run `pip install torch` in your own environment, or choose another learner."
             )
         return None
 

@@ -40,7 +40,7 @@ class Record:
     def here(cls, cell: Cell, summary: Summary | None = None, error: str = "") -> "Record":
         """With the versions that this process runs the cell on."""
         model, names = cell.settings.model, list(_LIBRARIES)
-        if model.gradients == "autograd" or not isinstance(model.objective, str):
+        if model.uses_autograd:
             names += ["torch", "torchsort"]
         elif model.resolved_learner == "network":
             names.append("torch")
