@@ -13,6 +13,7 @@ from sklearn.utils import Tags
 
 from boostcp_core.errors import InputError
 from boostcp_core.model.conformal_model import ConformalModel
+from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.model.effects import START_NAMES
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.searching import SearchableRegressor
@@ -77,7 +78,7 @@ class BoostedConformalRegressor(SearchableRegressor):
     cv_losses_, loss_name_
         The held-out losses, folds x (rounds boosted + 1), and what they measure.
     notes_
-        Sentences on rows left out and on groups too small to calibrate.
+        Sentences on rows left out, and on a guarantee that is weaker or absent.
     trust_
         Whether the intervals can be relied on: a ``status`` and its ``reasons``. It comes from
         ``run_experiment``'s test and is saved with the model; without one it says "untested".
@@ -146,25 +147,119 @@ class BoostedConformalRegressor(SearchableRegressor):
         *,
         predictions: Any = None,
         subjects: Any = None,
+        times: Any = None,
+        sample_weight: Any = None,
         monitor: Monitor | None = None,
     ) -> Self:
         """Learn the baseline and boost it. Any earlier calibration is dropped.
 
-        ``predictions``, (n,) points or (n, 2) ends from a model that did not train on these rows,
-        take the learner's place. Rows with the same value in ``subjects`` stay in one fold.
-        """
-        sample = Sample.of(X, y, predictions=predictions, subjects=subjects)
-        options = Options(**self.get_params(deep=False))
-        return self._adopt(ConformalModel.fit(sample, options, monitor or Monitor()))._announce()
+        Parameters
+        ----------
+        X, y
+            The train rows and their targets. Rows with no target are left out.
+        predictions
+            (n,) points or (n, 2) ends from a model that did not train on these rows. They take
+            the learner's place.
+        subjects
+            The patient, shop or the like of each row. A subject's rows stay in one fold.
+        times
+            The date or number that puts the rows in time order. Folds are then unbroken blocks,
+            and columns that only tell the time are not learnt from.
+        sample_weight
+            How much each row counts in learning. Coverage stays a share of rows.
+        monitor
+            Receives progress, and can cancel the fit.
 
-    def calibrate(self, X: Any, y: Any, *, predictions: Any = None) -> Self:
-        """Set Q on rows that ``fit`` did not see, for the baseline and the boosted intervals."""
+        Returns
+        -------
+        This model.
+        """
+        sample = Sample.of(
+            X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
+        )
+        model = ConformalModel.fit(sample, self._options(), monitor or Monitor())
+        return self._adopt(model, model.fit_notes)
+
+    def calibrate(
+        self, X: Any, y: Any, *, predictions: Any = None, subjects: Any = None, times: Any = None
+    ) -> Self:
+        """Score rows that ``fit`` did not see, for the baseline and the boosted intervals.
+
+        Parameters
+        ----------
+        X, y, predictions
+            As for ``fit``.
+        subjects
+            Calibration then counts subjects, and covers a row of a new subject.
+        times
+            The rows should be later than the train rows. The intervals then start from the latest
+            of them, and ``update`` keeps them current.
+
+        Returns
+        -------
+        This model.
+        """
         model = self._fitted("calibrate")
         for name in ("alpha", "calibrate_by_group"):
             if getattr(self, name) != getattr(model.options, name):
                 raise InputError(f"{name} has changed since fit: call fit again, then calibrate.")
-        sample = Sample.of(X, y, predictions=predictions)
-        return self._adopt(model.calibrated(sample))._announce(len(model.fit_notes))
+        sample = Sample.of(X, y, predictions=predictions, subjects=subjects, times=times)
+        model = model.calibrated(sample)
+        return self._adopt(model, model.calibration_notes)
+
+    def fit_calibrate(
+        self,
+        X: Any,
+        y: Any,
+        *,
+        predictions: Any = None,
+        subjects: Any = None,
+        times: Any = None,
+        sample_weight: Any = None,
+        monitor: Monitor | None = None,
+    ) -> Self:
+        """Fit and calibrate on the same rows, cross-conformally, for tables too small to split.
+
+        It makes five whole fits, and each scores the rows that it never saw. About 1 − 2α is
+        guaranteed; in practice the intervals cover 1 − α or a little more.
+
+        Parameters
+        ----------
+        X, y, predictions, subjects, sample_weight, monitor
+            As for ``fit``.
+        times
+            Refused: rows in time order need ``fit`` and ``calibrate``.
+
+        Returns
+        -------
+        This model.
+        """
+        sample = Sample.of(
+            X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
+        )
+        model, *_ = cross_fit_model(sample, self._options(), monitor or Monitor())
+        return self._adopt(model, model.fit_notes + model.calibration_notes)
+
+    def update(self, X: Any, y: Any, *, predictions: Any = None, times: Any = None) -> Self:
+        """Recalibrate with one batch of rows whose outcomes have arrived.
+
+        If updates keep coming, coverage tends to 1 − α in the long run even as the rows drift.
+        The finite-sample guarantee no longer applies.
+
+        Parameters
+        ----------
+        X, y, predictions
+            As for ``fit``, oldest first.
+        times
+            Puts the rows in order, and warns of rows earlier than the model's latest.
+
+        Returns
+        -------
+        This model.
+        """
+        sample = Sample.of(X, y, predictions=predictions, times=times)
+        model, _ = self._calibrated("update").updated(sample)
+        return self._adopt(model, model.update_notes)
 
     def predict(self, X: Any, *, predictions: Any = None) -> np.ndarray:
         """The baseline's point prediction, (n,)."""
@@ -300,7 +395,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         tags.input_tags.string = True
         return tags
 
-    def _adopt(self, model: ConformalModel) -> Self:
+    def _adopt(self, model: ConformalModel, warnings_due: Sequence[str] = ()) -> Self:
         self._model = model
         fit, own = model.lead, model.lead.preprocessor.own
         self.schema_: FeatureSchema = fit.preprocessor.schema
@@ -312,24 +407,27 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.best_round_ = fit.best_round
         self.cv_losses_, self.loss_name_ = fit.cv_losses, fit.loss_name
         self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
-        self.notes_ = [*model.fit_notes, *model.calibration_notes]
         self.trust_ = model.trust
+        self.notes_ = [*model.fit_notes, *model.calibration_notes, *model.remarks]
         self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns
-        return self
-
-    def _announce(self, known: int = 0) -> Self:
-        for note in self.notes_[known:]:
+        for note in warnings_due:
             warnings.warn(note, stacklevel=3)
         return self
 
-    def _predictive(self, call: str, X: Any, predictions: Any, boosted: bool = True) -> Predictive:
+    def _options(self) -> Options:
+        return Options(**self.get_params(deep=False))
+
+    def _calibrated(self, call: str) -> ConformalModel:
         model = self._fitted(f"calibrate and {call}")
         if model.boosted_calibrator is None:
             raise NotFittedError(
                 f"Call calibrate(X, y), with rows that fit did not see, before {call}."
             )
-        return model.predictive(Sample.unlabelled(X, predictions), boosted)
+        return model
+
+    def _predictive(self, call: str, X: Any, predictions: Any, boosted: bool = True) -> Predictive:
+        return self._calibrated(call).predictive(Sample.unlabelled(X, predictions), boosted)
 
     def _fitted(self, call: str) -> ConformalModel:
         if not self.__sklearn_is_fitted__():

@@ -120,12 +120,12 @@ class Options:
             raise InputError("Working by group needs groups: name their column (group_column).")
 
     def _check_numbers(self) -> None:
-        _check_whole("max_rounds", self.max_rounds, 0)
+        check_whole("max_rounds", self.max_rounds, 0)
         for name, least in (("folds", 2), ("random_state", 0)):
             if getattr(self, name) is not None:
-                _check_whole(name, getattr(self, name), least)
+                check_whole(name, getattr(self, name), least)
         if self.n_jobs not in (None, -1):
-            _check_whole("n_jobs", self.n_jobs, 1)
+            check_whole("n_jobs", self.n_jobs, 1)
         if not (_is_number(self.holdout_share) and 0 < self.holdout_share < 1):
             raise InputError(f"holdout_share must lie between 0 and 1, not {self.holdout_share!r}.")
         if not (_is_number(self.balance) and 0 <= self.balance <= 1):
@@ -174,6 +174,6 @@ def check_choice(name: str, value: Any, choices: Collection[str], other: str = "
         raise InputError(f"Unknown {name} {value!r}: choose one of {allowed}.")
 
 
-def _check_whole(name: str, value: Any, least: int) -> None:
+def check_whole(name: str, value: Any, least: int) -> None:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.")

@@ -7,6 +7,7 @@ from pages.components import charts
 from pages.components.demo import demo_note
 from pages.components.exports import exports
 from pages.components.headline import audit_headline, headline, run_details
+from pages.components.over_time import over_time
 from pages.components.progress import live_progress, unfinished
 from pages.components.runs import current_run, no_runs_yet, run_bar
 from pages.components.session import store
@@ -42,6 +43,7 @@ else:
     trust_banner(result.trust, run)
     headline(run, result)
     demo_note(run, runs)
+    over_time(run, result)
     charts.leaf_miscoverage(run, result)
     charts.leaf_lengths(run, result)
     charts.loss_curves(run, result)

@@ -87,7 +87,9 @@ def _round(
     def boost_round() -> float | None:
         mu, sigma = layer.shifted(*train_start, grower.output.take(train.index, axis=0))
         step = objective.step(train, Iterate(train.y - mu, sigma, move_unit))
-        grower.grow(step.gradient, step.hessian)
+        grower.grow(
+            *np.broadcast_arrays(train.weighted(step.gradient), train.weighted(step.hessian))
+        )
         if len(check.index) == 0:
             return None
         output = grower.output.take(check.index, axis=0)

@@ -95,6 +95,7 @@ def _round(
         else:
             by_centre, by_spread = closed_form_gradient(loss, train, mu, usable_spread(signed))
         # Times n, so that one learning rate serves tables of any size.
+        by_centre, by_spread = train.weight * by_centre, train.weight * by_spread
         return len(mu) * by_centre[:, None], len(mu) * (by_spread * np.sign(signed))[:, None]
 
     def ends() -> tuple[np.ndarray, np.ndarray]:

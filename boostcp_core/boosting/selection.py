@@ -13,7 +13,7 @@ from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.conformal.smooth import harrell_davis
 from boostcp_core.objectives.base import Objective, Rows
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.folds import Fold, default_fold_count
+from boostcp_core.rows.folds import Fold, selection_folds
 from boostcp_core.trees.rounds import Stopping, advance_in_step
 
 _STANDARD_ERRORS = 1.0  # a gain must exceed this many to count
@@ -50,12 +50,8 @@ class Task:
     @cached_property
     def folds(self) -> list[Fold]:
         # Not the baseline's folds: its errors in one of those run against its errors in the rest.
-        options = self.training.options
         splitter = self.training.splitter.reshuffled(self.training.seed + 1)
-        if options.selection == "holdout":
-            return [splitter.holdout(options.holdout_share)]
-        usual = options.resolved_preset.folds or default_fold_count(len(self.rows.y))
-        return splitter.folds(options.folds or usual)
+        return selection_folds(splitter, self.training.options)
 
     @property
     def refit(self) -> Fold:

@@ -27,6 +27,7 @@ COMMANDS = {
     "dashboard": "open the dashboard in a browser (the default)",
     "run": "boost intervals on a table and test them",
     "predict": "add intervals to new rows with a saved model",
+    "update": "recalibrate a saved model with outcomes that have arrived",
     "audit": "check intervals that were made elsewhere",
     "study": "run a grid of settings on local cores or a Dask cluster",
 }

@@ -13,25 +13,17 @@ import threading
 from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
+from boostcp_core.cli.model_rows import add_model_arguments, model_and_rows
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.options import SIDES, check_alpha
 from boostcp_core.runs.prediction import predict_rows
-from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.text_safety import csv_bytes
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s MODEL TABLE [options]"
+    add_model_arguments(parser)
     add = parser.add_argument
-    add("model", metavar="MODEL", help="a .boostcp file, from `boostcp run --model` or elsewhere")
-    add("table", metavar="TABLE", help=reading.FILE_HELP)
     add("-o", "--output", type=Path, metavar="FILE", help="(default: standard output)")
-    add(
-        "--predictions",
-        **reading.SEVERAL,
-        metavar="COLUMN",
-        help="for a model that builds on your own: its one or two columns (default: as trained)",
-    )
     add(
         "--alpha",
         **reading.SEVERAL,
@@ -49,20 +41,8 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     check_outputs({"--output": arguments.output}, [arguments.model, arguments.table])
     for alpha in arguments.alpha:
         check_alpha(alpha)
-    options = reading.read_options(arguments)
-
-    from boostcp_core.estimator import load  # slow, so not before it is needed
-
     with terminal.progress_bar(stop) as monitor:
-        monitor.report("Loading the model", 0)
-        model = load(arguments.model)
-        monitor.report("Reading the table", 0.1)
-        table = read_new_rows(
-            reading.file_or_input(arguments.table),
-            model.schema_,
-            like=model.reading_,
-            options=options,
-        )
+        model, table = model_and_rows(arguments, monitor)
         monitor.report("Predicting", 0.3)
         predicted = predict_rows(
             model,

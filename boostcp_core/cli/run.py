@@ -15,6 +15,7 @@ from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, model_options, settings_for
 from boostcp_core.export.intervals_csv import intervals_csv
+from boostcp_core.runs.over_time import over_time_sentences
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.result import Result
@@ -94,6 +95,7 @@ def _show_summary(result: Result) -> None:
         f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows).",
         metrics_table(result).to_string(),
         INTERVAL_SCORE,
+        *over_time_sentences(result),
         verdict(result).text,
         coverage_verdict(result, "boosted").sentences[-1],
     )

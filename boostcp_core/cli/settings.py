@@ -11,7 +11,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.rows.features import require_columns
-from boostcp_core.runs.settings import ROW_ORDER, Settings
+from boostcp_core.runs.settings import CALIBRATIONS, ROW_ORDER, Settings
 from boostcp_core.wording import listing
 
 _MODEL, _SPLIT = ModelOptions(), Settings("")
@@ -51,6 +51,9 @@ def add_settings_arguments(parser: argparse.ArgumentParser, columns: Any) -> Non
         help="your own model's output, in place of a learner: one column of point predictions, "
         "or two of lower and upper ends. That model must not have trained on these rows",
     )
+    columns.add_argument(
+        "--weight-column", metavar="COLUMN", help="how much each row counts in learning"
+    )
     _add_split_arguments(parser.add_argument_group("the split"))
     _add_goal_arguments(parser.add_argument_group("objectives and bounds"))
     _add_method_arguments(parser.add_argument_group("the method"))
@@ -61,9 +64,11 @@ def settings_for(source: Source, target: str | None, arguments: argparse.Namespa
     if target is None:
         names = listing([repr(name) for name in source.frame.columns], most=12)
         raise InputError(f"Name the column to predict with --target. {source.name} has {names}.")
-    roles = [target, arguments.subject_column, *arguments.predictions]
+    roles = [target, arguments.subject_column, arguments.weight_column, *arguments.predictions]
     ordering = None if arguments.latest_by == ROW_ORDER else arguments.latest_by
     require_columns(source.frame, [name for name in (arguments.group_column, ordering) if name])
+    if arguments.update_batch is not None and arguments.latest_by is None:
+        raise InputError("--update-batch is for rows in time order: add --latest-by.")
     share = getattr(arguments, "train_share", None)
     return Settings(
         target,
@@ -74,6 +79,9 @@ def settings_for(source: Source, target: str | None, arguments: argparse.Namespa
         subject_column=arguments.subject_column,
         latest_by=arguments.latest_by,
         prediction_columns=arguments.predictions,
+        calibration=arguments.calibration,
+        weight_column=arguments.weight_column,
+        update_batch=arguments.update_batch,
     )
 
 
@@ -100,7 +108,20 @@ def _add_split_arguments(group: Any) -> None:
         nargs="?",
         const=ROW_ORDER,
         metavar="COLUMN",
-        help="test on the latest rows by this column; with none, on the table's last rows",
+        help="train on the earliest rows by this column, calibrate on the next and test on the "
+        "latest; with no column, go by the table's order",
+    )
+    add(
+        "--update-batch",
+        type=int,
+        metavar="N",
+        help="with --latest-by: the rows between updates (default: a fortieth of the test rows)",
+    )
+    add(
+        "--calibration",
+        choices=CALIBRATIONS,
+        default=_SPLIT.calibration,
+        help="cross sets no rows aside, for small tables; auto chooses by size (default: split)",
     )
     add("--drop-duplicates", action="store_true", help="keep one of each set of identical rows")
 

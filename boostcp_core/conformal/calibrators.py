@@ -62,8 +62,8 @@ class SplitCalibrator:
         narrower. Which rows those are must not depend on the new row's score, so a row counts as
         inside only if it would be with that score at its lowest.
         """
-        (outlook,), scores = query.outlooks, self.scores
-        lower, upper = outlook.ends(self._quantile(scores.score, self.alpha))
+        outlook, scores = self._outlook(query), self.scores
+        lower, upper = outlook.ends(self._tuned_quantile())
         if alpha == self.alpha:
             return lower, upper
         inside = scores.score <= self._quantile(scores.score, self.alpha, new_is_lowest=True)
@@ -83,15 +83,21 @@ class SplitCalibrator:
 
     def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
         error = direction * self._quantile(direction * self.scores.error, alpha)
-        return query.outlooks[0].limit(error, direction)
+        return self._outlook(query).limit(error, direction)
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
-        below = ranked(self.scores.error, query.outlooks[0].errors(y), self.weights)
+        below = ranked(self.scores.error, self._outlook(query).errors(y), self.weights)
         return (below + 0.5) / (self._units + 1)
 
     @property
     def _units(self) -> int:
         return len(self.scores) if self.weights is None else round(self.weights.sum())
+
+    def _outlook(self, query: Query) -> Outlook:
+        return query.outlooks[0]
+
+    def _tuned_quantile(self) -> float:
+        return self._quantile(self.scores.score, self.alpha)
 
     def _quantile(self, values: np.ndarray, alpha: float, new_is_lowest: bool = False) -> float:
         return float(capped_quantile(values, alpha, self.weights, new_is_lowest=new_is_lowest))

@@ -47,21 +47,19 @@ class Outlook:
     spread: np.ndarray
     law: ErrorLaw
     scale: TargetScale
+    drift: float = 0.0  # moves everything by this many spreads
 
     def take(self, rows: np.ndarray) -> "Outlook":
         return replace(
             self, band=self.band.take(rows), centre=self.centre[rows], spread=self.spread[rows]
         )
 
-    def shifted(self, by: float) -> "Outlook":
-        return replace(self, scale=replace(self.scale, offset=self.scale.offset + by))
-
     def scores(self, y: np.ndarray) -> Scores:
-        below, above = self.band.side_scores(self.scale.apply(y))
+        below, above = self.band.side_scores(self._inward(y))
         return Scores(np.maximum(below, above), self.errors(y), above > below)
 
     def errors(self, y: np.ndarray) -> np.ndarray:
-        return (self.scale.apply(y) - self.centre) / self.spread
+        return (self._inward(y) - self.centre) / self.spread
 
     def ends(self, quantile: np.ndarray | float) -> Ends:
         """The targets that score at most ``quantile``."""
@@ -72,7 +70,10 @@ class Outlook:
         """The target with that error, as a lower (−1) or an upper (1) limit."""
         return self._outward(self.centre + self.spread * error, direction)
 
+    def _inward(self, y: np.ndarray) -> np.ndarray:
+        return self.scale.apply(y) - self.drift * self.spread
+
     def _outward(self, end: np.ndarray, direction: int) -> np.ndarray:
         # With ties, many targets lie exactly on an end: rounding must keep them.
-        end = self.scale.undo(end)
+        end = self.scale.undo(end + self.drift * self.spread)
         return end + direction * (1e-10 * self.scale.unit + 8 * np.spacing(np.abs(end)))

@@ -8,11 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from boostcp_core.rows.sample import Sample
-from boostcp_core.rows.splits import subject_numbers
 from boostcp_core.stored import stored
 
 # Few and long, so that slow swings stay inside a stretch. Student's t pays for their small number.
@@ -74,8 +72,7 @@ class Dependence:
 
     @classmethod
     def of(cls, sample: Sample) -> "Dependence":
-        subjects = None if sample.subject is None else subject_numbers(pd.Series(sample.subject))
-        return cls(subjects, sample.time)
+        return cls(sample.subject_numbers, sample.time)
 
     @property
     def independent(self) -> bool:

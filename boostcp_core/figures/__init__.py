@@ -6,6 +6,7 @@ from boostcp_core.figures.leaves import leaf_miscoverage, miss_sides, shared_lea
 from boostcp_core.figures.lengths import leaf_lengths, length_distribution
 from boostcp_core.figures.levels import levels
 from boostcp_core.figures.losses import cv_loss, live_cv_loss
+from boostcp_core.figures.over_time import coverage_over_time
 from boostcp_core.figures.profiles import coverage_along, group_coverage
 from boostcp_core.figures.studies import study
 from boostcp_core.figures.trade_off import compare_runs
@@ -14,6 +15,7 @@ from boostcp_core.figures.truth import intervals
 __all__ = [
     "compare_runs",
     "coverage_along",
+    "coverage_over_time",
     "cv_loss",
     "feature_effects",
     "group_coverage",

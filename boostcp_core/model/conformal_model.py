@@ -1,26 +1,32 @@
 """A fit with its calibration: what the estimator wraps, and what a model file holds."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from boostcp_core.conformal import rolling
 from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.diagnostics.trust import UNTESTED, Trust
+from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import clipped, require_within
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
-from boostcp_core.model.overlap import RowPrints, overlap_notes
+from boostcp_core.model.overlap import RowPrints, order_notes, overlap_notes, subject_notes
 from boostcp_core.model.predictive import Predictive
+from boostcp_core.model.promise import Promise
 from boostcp_core.model.requirements import check_fit, check_options
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.reading import Reading
 from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.times import latest, oldest_first
 from boostcp_core.stored import stored
+from boostcp_core.wording import listing
 
 _CURVE_POINTS = 50
 
@@ -28,8 +34,9 @@ _CURVE_POINTS = 50
 @stored(
     "conformal-model",
     "options fits target_name prediction_names fit_notes "
-    "baseline_calibrator boosted_calibrator calibration_notes reading trust",
-    left_out="train_rows",
+    "baseline_calibrator boosted_calibrator calibration_notes reading trust "
+    "promise weighted time_name latest_time updated_rows",
+    left_out="train_rows train_subjects update_notes",
 )
 @dataclass(frozen=True)
 class ConformalModel:
@@ -43,7 +50,14 @@ class ConformalModel:
     baseline_calibrator: Calibrator | None = None
     boosted_calibrator: Calibrator | None = None
     calibration_notes: tuple[str, ...] = ()
+    promise: Promise = field(default_factory=Promise)
+    weighted: bool = False
+    time_name: str | None = None
+    latest_time: float | None = None  # of any row that it has seen; None if not in time order
+    updated_rows: int = 0  # since it was calibrated
     train_rows: RowPrints | None = None
+    train_subjects: np.ndarray | None = None
+    update_notes: tuple[str, ...] = ()
     reading: Reading | None = None  # how its table was read, if it came from a file
     trust: Trust = UNTESTED
 
@@ -53,42 +67,130 @@ class ConformalModel:
         sample, notes = sample.labelled("train")
         check_fit(options, sample)
         with using_cores(options.n_jobs):
-            fits = (train(sample, options, monitor),)
-        names = sample.target_name, sample.prediction_names
+            fit = train(sample, options, monitor, FeatureSchema.learn(sample.X))
+        return cls.of((fit,), sample, options, notes)
+
+    @classmethod
+    def of(
+        cls, fits: tuple[FittedModel, ...], sample: Sample, options: Options, notes: tuple[str, ...]
+    ) -> "ConformalModel":
         own, schema = fits[0].preprocessor.own, fits[0].preprocessor.schema
-        notes += own.notes if own else ()
-        return cls(options, fits, *names, notes, train_rows=RowPrints.of(sample, schema))
+        return cls(
+            options,
+            fits,
+            sample.target_name,
+            sample.prediction_names,
+            notes + (own.notes if own else ()),
+            weighted=sample.weight is not None,
+            time_name=sample.time_name,
+            latest_time=latest(sample.time),
+            train_rows=RowPrints.of(sample, schema),
+            train_subjects=sample.subject,
+        )
 
     @property
     def lead(self) -> FittedModel:
         """The fit whose columns, rounds and curves stand for the model."""
         return self.fits[0]
 
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        """What follows from how it was fitted. Unlike the notes, these are no warnings."""
+        preprocessor, remarks = self.lead.preprocessor, []
+        pairs = zip(preprocessor.schema.features, preprocessor.encoder.codes, strict=True)
+        if clocks := [repr(feature.column) for feature, code in pairs if code.ignores]:
+            remarks.append(
+                f"Trees cannot extend a trend, so the rise of {listing(clocks)} with time was not "
+                "learnt from. A date's month, day, weekday and hour still are."
+            )
+        if self.weighted:
+            remarks.append(
+                "The weights shaped what was learnt. Calibration and coverage count every row "
+                "alike, so the level is a share of rows and not of weight."
+            )
+        if self.promise.kind in ("subjects", "cross", "time"):
+            remarks.append(self.promise.sentence(self.options.alpha))
+        return tuple(remarks)
+
     def calibrated(self, sample: Sample) -> "ConformalModel":
+        """From a cross-conformal model only the lead fit goes on, with the split's guarantee."""
+        model = replace(self, fits=self.fits[:1])
         sample, notes = self._labelled(sample)
+        notes += order_notes(self.latest_time if self.boosted_calibrator is None else None, sample)
+        model = replace(model, latest_time=latest(sample.time, self.latest_time))
+        if self.latest_time is not None and sample.time is None:  # taken as oldest first
+            sample = replace(sample, time=np.arange(len(sample), dtype=float))
         baseline, boosted = (
             calibrator_for(outlook, sample, self.options)
             for outlook in self._outlooks(sample, [0, self.lead.best_round])
         )
-        notes += overlap_notes(self.train_rows, sample, self.lead.preprocessor.schema)
-        notes += (*small_group_notes(sample, self.lead.groups, self.options),)
+        model = model.with_calibrators(baseline, boosted, sample=sample)
+        overlaps = overlap_notes(self.train_rows, sample, self.lead.preprocessor.schema)
+        if overlaps := overlaps or subject_notes(self.train_subjects, sample):
+            model = replace(model, promise=Promise("overlap"))
+        return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
+
+    def with_calibrators(
+        self, baseline: Calibrator, boosted: Calibrator, *, sample: Sample
+    ) -> "ConformalModel":
+        promise = Promise.of(sample, self.options.alpha, cross=len(self.fits) > 1)
+        notes = small_group_notes(sample, self.lead.groups, self.options)
+        if promise.kind == "few-subjects":
+            notes += (promise.sentence(self.options.alpha),)
         return replace(
             self,
             baseline_calibrator=baseline,
             boosted_calibrator=boosted,
             calibration_notes=notes,
             trust=self.trust.recalibrated(),
+            promise=promise,
+            updated_rows=0,
+            update_notes=(),
         )
+
+    def updated(
+        self, sample: Sample, batches: Sequence[np.ndarray] = (), monitor: Monitor | None = None
+    ) -> tuple["ConformalModel", np.ndarray]:
+        """The model after these outcomes, and the boosted intervals that their rows were given.
+
+        Each of the ``batches`` of positions gets its intervals before its outcomes are seen. By
+        default the rows are one batch.
+        """
+        sample, notes = self._labelled(sample)
+        if not batches:
+            batches = [np.arange(len(sample)) if sample.time is None else oldest_first(sample.time)]
+        intervals, calibrators = np.empty((len(sample), 2)), []
+        for boosted in (False, True):
+            answers = self.predictive(sample, boosted)
+            calibrator = answers.calibrator
+            for rows in batches:
+                (monitor or Monitor()).check()
+                query = answers.query.take(rows)
+                intervals[rows] = Predictive(calibrator, query, self.options).interval()
+                calibrator = rolling.updated(calibrator, query, sample.y[rows])
+            calibrators.append(calibrator)
+        model = replace(
+            self,
+            baseline_calibrator=calibrators[0],
+            boosted_calibrator=calibrators[1],
+            promise=Promise("time"),
+            latest_time=latest(sample.time, self.latest_time),
+            updated_rows=self.updated_rows + len(sample),
+            update_notes=notes + order_notes(self.latest_time, sample),
+        )
+        return model, intervals
 
     def points(self, sample: Sample) -> np.ndarray:
         with using_cores(self.options.n_jobs):
-            return clipped(self.lead.points(sample), self.options.bounds)
+            points = np.mean([fit.points(sample) for fit in self.fits], axis=0)
+        return clipped(points, self.options.bounds)
 
     def predictive(self, sample: Sample, boosted: bool = True) -> Predictive:
         calibrator = self.boosted_calibrator if boosted else self.baseline_calibrator
         assert calibrator is not None, "the estimator asks for calibration before this"
-        (outlook,) = self._outlooks(sample, [self.lead.best_round if boosted else 0])
-        return self._predictive(calibrator, outlook, sample)
+        with using_cores(self.options.n_jobs):
+            outlooks = [fit.outlooks(sample, [fit.best_round * boosted])[0] for fit in self.fits]
+        return self._predictive(calibrator, outlooks, sample)
 
     def staged_intervals(
         self, sample: Sample, calibration: Sample, rounds: Sequence[int]
@@ -98,7 +200,7 @@ class ConformalModel:
         pairs = self._outlooks(sample, rounds), self._outlooks(calibration, rounds)
         for new, seen in zip(*pairs, strict=True):
             calibrator = calibrator_for(seen, calibration, self.options)
-            yield self._predictive(calibrator, new, sample).interval()
+            yield self._predictive(calibrator, [new], sample).interval()
 
     def loss_by_round(self, sample: Sample, monitor: Monitor) -> tuple[np.ndarray, np.ndarray]:
         spaced = np.linspace(0, self.lead.layer.rounds, _CURVE_POINTS + 1).round().astype(int)
@@ -108,6 +210,11 @@ class ConformalModel:
 
     def for_storage(self) -> "ConformalModel":
         """Without the rounds past τ, and with words in place of the user's objects."""
+        if len(self.fits) > 1 and self.lead.preprocessor.own is not None:
+            raise InputError(
+                "A cross-conformal model holds a copy of your learner for each fold, and a model "
+                "file holds none: pickle it, or use fit and calibrate."
+            )
         fits = tuple(replace(fit, layer=fit.layer.first(fit.best_round)) for fit in self.fits)
         return replace(self, options=self.options.for_storage(), fits=fits)
 
@@ -120,6 +227,8 @@ class ConformalModel:
         with using_cores(self.options.n_jobs):
             return self.lead.outlooks(sample, rounds)
 
-    def _predictive(self, calibrator: Calibrator, outlook: Outlook, sample: Sample) -> Predictive:
-        query = Query([outlook], self.lead.preprocessor.grouped(sample).group)
+    def _predictive(
+        self, calibrator: Calibrator, outlooks: list[Outlook], sample: Sample
+    ) -> Predictive:
+        query = Query(outlooks, self.lead.preprocessor.grouped(sample).group)
         return Predictive(calibrator, query, self.options)

@@ -1,4 +1,4 @@
-"""Notices calibration rows that were among the train rows, and tells them from natural twins."""
+"""Notices calibration rows that are not new: train rows, their subjects, or earlier rows."""
 
 from dataclasses import dataclass
 
@@ -57,6 +57,30 @@ def overlap_notes(
     return (
         f"{repeated:,} of the {len(calibration.values):,} calibration rows look like rows that fit "
         "saw. Such rows make the intervals too short and void the guarantee: calibrate on others.",
+    )
+
+
+def subject_notes(train_subjects: np.ndarray | None, sample: Sample) -> tuple[str, ...]:
+    if train_subjects is None or sample.subject is None:
+        return ()
+    subjects = pd.Series(sample.subject).dropna().drop_duplicates()
+    if not (shared := int(subjects.isin(train_subjects).sum())):
+        return ()
+    return (
+        f"{shared:,} of the {len(subjects):,} calibration subjects also had train rows. That makes "
+        "the intervals too short for new subjects: keep each subject on one side.",
+    )
+
+
+def order_notes(latest_time: float | None, sample: Sample) -> tuple[str, ...]:
+    """Subjects may overlap in time, so only rows without them are expected to come later."""
+    if latest_time is None or sample.time is None or sample.subject is not None:
+        return ()
+    if not (earlier := int(np.sum(sample.time < latest_time))):
+        return ()
+    return (
+        f"{earlier:,} of these {len(sample):,} rows are earlier than rows that the model had "
+        "already seen. They count as its latest, and twice if it had seen them too.",
     )
 
 

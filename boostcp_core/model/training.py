@@ -26,14 +26,16 @@ from boostcp_core.rows.folds import Splitter
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale, single_precision, without_wild_values
+from boostcp_core.rows.times import clocks
 from boostcp_core.trees.view import TreeView
 
 _ENGINES = {"auto": boost_auto, "paper": boost_paper}
 
 
-def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
+def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSchema) -> FittedModel:
     monitor.report("Preparing the features", 0.0)
-    preprocessor, training = _preprocess(sample, options, monitor)
+    sample = sample.for_learning()
+    preprocessor, training = _preprocess(sample, options, monitor, schema)
 
     own, predictions = None, sample.predictions
     own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
@@ -62,7 +64,7 @@ def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
         cv_losses=boosted.cv_losses,
         loss_name=boosted.judge.objective.loss_name,
         effects=layer_effects(boosted.layer.first(boosted.best_round), task, preprocessor),
-        training_range=TrainingRange.learn(training.inputs.features),
+        training_range=TrainingRange.learn(training.inputs.features, preprocessor.encoder),
         groups=() if groups is None else tuple(sorted(set(groups))),
         baseline_law=baseline_law,
         boosted_law=boosted_law,
@@ -71,21 +73,21 @@ def train(sample: Sample, options: Options, monitor: Monitor) -> FittedModel:
 
 
 def _preprocess(
-    sample: Sample, options: Options, monitor: Monitor
+    sample: Sample, options: Options, monitor: Monitor, schema: FeatureSchema
 ) -> tuple[Preprocessor, Training]:
     seed, robust = options.random_state, options.resolved_preset.robust_scale
     seed = int(np.random.default_rng().integers(2**31) if seed is None else seed)
-    splitter = Splitter.draw(len(sample), seed, sample.subject)
+    splitter = Splitter.draw(sample, seed)
     if robust:
         sample = replace(sample, y=without_wild_values(sample.y, options.alpha))
     scale = TargetScale.learn(sample.y, centred=robust)
     y = single_precision(scale.apply(sample.y))
 
-    schema = FeatureSchema.learn(sample.X)
     group_column = _group_column(options, schema, sample.X)
     features = schema.matrix(sample.X)
     monitor.check()
-    encoder, matrix = Encoder.learn(schema, features, y, splitter.cross_fitting())
+    ignored = () if sample.time is None else np.flatnonzero(clocks(schema, features, sample.time))
+    encoder, matrix = Encoder.learn(schema, features, y, splitter.cross_fitting(), ignored)
     view = TreeView.learn(matrix, y, seed, monitor)
     preprocessor = Preprocessor(schema, scale, encoder, view, group_column)
     inputs = Inputs(preprocessor.grouped(sample), features, matrix, view.apply(matrix))

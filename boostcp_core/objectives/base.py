@@ -42,6 +42,16 @@ class Rows:
         return self.inputs.sample.y[self.index]
 
     @cached_property
+    def weight(self) -> np.ndarray | float:
+        """How much each row counts; mean 1."""
+        given = self.inputs.sample.weight
+        return 1.0 if given is None else given[self.index] / given[self.index].mean()
+
+    def weighted(self, values: np.ndarray | float) -> np.ndarray | float:
+        """``values``, rows x outputs, times each row's weight."""
+        return values if isinstance(self.weight, float) else values * self.weight[:, None]
+
+    @cached_property
     def features(self) -> np.ndarray:
         return self.inputs.features[self.index]
 

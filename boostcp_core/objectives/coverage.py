@@ -30,7 +30,10 @@ class PinballCoverage:
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
         half = np.maximum((upper - lower) / 2, _SHORTEST)
         excess = np.log(np.maximum(np.abs(rows.y - (lower + upper) / 2) / half, 1))
-        return float(np.exp((np.log(half) + excess / rows.alpha).mean())) * rows.scale.unit
+        return (
+            float(np.exp((rows.weight * (np.log(half) + excess / rows.alpha)).mean()))
+            * rows.scale.unit
+        )
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         alpha = rows.alpha

@@ -44,7 +44,9 @@ class Length:
         return np.ones(len(rows.y))
 
     def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
-        return float((self.row_weights(rows) * (upper - lower)).mean()) * rows.scale.unit
+        return (
+            float((rows.weight * self.row_weights(rows) * (upper - lower)).mean()) * rows.scale.unit
+        )
 
     def step(self, rows: Rows, iterate: Iterate) -> Step:
         """For n times the log of the loss, which frees the step of units."""

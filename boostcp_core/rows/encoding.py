@@ -5,6 +5,7 @@ would give a row's own target away, so train rows get it from the other folds, a
 level's scatter and size.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +30,10 @@ class ColumnCode:
     by_level: np.ndarray | None = None  # a row per level, and a last one for gaps and new levels
 
     @property
+    def ignores(self) -> bool:
+        return self.scale == np.inf
+
+    @property
     def width(self) -> int:
         return 1 if self.by_level is None else self.by_level.shape[1]
 
@@ -51,13 +56,14 @@ class Encoder:
         features: np.ndarray,
         y: np.ndarray,
         folds: list[Fold],
+        ignored: Collection[int] = (),
     ) -> tuple["Encoder", np.ndarray]:
-        """The encoder, and the train rows' matrix."""
+        """The encoder, and the train rows' matrix, in which ``ignored`` features are constant."""
         codes, cross_fitted = [], {}
         for index, feature in enumerate(schema.features):
             values = features[:, index]
             if feature.kind != "category":
-                codes.append(_number_code(values))
+                codes.append(ColumnCode(scale=np.inf) if index in ignored else _number_code(values))
                 continue
             size = len(feature.levels) + 1
             level = _level_rows(values, size)

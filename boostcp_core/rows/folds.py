@@ -1,13 +1,16 @@
-"""Divides the train rows into folds, keeping each subject's rows together."""
+"""Divides the train rows into folds, keeping each subject and each block of time together."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.rows.splits import subject_numbers
+from boostcp_core.options import Options
+from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.times import blocks_of, last_seen
+
+_BLOCKS = 20
 
 
 class Fold(NamedTuple):
@@ -28,14 +31,21 @@ def default_fold_count(rows: int) -> int:
 
 @dataclass(frozen=True)
 class Splitter:
-    """A random order of the subjects (or rows), from which any division can be read."""
+    """An order of the rows, subjects or blocks of time, from which any division can be read."""
 
-    position: np.ndarray  # of each row's subject in that order
+    position: np.ndarray  # of each row's unit in that order
+    age: np.ndarray | None = None  # in time order: of each row's block, with 0 for the latest
 
     @classmethod
-    def draw(cls, rows: int, seed: int, subjects: Any = None) -> "Splitter":
-        units = np.arange(rows) if subjects is None else subject_numbers(pd.Series(subjects))
-        return cls(units).reshuffled(seed)
+    def draw(cls, sample: Sample, seed: int) -> "Splitter":
+        """Random, except that blocks of time are dealt to the folds in turn."""
+        subjects = sample.subject_numbers
+        if sample.time is None:
+            return cls(np.arange(len(sample)) if subjects is None else subjects).reshuffled(seed)
+        blocks = blocks_of(last_seen(sample.time, subjects), len(sample) / _BLOCKS)
+        if blocks.max() + 1 < _BLOCKS / 4:  # so few moments that some have to be divided
+            return cls.draw(replace(sample, time=None), seed)
+        return cls(blocks, blocks.max() - blocks)
 
     @property
     def units(self) -> int:
@@ -54,12 +64,23 @@ class Splitter:
         return replace(self, position=order[self.position])
 
     def holdout(self, share: float) -> Fold:
+        """In time order, the latest rows are held out."""
         self._require(2, "a hold-out")
-        return Fold.holding(self.position < min(max(round(share * self.units), 1), self.units - 1))
+        order = self.position if self.age is None else self.age
+        return Fold.holding(order < min(max(round(share * self.units), 1), self.units - 1))
 
     def _require(self, units: int, purpose: str) -> None:
         if self.units < units:
+            unit = "subject(s)" if self.age is None else "blocks of time"
             raise InputError(
-                f"The train rows belong to {self.units} subject(s), too few for {purpose}: "
-                "use fewer folds or more subjects."
+                f"The train rows belong to {self.units} {unit}, too few for {purpose}: "
+                "use fewer folds, or a column with more distinct values."
             )
+
+
+def selection_folds(splitter: Splitter, options: Options) -> list[Fold]:
+    """The folds, or the one hold-out, that choose τ."""
+    if options.selection == "holdout":
+        return [splitter.holdout(options.holdout_share)]
+    usual = options.resolved_preset.folds or default_fold_count(len(splitter.position))
+    return splitter.folds(options.folds or usual)

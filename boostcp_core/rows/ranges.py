@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.stored import stored
 
@@ -16,8 +17,10 @@ class TrainingRange:
     highest: np.ndarray
 
     @classmethod
-    def learn(cls, features: np.ndarray) -> "TrainingRange":
-        return cls(np.fmin.reduce(features, axis=0), np.fmax.reduce(features, axis=0))
+    def learn(cls, features: np.ndarray, encoder: Encoder) -> "TrainingRange":
+        """A feature that the encoder ignores cannot be out of range."""
+        room = np.array([np.inf if code.ignores else 0 for code in encoder.codes])
+        return cls(np.fmin.reduce(features, axis=0) - room, np.fmax.reduce(features, axis=0) + room)
 
     def outside(self, schema: FeatureSchema, frame: pd.DataFrame) -> pd.DataFrame:
         """Per cell: beyond the range, infinite, or a new level. A gap is not outside."""

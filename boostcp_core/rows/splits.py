@@ -5,6 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from boostcp_core.rows.times import last_seen, oldest_first
+
+FEWEST_MOMENTS = 3  # with two, the earlier one has both to train and to calibrate
+
 
 @dataclass(frozen=True, eq=False)
 class Split:
@@ -34,7 +38,8 @@ def split_rows(
     """Split at random: ``test_share`` of the rows test, and ``train_share`` of the rest train.
 
     ``subjects`` numbers each row's subject, and a subject is never divided. With ``times`` the
-    latest rows test (or the subjects seen last), and no moment is divided; NaN counts as earliest.
+    earliest rows train and the latest test (subjects go by when they were last seen), no moment
+    is divided, and each part is in time order.
     Both move a part's size to the nearest that keeps those rows together.
     """
     units = np.arange(rows) if subjects is None else subjects
@@ -42,11 +47,15 @@ def split_rows(
     place = np.argsort(shuffled)[units]
     test_key = place
     if times is not None:
-        last_seen = pd.Series(times).groupby(units).transform("max")
-        test_key = -last_seen.fillna(-np.inf).to_numpy()
+        seen = last_seen(times, subjects)
+        test_key = -seen
+        if len(np.unique(seen)) >= FEWEST_MOMENTS:
+            place = seen
     test, rest = _divide(np.arange(rows), test_key, part_sizes(rows, train_share, test_share)[2])
-    train, calibration = _divide(np.sort(rest), place, int(train_share * len(rest)))
-    return Split(train, calibration, test)
+    parts = [*_divide(np.sort(rest), place, int(train_share * len(rest))), test]
+    if times is not None:
+        parts = [part[oldest_first(times[part])] for part in map(np.sort, parts)]
+    return Split(*parts)
 
 
 def subject_numbers(column: pd.Series) -> np.ndarray:

@@ -19,18 +19,16 @@ from boostcp_core.diagnostics.length_tree import length_leaves
 from boostcp_core.diagnostics.levels import level_curve
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
 from boostcp_core.diagnostics.slices import group_slices
-from boostcp_core.estimator import estimator_of, model_of
+from boostcp_core.estimator import estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.runs.trials import Trial, trial_of
 from boostcp_core.runs.trust import with_trust
 from boostcp_core.tables.table import Table
-
-_METHODS = {"baseline": False, "boosted": True}
 
 
 def run_experiment(
@@ -66,26 +64,23 @@ def run_experiment(
     monitor.report("Splitting the rows", 0)
     data = prepare(frame.frame if isinstance(frame, Table) else frame, settings)
     split, options = data.split, data.settings.model
-    train, calibration, test = map(data.sample.take, (split.train, split.calibration, split.test))
     # The first run after installing compiles the contrast tree; let that overlap the fitting.
     threading.Thread(target=load_kernels, name="compile-contrast-tree").start()
 
     fit_started = time.perf_counter()
-    fitting = monitor.part(0.01, 0.8 if diagnostics else 0.95)
-    model = ConformalModel.fit(train, options, fitting.part(0, 0.97))
-    fitting.report("Calibrating", 0.97)
-    model = model.calibrated(calibration)
-    answers = {method: model.predictive(test, boosted) for method, boosted in _METHODS.items()}
-    intervals = {method: predictive.interval() for method, predictive in answers.items()}
-    fit_seconds = time.perf_counter() - fit_started
+    trial = trial_of(data, monitor.part(0.01, 0.8 if diagnostics else 0.95))
+    model, test, fit_seconds = trial.model, trial.test, time.perf_counter() - fit_started
     if isinstance(frame, Table):
         used = [*model.lead.preprocessor.schema.columns, *model.prediction_names, settings.target]
         model = replace(model, reading=frame.reading.of(used))
 
     judging = monitor.part(0.8 if diagnostics else 0.95, 1)
     judging.report("Growing the contrast trees", 0)
-    evaluator = _evaluator(data, test, diagnostics)
-    evaluations = _evaluate(evaluator, intervals, judging.part(0, 0.6))
+    evaluator = _evaluator(trial, diagnostics)
+    evaluations = _evaluate(evaluator, trial.intervals, judging.part(0, 0.5))
+    updated = None
+    if trial.updated is not None:
+        updated = evaluator.evaluate(trial.updated, judging.part(0.5, 0.6))
     judging.report("Comparing before and after", 0.6)
     groups, ranges = _groups(data), objective_of(options).ranges(options)
     estimator, fit = estimator_of(model), model.lead
@@ -96,46 +91,40 @@ def run_experiment(
         rows=data.frame.take(split.test).reset_index(drop=True),
         positions=split.test,
         y=test.y,
-        prediction=model.points(test),
+        prediction=trial.points,
         evaluations=evaluations,
         notes=tuple(dict.fromkeys([*data.notes, *estimator.notes_])),
         settings=data.settings,
         model=estimator,
-        summary=_summary(data, model, evaluations, fit_seconds),
-        changes=_changes(model, calibration, test, evaluations, groups, monitor),
+        summary=_summary(data, model, evaluations, updated, fit_seconds),
+        changes=_changes(trial, evaluations, groups),
         curves=LossCurves(fit.loss_name, fit.cv_losses, np.empty(0), np.empty(0)),
         groups=groups,
+        updated=updated,
         label_ranges=Slices(tuple(ranges.names(settings.target)), ranges.index(test.y))
         if ranges
         else None,
     )
     if diagnostics:
-        result = replace(result, levels=level_curve(answers["boosted"].interval, evaluator))
-        result = _with_diagnostics(result, train, test, judging.part(0.65, 1))
+        result = replace(result, levels=level_curve(trial.at_level, evaluator))
+        result = _with_diagnostics(result, trial, judging.part(0.65, 1))
     result = with_trust(result, data.frame, data.settings)
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
 
 
-def _intervals(model: ConformalModel, sample: Sample, monitor: Monitor) -> dict[str, np.ndarray]:
-    monitor.check()
-    return {
-        method: model.predictive(sample, boosted).interval() for method, boosted in _METHODS.items()
-    }
-
-
-def _evaluator(data: SplitTable, test: Sample, shuffle: bool) -> Evaluator:
-    options = data.settings.model
+def _evaluator(trial: Trial, shuffle: bool) -> Evaluator:
+    options, test = trial.model.options, trial.test
     return Evaluator(
         TreeGrower(test.X),
         test.y,
         options.alpha,
-        calibration_rows=len(data.split.calibration),
+        calibration_rows=len(trial.calibration),
         shuffle=shuffle,
         random_state=options.random_state,
         n_jobs=options.n_jobs,
         dependence=Dependence.of(test),
-        calibration=Dependence.of(data.sample).take(data.split.calibration),
+        calibration=Dependence.of(trial.calibration),
     )
 
 
@@ -154,15 +143,9 @@ def _groups(data: SplitTable) -> Slices | None:
     return None if column is None else group_slices(data.frame[column].take(data.split.test))
 
 
-def _changes(
-    model: ConformalModel,
-    calibration: Sample,
-    test: Sample,
-    evaluations: dict[str, Evaluation],
-    groups: Slices | None,
-    monitor: Monitor,
-) -> Changes:
-    calibrated = _intervals(model, calibration, monitor)
+def _changes(trial: Trial, evaluations: dict[str, Evaluation], groups: Slices | None) -> Changes:
+    model, calibration, test = trial.model, trial.calibration, trial.test
+    calibrated = {method: trial.calibration_intervals(method) for method in evaluations}
     comparison = Comparison(
         evaluations["baseline"],
         evaluations["boosted"],
@@ -187,13 +170,14 @@ def _summary(
     data: SplitTable,
     model: ConformalModel,
     evaluations: dict[str, Evaluation],
+    updated: Evaluation | None,
     fit_seconds: float,
 ) -> Summary:
     split = data.split
     return Summary(
         target=data.settings.target,
         alpha=float(data.settings.model.alpha),
-        rows=len(split.train) + len(split.calibration) + len(split.test),
+        rows=len(np.unique(np.concatenate([split.train, split.calibration, split.test]))),
         train_rows=len(split.train),
         calibration_rows=len(split.calibration),
         test_rows=len(split.test),
@@ -204,12 +188,14 @@ def _summary(
         boosted=evaluations["boosted"].metrics,
         fit_seconds=fit_seconds,
         seconds=fit_seconds,
+        updated=None if updated is None else updated.metrics,
     )
 
 
-def _with_diagnostics(result: Result, train: Sample, test: Sample, monitor: Monitor) -> Result:
+def _with_diagnostics(result: Result, trial: Trial, monitor: Monitor) -> Result:
+    train, test = trial.train, trial.test
     monitor.report("Replaying the rounds on the test rows", 0)
-    rounds, losses = model_of(result.model).loss_by_round(test, monitor.part(0, 0.6))
+    rounds, losses = trial.model.loss_by_round(trial.unseen, monitor.part(0, 0.6))
     monitor.report("Finding where lengths changed", 0.6)
     return replace(
         result,

@@ -46,7 +46,7 @@ def predict_rows(
     if table.empty:
         raise InputError("The table has no rows to predict.")
     table = model.reading_.with_gaps(table) if model.reading_ else table
-    given = _prediction_columns(model, prediction_columns)
+    given = prediction_columns_of(model, prediction_columns)
     require_columns(table, [*model.schema_.columns, *given])
     X = table[list(model.schema_.columns)]
     usable = has_predictions(table, given)
@@ -90,7 +90,7 @@ def predict_rows(
     return Predictions(combined, tuple(added), flagged, tuple(notes))
 
 
-def _prediction_columns(
+def prediction_columns_of(
     model: "BoostedConformalRegressor", chosen: Sequence[str] | None
 ) -> tuple[str, ...]:
     needed = model.needs_predictions_

@@ -1,5 +1,6 @@
 """Everything that an experiment checks and decides before any model is fitted."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,11 +9,11 @@ import pandas as pd
 from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import require_within
-from boostcp_core.model.requirements import check_fit, train_rows_needed
+from boostcp_core.model.requirements import check_fit, cross_folds, train_rows_needed
 from boostcp_core.rows.features import require_columns
-from boostcp_core.rows.folds import default_fold_count
-from boostcp_core.rows.sample import Sample
-from boostcp_core.rows.splits import Split, part_sizes, split_rows, subject_numbers
+from boostcp_core.rows.sample import Sample, as_weights
+from boostcp_core.rows.splits import FEWEST_MOMENTS, Split, part_sizes, split_rows, subject_numbers
+from boostcp_core.rows.times import BATCHES
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.usable_rows import (
     OWN_PREDICTIONS_NOTE,
@@ -21,7 +22,10 @@ from boostcp_core.runs.usable_rows import (
     times_in,
     usable_rows,
 )
-from boostcp_core.wording import count, level, listing
+from boostcp_core.wording import count, listing
+
+_MOST_ROWS_FOR_CROSS = 500  # up to here, a split's test rows are too few for one cut
+_MOST_BATCHES = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,54 +52,85 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
             f"The target {settings.target!r} is {y[kept[0]]:g} in every row, so there is nothing "
             "to predict: choose a column that varies."
         )
-    _check_row_count(len(kept), settings)
+    require_within(y[kept], settings.model.bounds)
+    sample = _sample(frame, settings, y, kept)
+    usable = sample.take(kept) if len(kept) < len(frame) else sample
+    if settings.calibration == "auto":
+        small = len(kept) <= _MOST_ROWS_FOR_CROSS and sample.time is None
+        settings = replace(settings, calibration="cross" if small else "split")
+    if settings.calibration == "cross":
+        cross_folds(settings.model, usable)
+        split = Split(kept, kept, kept)
+    else:
+        split = _split(usable, kept, settings)
+        check_fit(settings.model, sample.take(split.train))
+    settings = _with_batch(settings, len(split.test))
+    notes += left_out + _split_notes(settings, usable)
+    return SplitTable(frame, settings, sample, split, without_target, tuple(notes))
 
-    subjects = None
-    if settings.subject_column is not None:
-        subjects = np.full(len(frame), -1)
-        subjects[kept] = subject_numbers(frame[settings.subject_column].take(kept))
-    times = times_in(frame, settings.latest_by, kept)
+
+def _sample(frame: pd.DataFrame, settings: Settings, y: np.ndarray, kept: np.ndarray) -> Sample:
+    """Of every row, but with subjects, times and weights taken from the ``kept`` rows alone."""
+
+    def on_every_row(values: np.ndarray | None) -> np.ndarray | None:
+        return None if values is None else pd.Series(values, kept).reindex(frame.index).to_numpy()
+
+    subjects = weights = given = None
+    if (name := settings.subject_column) is not None:
+        subjects = subject_numbers(frame[name].take(kept))
+    if (name := settings.weight_column) is not None:
+        weights = as_weights(frame[name].take(kept), f"The weights in {name!r}", rows=kept)
+    if names := tuple(settings.prediction_columns):
+        given = np.sort(np.column_stack([numbers_in(frame[name]) for name in names]))
+    return Sample(
+        frame[list(settings.features or ())],
+        y,
+        weight=on_every_row(weights),
+        subject=on_every_row(subjects),
+        time=on_every_row(times_in(frame, settings.latest_by, kept)),
+        predictions=given,
+        target_name=settings.target,
+        prediction_names=names,
+        time_name=settings.latest_by if settings.latest_by in frame.columns else None,
+    )
+
+
+def _split(usable: Sample, kept: np.ndarray, settings: Settings) -> Split:
+    _check_row_count(len(kept), settings)
     parts = split_rows(
         len(kept),
         train_share=settings.train_share,
         test_share=settings.test_share,
         seed=settings.model.random_state,
-        subjects=None if subjects is None else subjects[kept],
-        times=times,
+        subjects=None if usable.subject is None else usable.subject.astype(int),
+        times=usable.time,
     )
-    split = Split(kept[parts.train], kept[parts.calibration], kept[parts.test])
-    _check_parts(split, settings, subjects)
-    names = tuple(settings.prediction_columns)
-    given = np.sort(np.column_stack([numbers_in(frame[n]) for n in names])) if names else None
-    time = None
-    if times is not None:
-        time = np.full(len(frame), np.nan)
-        time[kept] = times
-    sample = Sample(
-        frame[list(settings.features or ())],
-        y,
-        subject=subjects,
-        time=time,
-        predictions=given,
-        target_name=settings.target,
-        prediction_names=names,
-    )
-    require_within(y[kept], settings.model.bounds)
-    check_fit(settings.model, sample.take(split.train))
-    notes += left_out + _split_notes(settings, times)
-    return SplitTable(frame, settings, sample, split, without_target, tuple(notes))
+    _check_parts(parts, settings)
+    return Split(kept[parts.train], kept[parts.calibration], kept[parts.test])
+
+
+def _with_batch(settings: Settings, test_rows: int) -> Settings:
+    if settings.latest_by is None:
+        return settings
+    batch = settings.update_batch or math.ceil(test_rows / BATCHES)
+    if test_rows > batch * _MOST_BATCHES:
+        raise InputError(
+            f"Updating after every {count(batch, 'row')} of {test_rows:,} would take too long: "
+            f"choose a batch of {math.ceil(test_rows / _MOST_BATCHES):,} or more."
+        )
+    return replace(settings, update_batch=batch)
 
 
 def _with_features(frame: pd.DataFrame, settings: Settings) -> tuple[Settings, list[str]]:
     given, group = settings.prediction_columns, settings.model.group_column
     named = [settings.target, *given, *(settings.features or ()), settings.subject_column]
     named += [None if settings.latest_by == ROW_ORDER else settings.latest_by]
-    named += [None if group is None else str(group)]
+    named += [settings.weight_column, None if group is None else str(group)]
     require_columns(frame, dict.fromkeys(name for name in named if name is not None))
 
     notes = []
     if settings.features is None:
-        not_features = {settings.target, settings.subject_column}
+        not_features = {settings.target, settings.subject_column, settings.weight_column}
         features = [name for name in frame.columns if name not in not_features]
     else:
         features = list(settings.features)
@@ -151,7 +186,7 @@ def _check_row_count(rows: int, settings: Settings) -> None:
     )
 
 
-def _check_parts(split: Split, settings: Settings, subjects: np.ndarray | None) -> None:
+def _check_parts(split: Split, settings: Settings) -> None:
     """Keeping subjects or moments whole can starve a part that the row count alone would fill."""
     parts = {"train": split.train, "calibration": split.calibration, "test": split.test}
     column = settings.subject_column or settings.latest_by
@@ -161,30 +196,28 @@ def _check_parts(split: Split, settings: Settings, subjects: np.ndarray | None) 
                 f"Keeping rows with the same {column!r} together leaves {len(rows):,} {name} rows "
                 f"where {least:,} are needed: choose a column with more distinct values."
             )
-    folds = settings.model.folds or default_fold_count(len(split.train))
-    if settings.model.selection == "holdout":
-        folds = 2
-    if subjects is not None and (training := len(np.unique(subjects[split.train]))) < folds:
-        raise InputError(
-            f"The train rows hold {count(training, 'subject')} of {column!r}, too few for "
-            f"{folds} folds: use fewer folds, or a column with more distinct values."
+
+
+def _split_notes(settings: Settings, usable: Sample) -> list[str]:
+    notes, times = [], usable.time
+    if settings.calibration == "cross":
+        notes.append(
+            "No rows are set aside: each is judged by one of five models, the one that never "
+            "saw it. Overall coverage is then near the target by design, so read the regions."
         )
-
-
-def _split_notes(settings: Settings, times: np.ndarray | None) -> list[str]:
-    notes = []
     if times is not None:
         order = "in the table" if settings.latest_by == ROW_ORDER else f"by {settings.latest_by!r}"
         unit = "rows" if settings.subject_column is None else "subjects"
-        notes.append(
-            f"The test rows are the latest {unit} {order}. The {level(1 - settings.model.alpha)} "
-            "guarantee does not reach them; their coverage shows how well it carries forward."
-        )
+        notes.append(f"The earliest {unit} {order} train, the next calibrate and the latest test.")
+        if settings.subject_column is not None:
+            notes.append("Subjects go by when they were last seen, so the parts overlap in time.")
+        elif len(np.unique(times)) < FEWEST_MOMENTS:
+            notes.append("With only two moments, the earlier one both trains and calibrates.")
         if undated := int(np.isnan(times).sum()):
             notes.append(f"{count(undated, 'row')} with no time counted as the earliest.")
     if settings.subject_column is not None:
         notes.append(
-            f"Rows with the same {settings.subject_column!r} stayed in one part of the split. The "
-            "margins and p-values allow for a subject's rows being missed together."
+            f"Rows with the same {settings.subject_column!r} stay together. The margins and "
+            "p-values allow for a subject's rows being missed together."
         )
     return notes

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 @stored(
     "summary",
     "target alpha rows train_rows calibration_rows test_rows rows_without_target target_scale "
-    "best_round baseline boosted fit_seconds seconds",
+    "best_round baseline boosted fit_seconds seconds updated",
 )
 @dataclass(frozen=True)
 class Summary:
@@ -41,15 +41,15 @@ class Summary:
     boosted: Metrics
     fit_seconds: float  # fitting, calibrating and predicting, without the diagnostics
     seconds: float
+    updated: Metrics | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     def to_json(self) -> dict[str, Any]:
-        return stored_json(self)
+        return {name: value for name, value in stored_json(self).items() if value is not None}
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Summary":
-        metrics = {
-            method: from_stored(Metrics, saved[method]) for method in ("baseline", "boosted")
-        }
+        methods = {"baseline", "boosted", "updated"} & saved.keys()
+        metrics = {method: from_stored(Metrics, saved[method]) for method in methods}
         return from_stored(cls, {**saved, **metrics})
 
 
@@ -134,7 +134,8 @@ class Audit(Assessment):
 @stored(
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
-    "trust summary changes curves length_leaves feature_effects groups label_ranges levels",
+    "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
+    "updated",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
@@ -150,6 +151,7 @@ class Result(Assessment):
     groups: Slices | None = None
     label_ranges: Slices | None = None
     levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1
+    updated: Evaluation | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     @property
     def baseline(self) -> Evaluation:

@@ -9,16 +9,18 @@ import numpy as np
 
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
+from boostcp_core.options import check_choice, check_whole
 from boostcp_core.stored import from_stored, stored, stored_values
 from boostcp_core.tables.remedies import check_dismissed
 
 ROW_ORDER = "(row order)"
+CALIBRATIONS = ("split", "cross", "auto")
 
 
 @stored(
     "settings",
     "target features model train_share test_share subject_column latest_by prediction_columns "
-    "dismissed",
+    "dismissed calibration weight_column update_batch",
 )
 @dataclass(frozen=True)
 class Settings:
@@ -29,8 +31,8 @@ class Settings:
     target
         The column to predict.
     features
-        The columns to predict it from. ``None`` takes all but the target, the subject column and
-        the prediction columns. The model's ``group_column`` is always a feature.
+        The columns to predict it from. ``None`` takes all but the target, the subject, weight and
+        prediction columns. The model's ``group_column`` is always a feature.
     model
         The estimator's options. Its ``random_state`` also seeds the split.
     train_share
@@ -38,14 +40,22 @@ class Settings:
     test_share
         The share of all rows kept for testing.
     subject_column
-        Rows that agree in this column stay in one part of the split.
+        Rows that agree in this column stay in one part, and calibration counts them as one.
     latest_by
-        Test on the rows that are latest in this column, or last in the table: ``"(row order)"``.
+        Train on the rows that are earliest in this column, calibrate on the next and test on the
+        latest. ``"(row order)"`` goes by the table's order.
     prediction_columns
         One column of point predictions, or two of lower and upper ends, in place of a learner.
     dismissed
         Codes of the warnings about the table that you have checked, such as ``"time-order"``.
         The trust summary lists them, and does not hold them against the run.
+    calibration
+        ``"split"``; ``"cross"`` to set no rows aside, so that every row is a test row and the
+        shares are unused; or ``"auto"``, which is cross for up to 500 rows not in time order.
+    weight_column
+        How much each row counts in learning.
+    update_batch
+        With ``latest_by``, how many rows come between updates. ``None`` makes 40 batches.
     """
 
     target: str
@@ -57,6 +67,9 @@ class Settings:
     latest_by: str | None = None
     prediction_columns: Sequence[str] = ()
     dismissed: Sequence[str] = ()
+    calibration: str = "split"
+    weight_column: str | None = None
+    update_batch: int | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", str(self.target))
@@ -73,6 +86,11 @@ class Settings:
             share = getattr(self, name)
             if not (isinstance(share, Real) and 0 < float(share) < 1):
                 raise InputError(f"{name} must lie strictly between 0 and 1, not {share!r}.")
+        check_choice("calibration", self.calibration, CALIBRATIONS)
+        if self.update_batch is not None:
+            check_whole("The rows between updates", self.update_batch, 1)
+        if self.weight_column == self.target:
+            raise InputError(f"The target {self.target!r} cannot weigh its own rows.")
         if len(self.prediction_columns) > 2:
             raise InputError(
                 "Name one column of point predictions, or two of lower and upper ends, "

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.diagnostics.measures import Leaf, Metrics
-from boostcp_core.runs.result import Assessment
+from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.usable_rows import free_names
 from boostcp_core.wording import count, number, percent, points
 
@@ -17,10 +17,13 @@ INTERVAL_SCORE = (
 
 def metrics_table(assessment: Assessment) -> pd.DataFrame:
     """Formatted text, with a row per figure and a column per method."""
+    evaluations = dict(assessment.evaluations)
+    if isinstance(assessment, Result) and assessment.updated is not None:
+        evaluations["updated"] = assessment.updated
     return pd.DataFrame(
         {
             method.capitalize(): _formatted(evaluation.metrics, assessment.target)
-            for method, evaluation in assessment.evaluations.items()
+            for method, evaluation in evaluations.items()
         }
     )
 

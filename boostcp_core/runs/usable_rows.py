@@ -8,7 +8,8 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
-from boostcp_core.rows.features import FeatureSchema, as_frame
+from boostcp_core.rows.features import as_frame
+from boostcp_core.rows.times import as_times
 from boostcp_core.wording import count, listing
 
 OWN_PREDICTIONS_NOTE = (
@@ -67,14 +68,7 @@ def times_in(frame: pd.DataFrame, latest_by: str | None, kept: np.ndarray) -> np
         return None
     if latest_by not in frame.columns:
         return kept.astype(float)
-    column = frame[[latest_by]].take(kept)
-    feature = FeatureSchema.learn(column).features[0]
-    if feature.kind == "category":
-        raise InputError(
-            f"Column {latest_by!r} holds text, so it cannot say which rows are latest: "
-            "choose a column of dates or numbers, or the row order."
-        )
-    return FeatureSchema((feature,), named=True).matrix(column)[:, 0]
+    return as_times(frame[latest_by].take(kept), f"Column {latest_by!r}")
 
 
 def has_predictions(frame: pd.DataFrame, names: Iterable[str]) -> np.ndarray:

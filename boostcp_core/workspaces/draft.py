@@ -30,7 +30,9 @@ class Draft:
         guess = TargetGuess(about.target, sure=True) if about else suggest_target(frame)
         target = guess.column or frame.columns[-1]
         left_out = {target, *(about.not_features if about else ())}
-        settings = Settings(target, [c for c in frame.columns if c not in left_out])
+        settings = Settings(
+            target, [c for c in frame.columns if c not in left_out], calibration="auto"
+        )
         draft = cls(recipe, settings, target_unsure=not guess.sure)
         if previous is None:
             return draft
@@ -70,7 +72,10 @@ class Draft:
     def with_default_method(self) -> "Draft":
         fresh = Settings(self.settings.target)
         return self.with_settings(
-            model=fresh.model, train_share=fresh.train_share, test_share=fresh.test_share
+            model=fresh.model,
+            train_share=fresh.train_share,
+            test_share=fresh.test_share,
+            calibration="auto",
         )
 
     def with_bounds(self, lower: float | None, upper: float | None) -> "Draft":
@@ -91,6 +96,12 @@ class Draft:
             subject_column=subject,
             prediction_columns=predictions,
         )
+
+    def with_weights(self, column: str | None) -> "Draft":
+        """A column stops being a feature while it weighs the rows."""
+        freed = [] if self.settings.weight_column is None else [self.settings.weight_column]
+        features = [name for name in (*self.features, *freed) if name != column]
+        return self.with_settings(features=features, weight_column=column)
 
     def with_remedy(self, remedy: Remedy) -> "Draft":
         match remedy.action:
@@ -140,6 +151,7 @@ class Draft:
             features=[name for name in self.features if name not in gone],
             subject_column=None if old.subject_column in gone else old.subject_column,
             latest_by=None if lost_time else old.latest_by,
+            weight_column=None if old.weight_column in gone else old.weight_column,
             prediction_columns=() if lost_predictions else old.prediction_columns,
         )
         if old.model.group_column in gone:

@@ -20,6 +20,7 @@ _WORDS = {
     "closed-form": "Closed form",
     "autograd": "Autograd (PyTorch)",
 }
+_CALIBRATIONS = {"auto": "Automatic", "split": "Split", "cross": "Cross-conformal"}
 _MOST_ROUNDS = 5_000
 _MOST_FOLDS = 20
 
@@ -92,7 +93,19 @@ def _model(draft: Draft) -> None:
 
 
 def _split(draft: Draft) -> None:
-    test, train, seed = st.columns(3)
+    calibration, test, train, seed = st.columns(4)
+    with calibration:
+        setting(
+            st.selectbox,
+            "Calibration",
+            draft,
+            "calibration",
+            options=list(_CALIBRATIONS),
+            format_func=_CALIBRATIONS.get,
+            help="The split sets rows aside and has the exact guarantee. Cross-conformal uses and "
+            "tests every row, by five fits, and has a weaker one. Automatic chooses it for up to "
+            "500 rows that are not in time order.",
+        )
     share = {"min_value": 0.05, "max_value": 0.95, "step": 0.05}
     with test:
         help = "The share of all rows that is set aside to judge the result."

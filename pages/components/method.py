@@ -113,7 +113,13 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
             width=140,
             help="Runs in the background. You can leave the page, or close the tab.",
         )
-        if prepared is not None:
+        if prepared is not None and prepared.settings.calibration == "cross":
+            st.caption(
+                f"All {len(prepared.split.test):,} rows will train, calibrate and test in turn "
+                "(cross-conformal). That suits a small table but has a weaker guarantee; "
+                "Advanced settings offers the split."
+            )
+        elif prepared is not None:
             split = prepared.split
             st.caption(
                 f"{len(split.train):,} rows will train the model, {len(split.calibration):,} "

@@ -8,6 +8,7 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import number_columns, ordered_columns
 from boostcp_core.workspaces.saved_run import Request
 from pages.components.method import alpha_control
+from pages.components.over_time import BATCH_HELP
 from pages.components.session import change_draft, draft_control, setting, start_and_watch
 from pages.components.widgets import plain
 
@@ -62,7 +63,7 @@ def feature_roles(draft: Draft, frame: pd.DataFrame) -> None:
 
 def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
     settings = draft.settings
-    with st.expander("Rows that belong together, or come in time order"):
+    with st.expander("Rows that belong together, come in time order, or have weights"):
         left, right = st.columns(2)
         with left:
             draft_control(
@@ -76,7 +77,18 @@ def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
                 options=[name for name in frame.columns if name != settings.target],
                 placeholder="None: every row stands alone",
                 help="If several rows come from one patient, shop or machine, name that column. "
-                "Each subject then stays on one side of the split, so the test is on unseen ones.",
+                "Subjects are then kept whole and counted, so the intervals are for new ones.",
+            )
+            draft_control(
+                st.selectbox,
+                "Weight column",
+                "weight_column",
+                settings.weight_column,
+                Draft.with_weights,
+                options=[name for name in number_columns(frame) if name != settings.target],
+                placeholder="None: every row counts alike",
+                help="Rows with more weight count for more in what the model learns. Coverage "
+                "stays a share of rows, not of weight.",
             )
         with right:
             setting(
@@ -86,9 +98,20 @@ def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
                 "latest_by",
                 options=[ROW_ORDER, *(c for c in ordered_columns(frame) if c != settings.target)],
                 placeholder="No: test on random rows",
-                help="The guarantee assumes that new rows resemble the old. Testing on the latest "
-                "rows shows how well that holds over time.",
+                help="The earliest rows then train, the next calibrate and the latest test, which "
+                "shows what the rows still to come can expect.",
             )
+            if settings.latest_by is not None:
+                setting(
+                    st.number_input,
+                    "Rows between updates",
+                    draft,
+                    "update_batch",
+                    min_value=1,
+                    step=1,
+                    placeholder="Automatic",
+                    help=BATCH_HELP,
+                )
 
 
 def own_predictions(draft: Draft, frame: pd.DataFrame) -> None:

@@ -8,13 +8,16 @@ from boostcp_core import InputError
 from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.folds import Splitter
+from boostcp_core.rows.sample import Sample
 
 
 def test_a_level_never_gives_its_own_rows_target_away():
     y = np.random.default_rng(0).normal(size=3000)
     X = pd.DataFrame({"id": [f"row {number // 2}" for number in range(3000)]})
     schema = FeatureSchema.learn(X)
-    encoder, matrix = Encoder.learn(schema, schema.matrix(X), y, Splitter.draw(3000, 0).folds(5))
+    encoder, matrix = Encoder.learn(
+        schema, schema.matrix(X), y, Splitter(np.arange(3000)).reshuffled(0).folds(5)
+    )
     assert abs(np.corrcoef(matrix[:, 0], y)[0, 1]) < 0.08
     assert encoder.apply(schema.matrix(pd.DataFrame({"id": ["new"]}))).tolist() == [[0, 0, 0]]
 
@@ -39,7 +42,7 @@ def test_a_level_is_the_same_as_text_or_as_a_number():
 
 def test_folds_keep_each_subject_whole():
     subjects = np.repeat(np.arange(20), 5)
-    plan = Splitter.draw(100, 0, subjects)
+    plan = Splitter.draw(Sample.of(np.zeros((100, 1)), np.zeros(100), subjects=subjects), 0)
     for train, held in [*plan.folds(4), *plan.reshuffled(1).folds(5), plan.holdout(0.2)]:
         assert len(held) in (20, 25)
         assert not set(subjects[held]) & set(subjects[train])

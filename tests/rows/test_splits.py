@@ -40,4 +40,4 @@ def test_the_latest_rows_test_and_no_moment_is_divided():
     earlier = np.concatenate([split.train, split.calibration])
     assert times[split.test].min() > np.nanmax(times[earlier])
     assert len(split.test) == pytest.approx(60, abs=4)
-    assert np.nanmax(times[split.train]) > np.nanmin(times[split.calibration])
+    assert np.nanmax(times[split.train]) < np.nanmin(times[split.calibration])

@@ -1,0 +1,64 @@
+"""What a calibrated model's coverage rests on, and a sentence that says so."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from boostcp_core.conformal.quantile import rows_needed
+from boostcp_core.rows.sample import Sample
+from boostcp_core.stored import stored
+from boostcp_core.wording import count, level
+
+Kind = Literal["exact", "subjects", "few-subjects", "cross", "time", "overlap"]
+
+
+@stored("promise", "kind subjects")
+@dataclass(frozen=True)
+class Promise:
+    kind: Kind = "exact"
+    subjects: int = 0  # how many calibrated; 0 if none were named
+
+    @classmethod
+    def of(cls, calibration: Sample, alpha: float, *, cross: bool = False) -> "Promise":
+        numbers = calibration.subject_numbers
+        subjects = 0 if numbers is None else int(numbers.max()) + 1
+        if 0 < subjects < rows_needed(alpha):
+            return cls("few-subjects", subjects)
+        if calibration.time is not None:
+            return cls("time", subjects)
+        return cls("cross" if cross else "subjects" if subjects else "exact", subjects)
+
+    @property
+    def is_guarantee(self) -> bool:
+        """Whether a finite-sample guarantee of the full level stands."""
+        return self.kind in ("exact", "subjects")
+
+    def sentence(self, alpha: float) -> str:
+        share = level(1 - alpha)
+        new = "a row of a new subject" if self.subjects else "a new row"
+        match self.kind:
+            case "exact" | "subjects":
+                counted = f"Calibration counted {count(self.subjects, 'subject')}, not rows. "
+                return (
+                    f"{counted if self.subjects else ''}The interval of {new} like those that "
+                    f"calibrated holds the truth with a chance of at least {share}."
+                )
+            case "few-subjects":
+                return (
+                    f"There is no guarantee: {share} intervals need {rows_needed(alpha):,} "
+                    f"calibration subjects, and there are only {self.subjects:,}. The intervals "
+                    "are wide enough for every calibration row, and may still miss new subjects."
+                )
+            case "cross":
+                floor = f"only about {level(1 - 2 * alpha)}" if alpha < 0.5 else "nothing"
+                return (
+                    f"Cross-conformal intervals set no rows aside, and have a weaker guarantee: "
+                    f"{floor} is proven for {new}, though in practice they cover {share} or a "
+                    "little more."
+                )
+            case "time":
+                return (
+                    "The finite-sample guarantee does not apply to rows in time order. If the "
+                    f"model is updated as outcomes arrive, its coverage tends to {share} in the "
+                    "long run, though not in every stretch. Without updates nothing is promised."
+                )
+        return "There is no guarantee, because the model had learnt from its calibration rows."
