@@ -24,6 +24,7 @@ def test_after_an_upload_the_question_and_then_the_warnings_are_in_view(new_visi
 def test_learns_controls_stay_in_view(new_visitor):
     visitor = new_visitor()
     visitor.open("learn")
+    visitor.sees("1. Split conformal")
     visitor.text("A random split flatters").scroll_into_view_if_needed()
     expect(visitor.text("These data are generated")).not_to_be_in_viewport()
     button = visitor.button("Draw new data").first
