@@ -3,9 +3,11 @@
 import subprocess
 import sys
 import tomllib
+from functools import partial
 
 import pytest
 
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.paths import resource_root
 from boostcp_core.workspaces.demo import RECORDED_PAPER_GAIN
 from boostcp_core.workspaces.store import Store
@@ -41,7 +43,10 @@ def test_an_unforeseen_error_shows_its_cause_and_no_traceback(visit, finished, m
     assert "ZeroDivisionError: division by zero" in said(visit("settings", finished), "error")
 
 
-def test_the_demo_takes_one_click_and_the_papers_procedure_another(visit):
+def test_the_demo_takes_one_click_and_the_papers_procedure_another(visit, monkeypatch):
+    # Both choose τ before this round, so the figures are those of the whole runs.
+    shorter = partial(ModelOptions, max_rounds=100)
+    monkeypatch.setattr("boostcp_core.workspaces.demo.ModelOptions", shorter)
     app = visit("start")
     control(app, "Run the demo").click().run()
     store = Store(app.session_state.workspace)
