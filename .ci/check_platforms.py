@@ -48,7 +48,13 @@ def resolve(wanted: list[str], platform: str, macos: str, python: str) -> str | 
     """Why there is no set of wheels, or None."""
     command = [sys.executable, "-m", "uv", "pip", "compile", "--quiet", "--only-binary=:all:"]
     ended = subprocess.run(
-        [*command, f"--python-platform={platform}", f"--python-version={python}", "-"],
+        [
+            *command,
+            "--no-python-downloads",
+            f"--python-platform={platform}",
+            f"--python-version={python}",
+            "-",
+        ],
         input="\n".join(wanted),
         env={**os.environ, "MACOSX_DEPLOYMENT_TARGET": macos},
         capture_output=True,
