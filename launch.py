@@ -190,11 +190,13 @@ def check_xgboost_loads() -> None:
 
 def install(what: str, pins: Sequence[str], ranges: Sequence[str]) -> None:
     """Wheels only: compiling a numerical library takes long, and then fails on most laptops."""
+    # Python compiles the modules that it uses as it goes, which is a small part of them all.
+    flags = ["--only-binary=:all:", *([] if sys.dont_write_bytecode else ["--no-compile"])]
     try:
-        pip(what, "--only-binary=:all:", *pins)
+        pip(what, *flags, *pins)
     except UnavailableError:
         say(f"Not all of the tested versions are built for {this_machine()}, so trying others.")
-        pip(what, "--only-binary=:all:", *ranges)
+        pip(what, *flags, *ranges)
 
 
 def install_torch(pin: str) -> None:

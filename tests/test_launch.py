@@ -34,7 +34,9 @@ def project(tmp_path, monkeypatch):
     def call(command, path=None, *, hush=False):
         step = " ".join(map(str, command[1:])).replace(str(tmp_path), "ROOT")
         step = re.sub(
-            r"-m pip (install )?|--(disable-pip|only-binary|retries|timeout)\S* ", "", step
+            r"-m pip (install )?|--(disable-pip|only-binary|no-compile|retries|timeout)\S* ",
+            "",
+            step,
         )
         project.steps.append("loads" if "xgboost_problem" in step else step)
         for words, output in project.failing.items():

@@ -15,7 +15,7 @@ from boostcp_core.rows.folds import Fold, Splitter, selection_folds
 from boostcp_core.rows.sample import Sample
 
 _FEWEST_ROWS = 10
-_CROSS_FOLDS = 5
+CROSS_FOLDS = 5
 MOST_CROSS_ROWS = 10_000  # a new row's interval costs a sort of them all
 
 
@@ -74,13 +74,13 @@ def cross_folds(options: Options, sample: Sample) -> list[Fold]:
             f"{len(sample):,}. With so many, the split loses next to nothing: use that."
         )
     fewest = max(train_rows_needed(options), rows_needed(options.alpha))
-    if len(sample) < (needed := math.ceil(fewest * _CROSS_FOLDS / (_CROSS_FOLDS - 1))):
+    if len(sample) < (needed := math.ceil(fewest * CROSS_FOLDS / (CROSS_FOLDS - 1))):
         raise InputError(
             f"Cross-conformal calibration at α = {options.alpha:g} needs at least {needed:,} rows "
             f"and there are {len(sample):,}: add rows or raise α."
         )
     seed = int(np.random.default_rng(options.random_state).integers(2**31))
-    folds = Splitter.draw(sample, seed).folds(_CROSS_FOLDS)
+    folds = Splitter.draw(sample, seed).folds(CROSS_FOLDS)
     for fold in folds:
         require_rows(len(fold.train), options.alpha)
         check_fit(options, sample.take(fold.train))

@@ -10,6 +10,7 @@ from pandas.api import types
 
 from boostcp_core.baselines.forest_arrays import BLOCK_CELLS
 from boostcp_core.errors import InputError
+from boostcp_core.model.requirements import CROSS_FOLDS
 from boostcp_core.options import QUANTILE_BASELINES, Options
 from boostcp_core.parallel import cores
 from boostcp_core.progress import Monitor
@@ -53,7 +54,9 @@ def estimate(frame: pd.DataFrame, request: Request) -> int:
     columns = sum(1 if types.is_numeric_dtype(frame[name]) else 3 for name in features)
     total = frame_bytes(frame) + _ANY_RUN.of(rows, columns)
     if request.kind != "audit":
-        total += _one_fit(request.draft.settings.model, rows, columns)
+        settings = request.draft.settings
+        fits = CROSS_FOLDS if settings.calibration == "cross" else 1  # all of them are kept
+        total += fits * _one_fit(settings.model, rows, columns)
     return int(total)
 
 

@@ -65,6 +65,12 @@ def test_the_advice_makes_the_run_fit(store, monkeypatch):
     assert estimate(frame, Request("experiment", store.draft())) < estimate(frame, request)
 
 
+def test_cross_conformal_counts_every_fit(store):
+    frame, draft = store.table(store.draft().recipe).frame, store.draft()
+    split, cross = (draft.with_settings(calibration=way) for way in ("split", "cross"))
+    assert estimate(frame, Request("study", cross)) > estimate(frame, Request("study", split))
+
+
 def test_a_containers_limit_counts(tmp_path, monkeypatch):
     (tmp_path / "class" / "boostcp").mkdir(parents=True)
     (tmp_path / "class" / "boostcp" / "memory.max").write_text("max\n")
