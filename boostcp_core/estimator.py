@@ -445,13 +445,6 @@ def estimator_of(model: ConformalModel) -> BoostedConformalRegressor:
     return BoostedConformalRegressor(**arguments)._adopt(model)
 
 
-def predictive_of(
-    estimator: BoostedConformalRegressor, X: Any, predictions: Any = None
-) -> Predictive:
-    """The estimator's answers for these rows, for asking several levels at the cost of one."""
-    return estimator._predictive("predict_interval", X, predictions)
-
-
 def model_of(estimator: BoostedConformalRegressor) -> ConformalModel:
     """The inverse of ``estimator_of``, for the layers above, which work on samples."""
     return estimator._fitted("using it")

@@ -2,10 +2,12 @@
 
 import streamlit as st
 
+from pages.components.level import level_control
 from pages.components.models import model_picker
-from pages.components.new_rows import typed_row, uploaded_rows
+from pages.components.new_rows import uploaded_rows
 from pages.components.shell import enter_page
 from pages.components.trust_banner import trust_banner
+from pages.components.typed_row import typed_row
 
 enter_page()
 st.title("Predict")
@@ -17,8 +19,9 @@ if chosen is None:
 trust_banner(chosen.model.trust_, chosen.run)
 
 st.header("2. Give it new rows", anchor=False)
+asked = level_control(chosen)
 upload, typing = st.tabs(["Upload rows", "Type a row"])
 with upload:
-    uploaded_rows(chosen)
+    uploaded_rows(chosen, asked)
 with typing:
-    typed_row(chosen)
+    typed_row(chosen, asked)

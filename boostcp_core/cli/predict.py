@@ -16,7 +16,6 @@ from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.model_rows import add_model_arguments, model_and_rows
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.options import SIDES, check_alpha
-from boostcp_core.runs.prediction import predict_rows
 from boostcp_core.tables.text_safety import csv_bytes
 
 
@@ -34,6 +33,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "several give a pair of columns each, such as lower_95 and upper_95",
     )
     add("--side", choices=SIDES, default="both", help="a lower or an upper limit alone")
+    add(
+        "--details",
+        action="store_true",
+        help="add coverage_of_similar_rows, flags and why_wide, as the dashboard does",
+    )
     reading.add_reading_arguments(parser)
 
 
@@ -41,20 +45,25 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     check_outputs({"--output": arguments.output}, [arguments.model, arguments.table])
     for alpha in arguments.alpha:
         check_alpha(alpha)
+
+    # Slow to import, so not before they are needed.
+    from boostcp_core.runs.new_rows import NewRows
+    from boostcp_core.runs.outcomes import scorecard
+    from boostcp_core.runs.prediction import predictions_for
+
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)
         monitor.report("Predicting", 0.3)
-        predicted = predict_rows(
-            model,
-            table.frame,
-            prediction_columns=arguments.predictions,
-            alphas=arguments.alpha,
-            side=arguments.side,
+        rows = NewRows.of(model, table.frame, arguments.predictions)
+        predicted = predictions_for(
+            rows, arguments.alpha, arguments.side, details=arguments.details
         )
+        cards = [scorecard(rows, alpha, arguments.side) for alpha in arguments.alpha or [None]]
         monitor.report("Writing", 0.8)
         content = csv_bytes(predicted.frame)
     terminal.tell(str(model.trust_))
     terminal.tell_notes([*table.notes, *predicted.notes])
+    terminal.tell_notes([card.sentence for card in cards if card] or rows.shift_notes)
     if arguments.output:
         write_outputs({arguments.output: content})
     else:  # the byte-order mark is there for spreadsheets, and would trip up a pipe

@@ -23,6 +23,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("-o", "--output", type=Path, metavar="FILE", help="(default: NAME-updated.boostcp)")
     where("--in-place", action="store_true", help="replace MODEL with the updated model")
+    parser.add_argument(
+        "--afresh",
+        action="store_true",
+        help="for rows not in time order: calibrate on these rows alone",
+    )
     parser.add_argument("--target", metavar="COLUMN", help="the outcomes (default: as trained)")
     reading.add_reading_arguments(parser)
 
@@ -32,14 +37,15 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     inputs = [arguments.table] if arguments.in_place else [arguments.model, arguments.table]
     check_outputs({"the updated model": output}, inputs)
 
-    from boostcp_core.runs.updating import update_with_table  # slow, so not before it is needed
+    # Slow to import, so not before they are needed.
+    from boostcp_core.runs import outcomes
+    from boostcp_core.runs.new_rows import NewRows
 
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)
         monitor.report("Updating", 0.3)
-        update = update_with_table(
-            model, table.frame, target=arguments.target, prediction_columns=arguments.predictions
-        )
+        renew = outcomes.recalibrated if arguments.afresh else outcomes.updated
+        update = renew(NewRows.of(model, table.frame, arguments.predictions), arguments.target)
         update.model.save(content := io.BytesIO())
     terminal.tell_notes([*table.notes, *update.notes])
     write_outputs({output: content.getvalue()})

@@ -1,5 +1,6 @@
 """The contrast tree: where in feature space the miss rate strays furthest from α."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
@@ -10,6 +11,8 @@ import pandas as pd
 from boostcp_core.diagnostics.contrast_growth import Partitioner
 from boostcp_core.diagnostics.contrast_noise import ShuffleTest, shuffle_test
 from boostcp_core.diagnostics.cuts import Route, follow
+from boostcp_core.diagnostics.measures import Evaluation, Leaf
+from boostcp_core.diagnostics.regions import Regions
 from boostcp_core.diagnostics.rules import describe
 from boostcp_core.errors import InputError
 from boostcp_core.options import check_alpha
@@ -101,6 +104,12 @@ class TreeGrower:
     def leaf_of_row(self, tree: ContrastTree) -> np.ndarray:
         """``tree.apply`` on this table, without converting it again."""
         return follow(tree._routes, self._matrix)
+
+    def regions(self, evaluation: Evaluation, alpha: float, weak: Collection[Leaf]) -> Regions:
+        """The tree of an evaluation of this table, in the form that a model keeps."""
+        return Regions.of(
+            self.schema, self.grow(evaluation.missed, alpha)._routes, evaluation.leaves, weak
+        )
 
     def _why_one_leaf(self) -> str:
         rows, smallest = self.partitioner.rows, self.partitioner.min_leaf

@@ -6,11 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from boostcp_core.stored import stored
+
 MISSING_LEVEL = -1.0
 # Ordered by outcome, levels of a row or two would let a tree pick out single rows.
 _ROWS_FOR_OWN_LEVEL = 10
 
 
+@stored("number-cut", "feature low high missing_left")
 @dataclass(frozen=True)
 class NumberCut:
     """Sends values up to ``low`` left and from ``high`` right; an infinite end stands for gaps."""
@@ -31,6 +34,7 @@ class NumberCut:
         return np.where(np.isnan(values), self.missing_left, values < self.threshold)
 
 
+@stored("level-cut", "feature levels levels_left")
 @dataclass(frozen=True)
 class LevelCut:
     """Sends ``levels`` to one side and all others, seen or not, to the other."""

@@ -8,6 +8,7 @@ import numpy as np
 from boostcp_core.conformal import rolling
 from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.outlook import Outlook
+from boostcp_core.diagnostics.regions import Regions
 from boostcp_core.diagnostics.trust import UNTESTED, Trust
 from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import clipped, require_within
@@ -22,6 +23,7 @@ from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.profile import Profile
 from boostcp_core.rows.reading import Reading
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.times import latest, oldest_first
@@ -35,7 +37,8 @@ _CURVE_POINTS = 50
     "conformal-model",
     "options fits target_name prediction_names fit_notes "
     "baseline_calibrator boosted_calibrator calibration_notes reading trust "
-    "promise weighted time_name latest_time updated_rows",
+    "promise weighted time_name latest_time updated_rows subject_name "
+    "profile typical_length regions",
     left_out="train_rows train_subjects update_notes",
 )
 @dataclass(frozen=True)
@@ -53,9 +56,13 @@ class ConformalModel:
     promise: Promise = field(default_factory=Promise)
     weighted: bool = False
     time_name: str | None = None
+    subject_name: str | None = None
     latest_time: float | None = None  # of any row that it has seen; None if not in time order
     updated_rows: int = 0  # since it was calibrated
     train_rows: RowPrints | None = None
+    profile: Profile | None = None  # of the calibration rows
+    typical_length: float | None = None
+    regions: Regions | None = None  # where its test found it to cover how well
     train_subjects: np.ndarray | None = None
     update_notes: tuple[str, ...] = ()
     reading: Reading | None = None  # how its table was read, if it came from a file
@@ -83,6 +90,7 @@ class ConformalModel:
             notes + (own.notes if own else ()),
             weighted=sample.weight is not None,
             time_name=sample.time_name,
+            subject_name=sample.subject_name,
             latest_time=latest(sample.time),
             train_rows=RowPrints.of(sample, schema),
             train_subjects=sample.subject,
@@ -92,6 +100,10 @@ class ConformalModel:
     def lead(self) -> FittedModel:
         """The fit whose columns, rounds and curves stand for the model."""
         return self.fits[0]
+
+    @property
+    def schema(self) -> FeatureSchema:
+        return self.lead.preprocessor.schema
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -120,19 +132,19 @@ class ConformalModel:
         model = replace(model, latest_time=latest(sample.time, self.latest_time))
         if self.latest_time is not None and sample.time is None:  # taken as oldest first
             sample = replace(sample, time=np.arange(len(sample), dtype=float))
-        baseline, boosted = (
-            calibrator_for(outlook, sample, self.options)
-            for outlook in self._outlooks(sample, [0, self.lead.best_round])
-        )
-        model = model.with_calibrators(baseline, boosted, sample=sample)
-        overlaps = overlap_notes(self.train_rows, sample, self.lead.preprocessor.schema)
+        outlooks = self._outlooks(sample, [0, self.lead.best_round])
+        baseline, boosted = (calibrator_for(each, sample, self.options) for each in outlooks)
+        intervals = self._predictive(boosted, outlooks[1:], sample).interval()
+        model = model.with_calibrators(baseline, boosted, sample, intervals)
+        overlaps = overlap_notes(self.train_rows, sample, self.schema)
         if overlaps := overlaps or subject_notes(self.train_subjects, sample):
             model = replace(model, promise=Promise("overlap"))
         return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
 
     def with_calibrators(
-        self, baseline: Calibrator, boosted: Calibrator, *, sample: Sample
+        self, baseline: Calibrator, boosted: Calibrator, sample: Sample, intervals: np.ndarray
     ) -> "ConformalModel":
+        """``sample`` is the rows that calibrated, and ``intervals`` are their boosted ones."""
         promise = Promise.of(sample, self.options.alpha, cross=len(self.fits) > 1)
         notes = small_group_notes(sample, self.lead.groups, self.options)
         if promise.kind == "few-subjects":
@@ -144,6 +156,8 @@ class ConformalModel:
             calibration_notes=notes,
             trust=self.trust.recalibrated(),
             promise=promise,
+            profile=Profile.learn(self.schema, sample.X, promise.subjects or len(sample)),
+            typical_length=float(np.median(np.diff(intervals))),
             updated_rows=0,
             update_notes=(),
         )

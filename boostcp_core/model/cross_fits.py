@@ -89,4 +89,6 @@ def cross_fit_model(
         for held in (baseline, boosted)
     ]
     model = ConformalModel.of(tuple(fits), sample, options, notes)
-    return model.with_calibrators(calibrators[0], calibrators[1], sample=sample), baseline, boosted
+    intervals = boosted.interval(options.alpha)
+    model = model.with_calibrators(calibrators[0], calibrators[1], sample, intervals)
+    return model, baseline, boosted

@@ -61,8 +61,13 @@ def overlap_notes(
 
 
 def subject_notes(train_subjects: np.ndarray | None, sample: Sample) -> tuple[str, ...]:
-    if train_subjects is None or sample.subject is None:
+    if train_subjects is None:
         return ()
+    if sample.subject is None:
+        return (
+            "The train rows had subjects and the calibration rows have none, so there is no "
+            "guarantee for new subjects: name theirs too.",
+        )
     subjects = pd.Series(sample.subject).dropna().drop_duplicates()
     if not (shared := int(subjects.isin(train_subjects).sum())):
         return ()

@@ -61,4 +61,4 @@ class Promise:
                     f"model is updated as outcomes arrive, its coverage tends to {share} in the "
                     "long run, though not in every stretch. Without updates nothing is promised."
                 )
-        return "There is no guarantee, because the model had learnt from its calibration rows."
+        return "There is no guarantee, as the calibration rows may not have been new to the model."

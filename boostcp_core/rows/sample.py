@@ -27,6 +27,7 @@ class Sample:
     target_name: str | None = None
     prediction_names: tuple[str, ...] = ()
     time_name: str | None = None
+    subject_name: str | None = None
 
     @classmethod
     def of(
@@ -52,6 +53,7 @@ class Sample:
             predictions=None if predictions is None else as_predictions(predictions, rows),
             target_name=next(iter(names_carried(y)), None),
             prediction_names=names_carried(predictions),
+            subject_name=next(iter(names_carried(subjects)), None),
             time_name=next(iter(names_carried(times)), None),
         )
 

@@ -82,15 +82,19 @@ def _low_coverage(assessment: Assessment) -> Reason | None:
     return Reason("low-coverage", status, text, *_more_evidence(assessment))
 
 
-def _weak_region(assessment: Assessment) -> Reason | None:
-    alpha = assessment.alpha
-    tolerated = min(_tolerated(assessment) * alpha, (1 + alpha) / 2)
-    weak = [
+def weak_regions(assessment: Assessment) -> list[tuple[Leaf, float]]:
+    """The regions that are missed far too often, with the rows that each is worth."""
+    tolerated = _tolerated_rate(assessment)
+    return [
         (leaf, rows)
         for leaf, rows in _regions_beyond_chance(assessment)
         if leaf.miscoverage >= tolerated + max((_ABOUT - 1) * tolerated, _margin(tolerated, rows))
     ]
-    if not weak:
+
+
+def _weak_region(assessment: Assessment) -> Reason | None:
+    alpha, tolerated = assessment.alpha, _tolerated_rate(assessment)
+    if not (weak := weak_regions(assessment)):
         return None
     leaf, rows = max(weak, key=lambda found: found[0].miscoverage)
     side = "above" if leaf.above >= leaf.below else "below"
@@ -116,6 +120,10 @@ def _weak_region(assessment: Assessment) -> Reason | None:
 
 def _tolerated(assessment: Assessment) -> float:
     return _TOLERATED
+
+
+def _tolerated_rate(assessment: Assessment) -> float:
+    return min(_tolerated(assessment) * assessment.alpha, (1 + assessment.alpha) / 2)
 
 
 def _margin(rate: float, rows: float) -> float:

@@ -91,6 +91,7 @@ def _sample(frame: pd.DataFrame, settings: Settings, y: np.ndarray, kept: np.nda
         predictions=given,
         target_name=settings.target,
         prediction_names=names,
+        subject_name=settings.subject_column,
         time_name=settings.latest_by if settings.latest_by in frame.columns else None,
     )
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from boostcp_core.diagnostics.trust import Reason, Status, Trust, gravest_first
 from boostcp_core.model_options import ModelOptions
-from boostcp_core.runs.doubts import measured_doubts, misses_in_words
+from boostcp_core.runs.doubts import measured_doubts, misses_in_words, weak_regions
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.table_findings import table_findings
@@ -28,9 +28,14 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
     if not isinstance(assessment, Result):
         return replace(assessment, trust=trust)
 
-    from boostcp_core.estimator import estimator_of, model_of  # slow, but a model is at hand
+    # Slow to import, but a model is at hand.
+    from boostcp_core.diagnostics.contrast import TreeGrower
+    from boostcp_core.estimator import estimator_of, model_of
 
-    model = estimator_of(replace(model_of(assessment.model), trust=trust))
+    weak = [leaf for leaf, _ in weak_regions(assessment)]
+    grower = TreeGrower(assessment.rows[list(assessment.features)])
+    regions = grower.regions(assessment.judged, assessment.alpha, weak)
+    model = estimator_of(replace(model_of(assessment.model), trust=trust, regions=regions))
     return replace(assessment, trust=trust, model=model)
 
 

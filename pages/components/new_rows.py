@@ -1,47 +1,47 @@
-"""New rows, from a file or typed in, and their intervals."""
+"""A file of new rows: their intervals, and what to do if it holds their outcomes."""
 
-import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable
 
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.errors import InputError
-from boostcp_core.rows.features import Feature, level_names
-from boostcp_core.runs.prediction import Predictions, predict_rows
+from boostcp_core.runs import outcomes
+from boostcp_core.runs.new_rows import NewRows
+from boostcp_core.runs.prediction import Predictions, predictions_for
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.table import ReadOptions, Table
 from boostcp_core.tables.text_safety import csv_bytes
-from boostcp_core.wording import count, level, number
+from boostcp_core.wording import count
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.overview import number_columns
 from boostcp_core.workspaces.recipe import READING
 from pages.components.exports import download
-from pages.components.models import Chosen
+from pages.components.level import Asked
+from pages.components.models import Chosen, adopt_renewal
 from pages.components.reading import reading_controls
-from pages.components.session import store
+from pages.components.session import attempt, store
 from pages.components.shell import showing_errors
 from pages.components.widgets import (
     Upload,
     file_stem,
-    fragment,
     notes,
     plain,
     receive_file,
     rows_view,
+    warnings,
 )
 
 _ROWS = "new-rows"
-_FIELDS_ACROSS = 4
-_MOST_FIELDS_UNFOLDED = 16
+_BYTES_PER_ROW = 200  # of predictions, bands and flags
+_OWN_OUTPUT = {1: "predictions", 2: "lower and upper ends", 3: "prediction, lower and upper ends"}
 
 
-def uploaded_rows(chosen: Chosen) -> None:
+def uploaded_rows(chosen: Chosen, asked: Asked) -> None:
     received = receive_file(
         "A table with the model's columns, in any order",
         "rows-file",
-        help="Columns are matched by name. Others are kept, and the target is not needed.",
+        help="Columns are matched by name, and others are kept. If the table also holds the "
+        "target, the intervals are scored against it.",
     )
     if received is not None:
         st.session_state[_ROWS] = received, ReadOptions()
@@ -53,9 +53,18 @@ def uploaded_rows(chosen: Chosen) -> None:
         key = (file.id, repr(options), chosen.id)
         table = remember(key, lambda: _read(chosen, file, options), lambda t: frame_bytes(t.frame))
         frame, own = table.frame, _own_columns(chosen, table.frame)
-        found = remember(
-            (key, own), lambda: _predict(chosen, frame, own), lambda p: frame_bytes(p.frame)
+        rows = remember(
+            (key, own), lambda: chosen.rows(frame, own), lambda _: _BYTES_PER_ROW * len(frame)
         )
+        found = predictions_for(rows, [asked.alpha], asked.side, details=True)
+        if file.id in chosen.has_seen:
+            st.info("This model has been calibrated on these rows, so they can no longer test it.")
+        elif card := remember(
+            (key, own, asked), lambda: outcomes.scorecard(rows, asked.alpha, asked.side)
+        ):
+            _outcomes(chosen, file, rows, card)
+        else:
+            warnings(rows.shift_notes)
         _show_predictions(file, found)
         notes(table.notes)
     with st.expander("Read the file another way"):
@@ -65,50 +74,6 @@ def uploaded_rows(chosen: Chosen) -> None:
             table.detected if table else None,
             lambda new: st.session_state.update({_ROWS: (file, new)}),
         )
-
-
-@fragment()
-def typed_row(chosen: Chosen) -> None:
-    model = chosen.model
-    own = tuple(model.prediction_names_ or ()) or _own_names(model.needs_predictions_)
-    own = own if model.needs_predictions_ else ()
-    fields = [f for f in model.schema_.features if not f.part]
-    fields += [Feature(name, "number") for name in own]
-    start = "" if chosen.example is None else "The fields start from one of the test rows. "
-    st.caption(f"{start}An empty field counts as a missing value.")
-    with st.form(f"row-{chosen.id}", border=False):
-        row = {}
-        with st.container(height=300 if len(fields) > _MOST_FIELDS_UNFOLDED else "content"):
-            for first in range(0, len(fields), _FIELDS_ACROSS):
-                for column, field in zip(st.columns(_FIELDS_ACROSS), fields[first:], strict=False):
-                    with column:
-                        row[field.column] = _field(chosen, field)
-        pressed = st.form_submit_button(
-            "Predict", type="primary", help="Gives this row's interval."
-        )
-    if not pressed:
-        return
-    if all(value is None for value in row.values()):
-        raise InputError("Every field is empty: fill in at least one.")
-    found = _predict(chosen, pd.DataFrame([row]), own)
-    values = found.frame[list(found.added[:3])].iloc[0]
-    if values.notna().all():
-        share, target = level(1 - model.alpha), plain(model.target_name_ or "the target")
-        digits = _digits_to_tell_apart(*values.iloc[1:])
-        with st.container(horizontal=True):
-            for label, value in zip(("Prediction", "Lower", "Upper"), values, strict=True):
-                st.metric(label, number(value, digits), border=True)
-        st.caption(
-            f"In units of {target}. Over many rows, such intervals hold the truth {share} of the "
-            "time. The prediction is the baseline's, and boosting can move the interval off it."
-        )
-    for note in found.notes:
-        st.warning(plain(note), icon=":material/warning:")
-
-
-def _digits_to_tell_apart(lower: float, upper: float) -> int:
-    size, length = max(abs(lower), abs(upper)), upper - lower
-    return max(4, 3 + int(math.log10(size / length))) if length > 0 else 4
 
 
 def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:
@@ -121,18 +86,6 @@ def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:
         )
 
 
-def _predict(chosen: Chosen, frame: pd.DataFrame, own: Sequence[str]) -> Predictions:
-    """Codes that meant "missing" in training mean it here too; the output keeps them as typed."""
-    cleaned = chosen.recipe.with_gaps_marked(frame) if chosen.recipe else frame
-    found = predict_rows(chosen.model, cleaned, prediction_columns=own)
-    kept = pd.concat([frame, found.frame[list(found.added)]], axis=1)
-    return Predictions(kept, found.added, found.flagged_rows, found.notes)
-
-
-def _own_names(needed: int) -> tuple[str, ...]:
-    return ("Your prediction",) if needed == 1 else ("Your lower end", "Your upper end")
-
-
 def _own_columns(chosen: Chosen, frame: pd.DataFrame) -> tuple[str, ...]:
     """Where a model that builds on the user's own finds that model's output."""
     needed, names = chosen.model.needs_predictions_, chosen.model.prediction_names_ or ()
@@ -141,13 +94,33 @@ def _own_columns(chosen: Chosen, frame: pd.DataFrame) -> tuple[str, ...]:
     numbers = number_columns(frame)
     return tuple(
         st.multiselect(
-            "Your model's predictions" if needed == 1 else "Your model's lower and upper ends",
+            f"Your model's {_OWN_OUTPUT[needed]}",
             numbers,
             [name for name in names if name in numbers],
             max_selections=needed,
             help="This model boosts your own model's output, so new rows must come with it.",
         )
     )
+
+
+def _outcomes(chosen: Chosen, file: Upload, rows: NewRows, card: outcomes.Scorecard) -> None:
+    (st.error if card.too_low else st.info)(plain(card.sentence), icon=":material/fact_check:")
+
+    def offer(label: str, renew: Callable[[NewRows], outcomes.Renewal], help: str) -> None:
+        st.button(
+            label,
+            on_click=attempt,
+            args=(lambda: adopt_renewal(chosen, renew(rows), file),),
+            help=f"{help} You get a new model to download, and this one stays as it is.",
+        )
+
+    with st.container(horizontal=True):
+        if rows.model.promise.kind != "cross":
+            help = "For rows in time order, oldest first: the intervals follow the latest outcomes."
+            offer("Update with these outcomes", outcomes.updated, help)
+        if rows.model.promise.kind != "time":
+            help = "For rows like those still to come: they take the calibration rows' place."
+            offer("Recalibrate on these rows", outcomes.recalibrated, help)
 
 
 def _show_predictions(file: Upload, found: Predictions) -> None:
@@ -157,35 +130,14 @@ def _show_predictions(file: Upload, found: Predictions) -> None:
             "Predictions (CSV)",
             lambda: csv_bytes(found.frame),
             f"{file_stem(file.name.rpartition('.')[0] or file.name)}-predictions.csv",
-            "Your table as it was, with the four new columns at the end.",
+            "Your table as it was, with the new columns at the end.",
         )
-    for note in found.notes:
-        st.warning(plain(note), icon=":material/warning:")
+    warnings(found.notes)
     # On screen the new columns come first, where they can be seen without scrolling.
     rows_view(
         found.frame, column_order=[*found.added, *found.frame.columns.drop(list(found.added))]
     )
-
-
-def _field(chosen: Chosen, field: Feature) -> Any:
-    name, key = plain(field.column), f"field-{chosen.id}-{field.column}"
-    start = None if chosen.example is None else chosen.example.get(field.column)
-    start = None if pd.isna(start) else start
-    if field.kind == "number":
-        start = None if start is None or abs(start) >= 2**53 else float(start)
-        if key not in st.session_state:  # only a field that starts empty can be cleared
-            st.session_state[key] = start
-        return st.number_input(
-            name, value=None, step=1.0, format="%.10g", key=key, help="A number."
-        )
-    if field.kind in ("date", "duration"):
-        text = "" if start is None else str(start).removeprefix("0 days ")
-        example = "2024-12-31 or 2024-12-31 18:30" if field.kind == "date" else "18:30:00"
-        return st.text_input(name, text, key=key, help=f"Like {example}.").strip() or None
-    if field.kind == "boolean":
-        st.session_state.setdefault(key, None if start is None else bool(start))
-        return st.selectbox(name, [True, False], None, key=key, help="True or false.")
-    known = None if start is None else level_names(pd.Series([start])).iloc[0]
-    st.session_state.setdefault(key, known if known in field.levels else None)
-    help = "Choose a value seen in training, or type a new one."
-    return st.selectbox(name, field.levels, None, key=key, accept_new_options=True, help=help)
+    st.caption(
+        "The coverage of similar rows is what the model's test measured, at its tuned level, in "
+        "the region where the row lies."
+    )

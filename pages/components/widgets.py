@@ -19,6 +19,7 @@ from pages.components.shell import showing_errors
 
 __all__ = [
     "Upload", "chart", "file_stem", "fragment", "notes", "plain", "receive_file", "rows_view",
+    "warnings",
 ]  # fmt: skip
 
 Arguments = ParamSpec("Arguments")
@@ -60,6 +61,11 @@ def notes(sentences: Iterable[str]) -> None:
         st.markdown(listed)
     else:
         st.empty()  # what follows keeps its place, and so stays open or scrolled
+
+
+def warnings(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        st.warning(plain(sentence), icon=":material/warning:")
 
 
 def rows_view(frame: pd.DataFrame, *, total: int | None = None, **keywords: Any) -> None:

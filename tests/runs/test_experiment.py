@@ -11,7 +11,6 @@ from boostcp_core import InputError, ModelOptions, Settings, run_experiment
 from boostcp_core.errors import Cancelled
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
-from boostcp_core.runs.prediction import predict_rows
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
@@ -149,20 +148,3 @@ def test_a_leafs_rows_come_with_the_side_of_each_miss():
     assert rows["outcome"].head(leaf.above + leaf.below).str.startswith("missed").all()
     assert f"in {leaf.above} and below it in {leaf.below}" in leaf_sentence(result, "baseline", 0)
     assert set(leaf_rows(result, "boosted", 0, tree="baseline")["row"]) == set(rows["row"])
-
-
-def test_new_rows_keep_their_columns_and_are_flagged():
-    model = example.result().model
-    new = example.table(4, seed=1).iloc[:, ::-1].assign(lower="mine").set_axis(list("dcba"))
-    new[example.MARKUP], new["day"] = 0.0, pd.Timestamp("2024-06-01")
-    new.loc["c", ["load", "site"]] = 99, "east"
-    new.loc["a", "guess"] = np.nan
-    predicted = predict_rows(model, new)
-    pd.testing.assert_frame_equal(predicted.frame[new.columns], new)
-    assert predicted.added == ("prediction", "lower_2", "upper", "outside_training_range")
-    assert list(predicted.frame["outside_training_range"]) == ["", "load, site", "", ""]
-    expected = model.predict_interval(new[:3], predictions=new["guess"][:3])
-    np.testing.assert_array_equal(predicted.frame[["lower_2", "upper"]][:3], expected)
-    assert np.isnan(predicted.frame["upper"]["a"])
-    with pytest.raises(InputError, match="'load', 'guess'"):
-        predict_rows(model, new.drop(columns=["load", "guess"]))

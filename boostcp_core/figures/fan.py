@@ -1,0 +1,39 @@
+"""One row's intervals at several levels, each inside the next."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import plotly.graph_objects as go
+
+from boostcp_core.figures.style import COLOURS, faded, finish, guide, padded, wrapped
+from boostcp_core.wording import level, number
+
+
+def fan(
+    intervals: Mapping[float, np.ndarray], target: str, point: float, value: float | None = None
+) -> go.Figure:
+    """``intervals`` has the two ends for each α; ``value`` is marked, if there is one."""
+    alphas, figure = sorted(intervals, reverse=True), go.Figure()
+    lower, upper = np.array([intervals[alpha] for alpha in alphas]).T
+    names = [level(1 - alpha) for alpha in alphas]
+    figure.add_bar(
+        orientation="h",
+        y=names,
+        base=lower,
+        x=upper - lower,
+        marker_color=[faded(COLOURS["boosted"], o) for o in np.linspace(0.9, 0.3, len(alphas))],
+        hovertext=[
+            f"{name}: {number(low, 4)} to {number(high, 4)}"
+            for name, low, high in zip(names, lower, upper, strict=True)
+        ],
+        hoverinfo="text",
+        showlegend=False,
+    )
+    marks = [point] if value is None else [point, value]
+    guide(figure, x=point, name="Prediction", dash="solid")
+    if value is not None:
+        guide(figure, x=value, name="Your value")
+    span = padded(min(lower.min(), *marks), max(upper.max(), *marks))
+    figure.update_xaxes(title=wrapped(target, 60, 1), range=span)
+    figure.update_yaxes(title="Level", type="category", showgrid=False)
+    return finish(figure.update_layout(bargap=0.15, showlegend=True), 130 + 28 * len(alphas))
