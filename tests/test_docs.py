@@ -82,7 +82,7 @@ def test_every_public_name_is_mentioned():
 
 @pytest.mark.parametrize("name", ["command-line.md", "studies.md"])
 def test_the_flags_that_a_page_names_exist(name, capsys):
-    for command in ("run", "predict", "audit", "study"):
+    for command in ("run", "predict", "update", "audit", "study"):
         main([command, "--help"])
     flag = re.compile(r"--[a-z][a-z-]*(?![\w.-])")
     assert set(flag.findall(prose(ROOT / "docs" / name))) <= set(
