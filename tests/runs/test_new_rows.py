@@ -22,7 +22,7 @@ def reloaded(model):
 @pytest.fixture(scope="module")
 def unboosted():
     """One width for all rows, so it fails where the load is 7 or more."""
-    return example.result(max_rounds=0)
+    return example.result(max_rounds=0, alpha=0.25, random_state=1)
 
 
 def test_new_rows_keep_their_columns_and_are_flagged():
