@@ -17,6 +17,7 @@ from boostcp_core.tables.reading.conventions import Conventions, settle
 from boostcp_core.tables.reading.missing import column_of, marks_for
 from boostcp_core.tables.reading.names import clean_name
 from boostcp_core.tables.reading.plain_columns import plain_columns
+from boostcp_core.tables.reading.scales import NO_UNIT
 from boostcp_core.tables.reading.typed_columns import read_column
 from boostcp_core.tables.table import Detected, ReadOptions, Table
 from boostcp_core.wording import listing
@@ -49,6 +50,16 @@ class ModelColumns:
         )
 
     @property
+    def particular(self) -> set[str]:
+        """The columns of which the model knows more than that they hold bare numbers."""
+        return {
+            written
+            for written, name in self.names.items()
+            if self.types.get(name, "number") != "number"
+            or self.reading.columns.get(name, NO_UNIT) != NO_UNIT
+        }
+
+    @property
     def expected(self) -> dict[str, str]:
         """The features' types, by their names as a file would give them."""
         return {clean_name(name): kind for name, kind in self.types.items()}
@@ -69,7 +80,7 @@ def assemble(
         ]
     conventions = settle(texts, options, read, model.reading.decimal)
 
-    special = {*chosen, *marked, *raw.fractions, *model.names}
+    special = {*chosen, *marked, *raw.fractions, *model.particular}
     ordinary = {name: cells for name, cells in raw.columns.items() if name not in special}
     has_shared_marks = len(marked) < len(options.missing or ())
     plain = {} if raw.is_typed or has_shared_marks else plain_columns(ordinary, conventions)

@@ -1,5 +1,6 @@
 """Settles what one column alone may leave open: the decimal mark, and day or month first."""
 
+import datetime as dt
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -108,7 +109,8 @@ def read_dates(
     years = dates.years(order or "day-first")
     if not np.any(years < 100):
         return dates.values(order or "day-first"), order
-    last = trained.last_year or likeliest_last_year(years, past=bool(_BIRTH.search(name)))
+    last = trained.last_year or likeliest_last_year(years)
+    last = min(last, dt.date.today().year) if _BIRTH.search(name) else last
     full = in_century(years[years < 100], last)
     why = _AS_TRAINED if trained.last_year else "that keeps the dates closest together and to today"
     span = " to ".join(dict.fromkeys(f"{year:.0f}" for year in (full.min(), full.max())))

@@ -86,7 +86,7 @@ def in_century(years: np.ndarray, last_year: int) -> np.ndarray:
     return np.where(years < 100, last_year - (last_year - years) % 100, years)
 
 
-def likeliest_last_year(years: np.ndarray, *, past: bool) -> int:
+def likeliest_last_year(years: np.ndarray) -> int:
     """The end of the century that keeps the years closest together and to today."""
     today, years = dt.date.today().year, np.unique(years)
 
@@ -94,7 +94,7 @@ def likeliest_last_year(years: np.ndarray, *, past: bool) -> int:
         ahead = in_century(years, last_year) - today
         return float(2 * np.ptp(ahead) + np.maximum(-ahead, _FUTURE_WEIGHT * ahead).mean())
 
-    return today if past else min(range(today, today + 100), key=cost)
+    return min(range(today, today + 100), key=cost)
 
 
 def last_year_around(dates: np.ndarray) -> int | None:

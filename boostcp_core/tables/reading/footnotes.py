@@ -10,6 +10,7 @@ from boostcp_core.tables.reading.grid import characters, filled, flags, matches
 from boostcp_core.wording import listing
 
 _VALUE = r"[-+−]?[\d.,][\d.,' ]*?"
+_UNITS_ALIKE = ".* (?:bn|cr|in|sec|psi|ppb)"  # spelt in the letters of flags
 _FLAGGED = (
     rf"^(?:(?P<value>{_VALUE})(?P<flag>{FLAG_SIGN}| {FLAG_LETTERS})"
     r"|(?P<decimal>[-+−]?\d*[.,]\d+)(?P<letter>[eprE]))$"
@@ -23,7 +24,7 @@ def without_flags(cells: pa.Array, remarks: list[str]) -> pa.Array:
     encoded = cells.dictionary_encode()
     distinct = encoded.dictionary
     found = pc.extract_regex(distinct, _FLAGGED)
-    flagged = flags(found.is_valid())
+    flagged = flags(found.is_valid()) & ~matches(distinct, _UNITS_ALIKE)
     if not flagged.any():
         return cells
 

@@ -9,6 +9,7 @@ from boostcp_core.errors import InputError
 
 HEAD_BYTES = 2**16
 SAVE_AS = "save the table as CSV, xlsx or Parquet."
+JSON_TRIMMINGS = re.compile(r"^[ \t]*(?://|```|#).*", re.MULTILINE)  # comments and code fences
 
 _BINARY = {
     "zip": rb"PK\x03\x04|PK\x05\x06",
@@ -75,6 +76,7 @@ def format_of(head: bytes) -> str:
             raise InputError(f"The file is a {name} archive: unpack it first, or use zip or gzip.")
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = head.decode("utf-16" if is_wide else "utf-8-sig", "replace").replace("\r", "\n")
+    text = JSON_TRIMMINGS.sub("", text)
     return next((name for name, start in _TEXT.items() if start.match(text)), "text")
 
 

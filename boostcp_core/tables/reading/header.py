@@ -94,6 +94,7 @@ class TopRows:
             return True
         if not fits and profile.is_all_names(row) and strangers:
             return True
+        fits += profile.known_levels(row)
         holes = bool(profile.holes(row)) and not fits
         return strangers + holes > max(fits, 1)
 

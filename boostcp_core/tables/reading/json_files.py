@@ -13,6 +13,7 @@ from boostcp_core.tables.reading import limits
 from boostcp_core.tables.reading.cells import as_written
 from boostcp_core.tables.reading.column_types import RawTable
 from boostcp_core.tables.reading.decoding import to_utf8
+from boostcp_core.tables.reading.formats import JSON_TRIMMINGS
 from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.names import distinct_names
 from boostcp_core.wording import listing
@@ -36,7 +37,8 @@ def read_json(content: bytes, notes: list[str]) -> RawTable:
         return [cells.get(key, "") for key in places]
 
     try:
-        documents = list(_documents(to_utf8(content, None, notes)[0].decode()))
+        text = JSON_TRIMMINGS.sub("", to_utf8(content, None, notes)[0].decode())
+        documents = list(_documents(text))
         grid = Grid.from_rows(map(row, _records(documents, notes)))
     except InputError:
         raise

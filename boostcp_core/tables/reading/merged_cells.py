@@ -31,7 +31,7 @@ def with_merges_filled(grid: Grid, merges: Sequence[Merge], notes: list[str]) ->
     size = 0
     for merge in merges:
         value = grid.columns[merge.left][merge.top].as_py()
-        if not value or per_row[merge.top] < 2:
+        if not value or (per_row[merge.top] < 2 and merge.right > merge.left):
             continue
         rows = slice(merge.top, min(merge.bottom + 1, len(grid)))
         columns = range(merge.left, min(merge.right + 1, len(grid.columns)))

@@ -80,6 +80,12 @@ class Profile:
                 found += self._clashes(row, index)
         return found
 
+    def known_levels(self, row: list[str]) -> int:
+        """How many of the row's words come again further down their column."""
+        below = [other for other in self.lower if other != row]
+        words = [index for index, cell in enumerate(row) if look(cell) == "word"]
+        return sum(any(other[index] == row[index] for other in below) for index in words)
+
     def holes(self, row: list[str]) -> int:
         """How many cells are empty in columns that are full further down."""
         below = [other for other in self.lower if other != row]

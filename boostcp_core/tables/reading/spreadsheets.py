@@ -82,7 +82,10 @@ def _sheet_of_data(
         if best and best[0] >= 1 and name in book.hidden:
             break
         remarks: list[str] = []
-        grid = _grid(book.open(name, remarks), remarks)
+        try:
+            grid = _grid(book.open(name, remarks), remarks)
+        except InputError as error:  # past the limits; another sheet may be the one that is wanted
+            raise InputError(f"Sheet {name!r}: {error}") from error
         used = grid.keep(grid.used_rows())
         if not len(used):
             continue

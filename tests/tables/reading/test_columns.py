@@ -49,6 +49,7 @@ def read(cells, separator=",", name="x", **options):
         ("Rs 5.5 Lakh|Rs. 1.2 Crore|₹7 lakhs|Rs 8 Lac|Rs 9 Lakh", [5.5, 120, 7, 8, 9], "120 Lakh"),
         ("₹ 95,000|₹ 1.5 Lakh|₹ 2 Cr", [95_000, 150_000, 2e7], "converted 2 cells"),
         ("950|1.2k|3M|2.5B", [950, 1200, 3e6, 2.5e9], "converted"),
+        ("900|5|1.2 bn|2 cr", [900, 5, 1.2e9, 2e7], "converted"),
         ("€1.5m|€500k|€2m", [1.5, 0.5, 2], "converted"),
         ("5 Kg|6 kgs|2 lb|7 kg|0", [5, 6, 0.90718474, 7, 0], "converted 1 cell"),
         ("20 °C|212 °F|0 °F|5 °C|7 °C", [20, 100, -160 / 9, 5, 7], "converted"),

@@ -80,8 +80,10 @@ FILES = {
     "Feather in Zstandard": feather(FRAME.astype({"town": "category"}), compression="zstd"),
     "JSON": json.dumps(RECORDS, indent=1).encode(),
     "JSON in UTF-16": json.dumps(RECORDS).encode("utf-16"),
+    "JSON in a fence": f"```json\n// flats\n{json.dumps(RECORDS)}\n```\n".encode(),
     "JSON Lines": gzip.compress(FRAME.to_json(orient="records", lines=True).encode()),
     "JSON with a wrapper": json.dumps({"total": 2, "result": {"rows": RECORDS}}).encode(),
+    "SAS": (Path(__file__).with_name("exports") / "flats.sas7bdat.gz").read_bytes(),
     "ARFF": ARFF.encode(),
     "spreadsheet": ods("".join(map(cell, row)) for row in [VALUES, *FRAME.to_numpy()]),
 }
@@ -181,3 +183,11 @@ def test_small_files_that_unpack_past_the_limit(content, monkeypatch):
     monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(InputError, match="Unpacked"):
         read_table(content)
+
+
+@pytest.mark.parametrize("kind", ["dta", "sav", "xport"])
+def test_a_cut_off_file_is_not_read_in_part(kind, tmp_path):
+    frame = pd.DataFrame({"a": range(300), "b": 0.5, "c": 1.5})
+    getattr(pyreadstat, f"write_{kind}")(frame, tmp_path / "whole")
+    with pytest.raises(InputError, match="cut off"):
+        read_table((tmp_path / "whole").read_bytes()[:-1_003])

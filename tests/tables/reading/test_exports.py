@@ -168,6 +168,7 @@ MESSIER = {
         "id,lead,zinc\nA,<LOD,<LOD\n" + lines("B,{x},{y}", 6) + "C,<LOD,<LOD\n",
         ["id", "lead", "zinc"],
     ),
+    "a first row with a slip": ("k,a,b\nred,,oops\n" + lines("red,{x},{y}", 7), ["k", "a", "b"]),
     "a first row of gaps": ("id,a,b\nA,-,-\n" + lines("B,{x},{y}", 7), ["id", "a", "b"]),
     "a first row with no code": (
         "id,a,b\nother,1.5,2\n" + lines("B{n},{x},{y}", 7),
