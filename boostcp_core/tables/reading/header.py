@@ -257,8 +257,12 @@ class TopRows:
             return False
         if position < top.start:
             return not _is_rule(row)
-        # pandas writes the index's name on a line of its own, under a blank.
         names = self.rows[top.header.start]
+        # A survey's second line holds the very answers that come below it, under blank names.
+        under_blank = any(cell and not name for cell, name in zip(row[1:], names[1:], strict=True))
+        if under_blank and self.profile.strangers(row) and not self.profile.fits(row):
+            return True
+        # pandas writes the index's name on a line of its own, under a blank.
         fills_blanks = not any(cell and name for cell, name in zip(row, names, strict=True))
         is_index = fills_blanks and not any(map(is_value, row)) and self.profile.holes(row) > 0
         stacked = position - 1 > top.header.start or self._heads_groups(top.header.start - 1)

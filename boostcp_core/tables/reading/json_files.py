@@ -69,7 +69,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _records(documents: list[Any], notes: list[str]) -> list[dict[str, Any]]:
-    records = documents[0] if len(documents) == 1 else documents
+    records: Any = documents[0] if len(documents) == 1 else documents
     if isinstance(records, dict):
         if found := dict(_lists_of_records(records, "", _MOST_DEPTH)):
             key = max(found, key=lambda key: len(found[key]))
@@ -82,7 +82,7 @@ def _records(documents: list[Any], notes: list[str]) -> list[dict[str, Any]]:
             'The file is JSON, but not a list of records such as [{"area": 40, "rent": 500}]: '
             "write it with one object per row, or save the table as CSV."
         )
-    return records
+    return list(records)
 
 
 def _lists_of_records(found: dict[str, Any], path: str, depth: int) -> Iterator[tuple[str, Any]]:

@@ -29,7 +29,7 @@ def plain_columns(columns: Mapping[str, pa.Array], conventions: Conventions) -> 
         and is_beyond_doubt(cells, conventions)
     ]
     step = max(_BATCH_CELLS // len(columns[names[0]]), 1) if names else 1
-    found = {}
+    found: dict[str, Column] = {}
     for first in range(0, len(names), step):
         batch = {name: columns[name] for name in names[first : first + step]}
         found |= _read_batch(batch, conventions.decimal.value)

@@ -21,10 +21,13 @@ from boostcp_core.tables.reading.stored_columns import as_text, with_whole_numbe
 PROGRAMS = {"dta": "Stata", "sav": "SPSS", "por": "SPSS", "sas7bdat": "SAS", "xport": "SAS"}
 
 _WORKER = Path(__file__).with_name("statistics_worker.py")
+_XPORT_RECORD_BYTES = 80
 _MOST_SECONDS = 600
 
 
 def read_statistics(kind: str, content: bytes, notes: list[str]) -> RawTable:
+    if kind == "xport" and len(content) % _XPORT_RECORD_BYTES:  # it has no count of rows to check
+        raise InputError("The SAS file is cut off: save or download it again.")
     bounds = (limits.MAX_ROWS, limits.MAX_COLUMNS, limits.MAX_UNPACKED_BYTES)
     # With -P, this folder's modules do not hide Python's own, such as numbers.
     command = [sys.executable, "-P", str(_WORKER), kind, *map(str, bounds)]

@@ -96,9 +96,9 @@ def scan_sheet(
             last_column = max(last_column, max(widths, default=0))
         used = np.array(_SHARED.findall(piece), dtype="S9").astype(int)
         text += int(parts.string_sizes.take(used, mode="clip").sum())
-        for letters, style in _styled_numbers(piece) if parts.percent_styles else ():
-            numbers_in[letters] += 1
-            percents_in[letters] += style in parts.percent_styles
+        for column, style in _styled_numbers(piece) if parts.percent_styles else ():
+            numbers_in[column] += 1
+            percents_in[column] += style in parts.percent_styles
         errors += len(_ERROR.findall(piece))
         uncomputed += len(_UNCOMPUTED.findall(piece))
         limits.check_shape(
