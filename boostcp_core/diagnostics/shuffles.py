@@ -8,9 +8,11 @@ from boostcp_core.diagnostics.dependence import Clusters, Dependence
 
 Shuffle = Callable[[np.ndarray, np.random.Generator], np.ndarray]
 
-# One piece, a plain shift, would leave a daily pattern in place for the tree to find again.
-# Many pieces would break up the long runs of misses that chance does produce.
+# More pieces would break up the long runs of misses that chance does produce.
 _PIECES_OF_TIME = 5
+# Moving long pieces leaves a daily pattern for the tree to find at another hour. Turning short
+# windows puts the days out of step, and keeps each miss near its neighbours.
+_WINDOWS_OF_TIME = 40
 
 
 def shuffles_for(dependence: Dependence) -> list[Shuffle]:
@@ -77,7 +79,14 @@ def _through_time(moments: Clusters) -> Shuffle:
 
 
 def _rearranged(steps: int, random: np.random.Generator) -> np.ndarray:
-    """0 to ``steps`` − 1 as a ring, cut at random into a few pieces that then change places."""
-    ring = np.roll(np.arange(steps), random.integers(steps))
+    """0 to ``steps`` − 1 as a ring, cut at random into a few pieces that then change places.
+
+    Each short window of it is first turned by an amount of its own.
+    """
+    edges = np.linspace(0, steps, min(_WINDOWS_OF_TIME, steps) + 1).astype(int)
+    sizes = np.diff(edges)
+    start, size, turn = (np.repeat(of, sizes) for of in (edges[:-1], sizes, random.integers(sizes)))
+    turned = start + (np.arange(steps) - start + turn) % size
+    ring = np.roll(turned, random.integers(steps))
     pieces = np.split(ring, np.sort(random.integers(steps, size=_PIECES_OF_TIME - 1)))
     return np.concatenate([pieces[index] for index in random.permutation(len(pieces))])

@@ -138,3 +138,12 @@ def test_a_run_allows_for_the_dependence_that_it_was_told_of(role):
     widths = [np.ptp(result.boosted.metrics.chance_range) for result in (plain, aware)]
     assert widths[1] > 2 * widths[0]
     assert (aware.boosted.metrics.subject_coverage is None) == (role == "latest_by")
+
+
+def test_a_daily_pattern_does_not_survive_the_shuffle_of_a_series():
+    hour, random = np.arange(2000) % 24, np.random.default_rng(0)
+    (shuffle,) = shuffles_for(Dependence(times=np.arange(2000.0)))
+    for _ in range(10):
+        shuffled = shuffle(hour < 6, random)
+        assert shuffled.sum() == np.sum(hour < 6)
+        assert pd.Series(shuffled).groupby(hour).mean().max() < 0.5
