@@ -437,7 +437,7 @@ class BoostedConformalRegressor(SearchableRegressor):
 
 def load(file: File) -> BoostedConformalRegressor:
     """Read a model that ``save`` wrote. Loading runs no code from the file."""
-    return estimator_of(read_model(file))
+    return read_model(file, estimator_of)
 
 
 def estimator_of(model: ConformalModel) -> BoostedConformalRegressor:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sklearn.pipeline import Pipeline
 
+from boostcp_core.diagnostics.measures import interval_score
 from boostcp_core.errors import InputError
 from boostcp_core.estimator import BoostedConformalRegressor, model_of
 from boostcp_core.rows.folds import Splitter
@@ -55,12 +56,10 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
         )
     model, (sample, _) = model_of(estimator), Sample.of(X, y).labelled("scored")
     if model.boosted_calibrator is not None:
-        ends = model.intervals(sample)
+        ends = model.predictive(sample).interval()
     else:
         ends = np.empty((len(sample), 2))
-        for fold in Splitter.draw(len(sample), seed=0).folds(min(_PARTS, len(sample))):
+        for fold in Splitter.draw(sample, seed=0).folds(min(_PARTS, len(sample))):
             calibrated = model.calibrated(sample.take(fold.train))
-            ends[fold.held] = calibrated.intervals(sample.take(fold.held))
-    lower, upper = ends.T
-    miss = np.maximum(lower - sample.y, 0) + np.maximum(sample.y - upper, 0)
-    return -float(np.mean(upper - lower + 2 / model.options.alpha * miss))
+            ends[fold.held] = calibrated.predictive(sample.take(fold.held)).interval()
+    return -interval_score(ends, sample.y, model.options.alpha)

@@ -5,8 +5,7 @@
 
 import json
 import zipfile
-import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -20,8 +19,11 @@ from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Audit, Result, Summary
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.trust import with_trust_from_its_rows
+from boostcp_core.storage.arrow import read_arrow
 from boostcp_core.storage.codec import Reference, decode, encode
+from boostcp_core.storage.members import Members, read_array, read_json
 from boostcp_core.storage.migrations import result_from_format_1
+from boostcp_core.storage.soundness import require_sound
 from boostcp_core.stored import PARTS
 
 FORMAT = 2
@@ -52,7 +54,7 @@ def read_summary(folder: str | Path) -> Summary:
     """The headline figures alone, without loading the rows or the model."""
     folder = Path(folder)
     with _refusing_damage():
-        return decode(_index(folder, Result)["fields"]["summary"], partial(_get, folder, {}))
+        return _decoded(_index(folder, Result)["fields"]["summary"], Summary, folder, None)
 
 
 class _Writer:
@@ -105,13 +107,21 @@ def _cell_as_json(cell: Any) -> str:
 def _read(folder: Path, kind: type) -> Any:
     with _refusing_damage():
         index = _index(folder, kind)
-        with (folder / _ARRAY_FILE).open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-            found = decode(index, partial(_get, folder, arrays))
-    return found if "trust" in index["fields"] else with_trust_from_its_rows(found)
+        with zipfile.ZipFile(folder / _ARRAY_FILE) as archive:
+            found = _decoded(index, kind, folder, Members(archive))
+        return found if "trust" in index["fields"] else with_trust_from_its_rows(found)
+
+
+def _decoded(data: Any, kind: type, folder: Path, arrays: Members | None) -> Any:
+    value = decode(data, partial(_get, folder, arrays))
+    if type(value) is not kind:
+        raise TypeError(f"this is no {kind.__name__}")
+    require_sound(value)
+    return value
 
 
 def _index(folder: Path, kind: type) -> dict[str, Any]:
-    index = json.loads((folder / _INDEX_FILE).read_text(encoding="utf-8"))
+    index = read_json((folder / _INDEX_FILE).read_bytes())
     if index["format"] > FORMAT:
         raise InputError(
             f"This run was saved in format {index['format']} by a newer BoostCP, "
@@ -123,12 +133,12 @@ def _index(folder: Path, kind: type) -> dict[str, Any]:
     return result
 
 
-def _get(folder: Path, arrays: Mapping[str, np.ndarray], reference: Reference) -> Any:
+def _get(folder: Path, arrays: Members | None, reference: Reference) -> Any:
     match reference:
-        case {"array": name}:
-            return arrays[name]
+        case {"array": name} if arrays:
+            return read_array(arrays.read(f"{name}.npy"))
         case {"table": number, "columns": columns, "mixed": mixed}:
-            frame = pd.read_feather(folder / f"table{int(number)}.arrow")
+            frame = read_arrow((folder / f"table{int(number)}.arrow").read_bytes())
             for name in mixed:
                 cells = [json.loads(cell) for cell in frame[name]]
                 frame[name] = pd.Series(cells, index=frame.index, dtype=object)
@@ -148,17 +158,7 @@ def _refusing_damage() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (
-        OSError,
-        EOFError,
-        ValueError,
-        LookupError,
-        TypeError,
-        AttributeError,
-        zipfile.BadZipFile,
-        zlib.error,
-        pa.ArrowException,
-    ) as error:
+    except Exception as error:  # zip, JSON, NumPy, Arrow and pandas each have errors of their own
         raise InputError(
             "This saved run is damaged or incomplete and cannot be opened: run it again."
         ) from error

@@ -4,8 +4,9 @@ import io
 import json
 import os
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, TypeVar
 
 import numpy as np
 import xgboost as xgb
@@ -17,8 +18,9 @@ from boostcp_core.files import write_atomically
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.storage.boosters import read_booster
 from boostcp_core.storage.codec import Reference, decode, encode
-from boostcp_core.storage.members import read_array
+from boostcp_core.storage.members import Members, read_array, read_json
 from boostcp_core.storage.migrations import model_from_format_1
+from boostcp_core.storage.soundness import require_sound, try_out
 
 FORMAT_VERSION = 2
 _FORMAT_NAME = "boostcp-model"
@@ -26,6 +28,7 @@ _MANIFEST = "manifest.json"
 _LARGEST_UNPACKED = 2**31
 
 File = str | os.PathLike[str] | IO[bytes]
+Estimator = TypeVar("Estimator")
 
 
 def write_model(model: ConformalModel, file: File) -> None:
@@ -59,12 +62,20 @@ def write_model(model: ConformalModel, file: File) -> None:
         file.write(buffer.getvalue())
 
 
-def read_model(file: File) -> ConformalModel:
+class _UnreadableError(InputError):
+    """A refusal of the file for another cause than damage."""
+
+
+def read_model(file: File, wrap: Callable[[ConformalModel], Estimator]) -> Estimator:
+    """The estimator that ``wrap`` makes of the stored model, once it has been seen to predict."""
     try:
         with zipfile.ZipFile(file) as archive:
-            return _read(archive)
-    except InputError:
-        raise
+            model = _read(archive)
+        require_sound(model)
+        estimator = wrap(model)
+        try_out(estimator, model.lead.groups, model.lead.preprocessor.group_column)
+    except _UnreadableError as error:
+        raise InputError(str(error)) from None
     except (FileNotFoundError, IsADirectoryError, PermissionError) as error:
         raise InputError(
             f"Cannot open the model file {error.filename}: {error.strerror}."
@@ -73,21 +84,23 @@ def read_model(file: File) -> ConformalModel:
         raise InputError(
             "This file is damaged or is not a BoostCP model: save or download the model again."
         ) from error
+    return estimator
 
 
 def _read(archive: zipfile.ZipFile) -> ConformalModel:
     if sum(member.file_size for member in archive.infolist()) > _LARGEST_UNPACKED:
-        raise InputError("This file unpacks to more than 2 GB, the limit for a model.")
-    manifest = json.loads(archive.read(_MANIFEST))
+        raise _UnreadableError("This file unpacks to more than 2 GB, the limit for a model.")
+    members = Members(archive)
+    manifest = read_json(members.read(_MANIFEST))
     if manifest["format_version"] > FORMAT_VERSION:
-        raise InputError(
+        raise _UnreadableError(
             f"This model is in format {manifest['format_version']}, and this BoostCP reads up to "
             f"format {FORMAT_VERSION}: upgrade to a newer BoostCP to open it."
         )
 
     def get(reference: Reference) -> Any:
         ((kind, name),) = reference.items()
-        return {"array": read_array, "booster": read_booster}[kind](archive.read(name))
+        return {"array": read_array, "booster": read_booster}[kind](members.read(name))
 
     for learner in LEARNERS.values():
         learner.load()  # its file declares its parts

@@ -13,6 +13,7 @@ from boostcp_core.files import patiently, write_atomically
 from boostcp_core.libraries import installed_version
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.settings import Settings
+from boostcp_core.storage.members import read_json
 from boostcp_core.studies.plan import Cell
 
 FORMAT = 2
@@ -161,11 +162,11 @@ def _whole_lines(content: bytes) -> bytes:
 
 def _parse_line(line: bytes, number: int) -> Record:
     try:
-        saved = json.loads(line)
+        saved = read_json(line)
         newer = saved["boostcp_study"] > FORMAT
         if not newer:
             return _record(saved)
-    except (ValueError, LookupError, TypeError, RecursionError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError) as error:
         if number == 1 and not line.startswith(_OPENING):
             raise InputError("This is not a file that `boostcp study` wrote.") from error
         raise InputError(f"Line {number:,} of the study's file is damaged.") from error

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from boostcp_core.errors import InputError
 from boostcp_core.files import patiently, write_atomically
+from boostcp_core.storage.members import read_json
 
 FORMAT = 2  # format 1 has fewer settings, and the others get their defaults
 
@@ -20,11 +21,11 @@ def write_record(path: Path, values: Mapping[str, Any]) -> None:
 def read_record(path: Path, build: Callable[[dict[str, Any]], Value], what: str) -> Value | None:
     """``build`` of the file's values, or None if there is no file. ``what`` starts a sentence."""
     try:
-        values = json.loads(patiently(path.read_bytes))
+        values = read_json(patiently(path.read_bytes))
         if values.pop("format") <= FORMAT:
             return build(values)
     except (FileNotFoundError, NotADirectoryError):
         return None
-    except (ValueError, LookupError, TypeError, AttributeError) as error:
+    except (ValueError, LookupError, TypeError, AttributeError, OverflowError) as error:
         raise InputError(f"{what} is damaged and cannot be opened.") from error
     raise InputError(f"{what} was saved by a newer BoostCP: upgrade to open it.")
