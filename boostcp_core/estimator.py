@@ -85,7 +85,7 @@ class BoostedConformalRegressor(SearchableRegressor):
     learner_
         Your own learner, fitted, or None. Its ``predict`` takes your own table.
     needs_predictions_
-        How many columns of ``predictions`` new rows must come with: 0, 1 or 2.
+        How many columns of ``predictions`` new rows must come with: 0 to 3.
 
     Examples
     --------
@@ -408,6 +408,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.cv_losses_, self.loss_name_ = fit.cv_losses, fit.loss_name
         self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
         self.trust_ = model.trust
+        if model.boosted_calibrator is not None:
+            self.trust_ = model.promise.added_to(model.trust, model.options.alpha)
         self.notes_ = [*model.fit_notes, *model.calibration_notes, *model.remarks]
         self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns

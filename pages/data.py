@@ -6,8 +6,9 @@ import streamlit as st
 
 from boostcp_core.errors import InputError
 from pages.components.findings import findings
+from pages.components.own_model import audit_offer, own_predictions
 from pages.components.preview import preview
-from pages.components.roles import feature_roles, own_predictions, split_roles, target_role
+from pages.components.roles import feature_roles, split_roles, target_role
 from pages.components.session import store
 from pages.components.shell import enter_page, go_to
 from pages.components.sources import table_picker
@@ -41,6 +42,7 @@ with st.container():
     target_role(draft, table.frame)
 with st.container():
     if not draft.target_unsure:
+        audit_offer(draft)
         st.header("Check for traps", anchor=False)
         findings(draft, table.frame)
 

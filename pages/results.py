@@ -6,7 +6,7 @@ from boostcp_core.workspaces.tasks import open_audit, open_result, open_study
 from pages.components import charts
 from pages.components.demo import demo_note
 from pages.components.exports import exports
-from pages.components.headline import audit_headline, headline, run_details
+from pages.components.headline import audit_headline, headline, point_prediction, run_details
 from pages.components.over_time import over_time
 from pages.components.progress import live_progress, unfinished
 from pages.components.runs import current_run, no_runs_yet, run_bar
@@ -34,8 +34,9 @@ elif run.kind == "study":
 elif run.kind == "audit":
     audit = open_audit(run)
     trust_banner(audit.trust, run)
-    audit_headline(audit)
+    audit_headline(run, audit)
     charts.leaf_miscoverage(run, audit)
+    point_prediction(run, audit)
     further_views(run, audit)
     exports(run, audit)
 else:
@@ -48,6 +49,7 @@ else:
     charts.leaf_lengths(run, result)
     charts.loss_curves(run, result)
     charts.objective(run, result)
+    point_prediction(run, result)
     further_views(run, result)
     run_details(result)
     exports(run, result)

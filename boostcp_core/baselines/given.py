@@ -1,6 +1,6 @@
 """Baselines that fit no point model: predictions made elsewhere, or none at all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,8 +21,8 @@ class GivenBaseline:
     def estimate(self, inputs: Inputs) -> Estimate:
         predictions = _predictions(inputs)
         if self.scatter is None:
-            return Estimate.between(predictions)
-        return self.scatter.estimate(inputs.view, predictions.mean(axis=1))
+            return _as_they_stand(predictions)
+        return self.scatter.estimate(inputs.view, _points(predictions))
 
 
 @stored("no-baseline", "")
@@ -36,10 +36,18 @@ class NoBaseline:
 
 def fit_given(training: Training, monitor: Monitor) -> Fitted:
     predictions = _predictions(training.inputs)
-    if predictions.shape[1] == 2 and training.options.baseline != "residual":
-        return GivenBaseline(None), Estimate.between(predictions)
-    scatter, estimate = fit_scatter(training, predictions.mean(axis=1), monitor)
+    if predictions.shape[1] > 1 and training.options.baseline != "residual":
+        return GivenBaseline(None), _as_they_stand(predictions)
+    scatter, estimate = fit_scatter(training, _points(predictions), monitor)
     return GivenBaseline(scatter), estimate
+
+
+def _points(predictions: np.ndarray) -> np.ndarray:
+    return predictions.mean(axis=1) if predictions.shape[1] == 2 else predictions[:, 0]
+
+
+def _as_they_stand(predictions: np.ndarray) -> Estimate:
+    return replace(Estimate.between(predictions[:, -2:]), point=_points(predictions))
 
 
 def _predictions(inputs: Inputs) -> np.ndarray:

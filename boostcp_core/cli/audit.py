@@ -8,14 +8,17 @@ For example:
 
 import argparse
 import threading
+from dataclasses import asdict
 from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
+from boostcp_core.cli.next_steps import add_dismiss_argument, trust_json, trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.diagnostics.measures import SIGNIFICANCE
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.options import check_alpha
+from boostcp_core.runs.point_prediction import point_error
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
@@ -30,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     columns.add_argument("--target", required=True, metavar="COLUMN", help="the true values")
     columns.add_argument("--lower", required=True, metavar="COLUMN", help="the lower ends")
     columns.add_argument("--upper", required=True, metavar="COLUMN", help="the upper ends")
+    columns.add_argument("--prediction", metavar="COLUMN", help="the point predictions, if any")
     reading.add_feature_arguments(columns, "where to look for badly covered regions")
     columns.add_argument(
         "--subject-column", metavar="COLUMN", help="rows that agree here may be missed together"
@@ -41,6 +45,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN",
         help="misses may come in runs along this column; with none, along the table's order",
     )
+
+    columns.add_argument(
+        "--drop-duplicates", action="store_true", help="keep one of each set of identical rows"
+    )
+    add_dismiss_argument(columns)
 
     add = parser.add_argument_group("the check").add_argument
     add(
@@ -79,13 +88,15 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     from boostcp_core.runs.audit import audit_intervals  # slow, so not before it is needed
 
     columns = arguments.target, arguments.lower, arguments.upper
-    subject = arguments.subject_column
+    subject, point = arguments.subject_column, arguments.prediction
     reading.check_exclusions([source], arguments)
     with terminal.progress_bar(stop) as monitor:
         audit = audit_intervals(
             source.frame,
             *columns,
-            features=reading.chosen_features(source, arguments, (*columns, subject)),
+            features=reading.chosen_features(source, arguments, (*columns, subject, point)),
+            prediction=point,
+            dismissed=arguments.dismiss,
             alpha=arguments.alpha,
             subject_column=subject,
             latest_by=arguments.latest_by,
@@ -95,13 +106,24 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     failures = _failures(audit, arguments)
     notes = [*source.notes, *audit.notes]
     terminal.tell_notes(notes)
-    judged = coverage_verdict(audit, "audited")
+    judged, error = coverage_verdict(audit, "audited"), point_error(audit)
     if arguments.json:
-        extras = {"outcome": judged.outcome, "verdict": judged.text, "failed": list(failures)}
+        extras = {
+            "trust": trust_json(audit.trust, source.frame),
+            "point_error": error and asdict(error),
+            "outcome": judged.outcome,
+            "verdict": judged.text,
+            "failed": list(failures),
+        }
         terminal.show_json({**audit.to_json(), **extras, "notes": notes})
     else:
         terminal.show(
-            metrics_table(audit).to_string(), INTERVAL_SCORE, _leaf_lines(audit), judged.text
+            trust_text(audit.trust, source.frame),
+            metrics_table(audit).to_string(),
+            INTERVAL_SCORE,
+            _leaf_lines(audit),
+            judged.text,
+            error.sentence(audit.target) if error else "",
         )
     terminal.tell_notes(failures.values(), "Failed")
     if arguments.report:

@@ -21,7 +21,7 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
         "--predictions",
         **reading.SEVERAL,
         metavar="COLUMN",
-        help="for a model that builds on your own: its one or two columns (default: as trained)",
+        help="for a model that builds on your own: its one to three columns (default: as trained)",
     )
 
 

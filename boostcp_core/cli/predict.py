@@ -14,6 +14,7 @@ from pathlib import Path
 
 from boostcp_core.cli import reading, terminal
 from boostcp_core.cli.model_rows import add_model_arguments, model_and_rows
+from boostcp_core.cli.next_steps import trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.options import SIDES, check_alpha
 from boostcp_core.tables.text_safety import csv_bytes
@@ -61,7 +62,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         cards = [scorecard(rows, alpha, arguments.side) for alpha in arguments.alpha or [None]]
         monitor.report("Writing", 0.8)
         content = csv_bytes(predicted.frame)
-    terminal.tell(str(model.trust_))
+    terminal.tell(trust_text(model.trust_))
     terminal.tell_notes([*table.notes, *predicted.notes])
     terminal.tell_notes([card.sentence for card in cards if card] or rows.shift_notes)
     if arguments.output:

@@ -1,8 +1,6 @@
 """The flags that say how to read a table and which columns to use, and the reading itself."""
 
 import argparse
-import re
-import shlex
 import sys
 import threading
 from collections.abc import Sequence
@@ -11,6 +9,7 @@ from typing import IO, Any
 
 import pandas as pd
 
+from boostcp_core.cli.next_steps import flag_of
 from boostcp_core.cli.terminal import progress_bar, tell_notes
 from boostcp_core.errors import InputError
 from boostcp_core.rows.features import require_columns
@@ -30,7 +29,7 @@ from boostcp_core.tables.table import (
     ReadOptions,
     Table,
 )
-from boostcp_core.wording import count, exact
+from boostcp_core.wording import count
 
 FILE_HELP = (
     "a CSV, text, Excel, ODS, Parquet, Feather, Stata, SPSS, SAS, ARFF or JSON file, "
@@ -136,7 +135,7 @@ def check_exclusions(sources: Sequence[Source], arguments: argparse.Namespace) -
 
 def warn_about(frame: pd.DataFrame, settings: Settings, label: str = "Warning") -> list[str]:
     """Print what looks wrong with the table, each with the flag that would put it right."""
-    findings = table_findings(frame, settings)
+    findings = [f for f in table_findings(frame, settings) if not f.is_among(settings.dismissed)]
     warnings = [_with_flag(finding, frame) for finding in findings if finding.is_warning]
     tell_notes(warnings, label)
     tips = [finding for finding in findings if not finding.is_warning and finding.kind in _TIPS]
@@ -159,29 +158,7 @@ def _read(name: str, arguments: argparse.Namespace, stop: threading.Event) -> So
 def _with_flag(finding: Finding, frame: pd.DataFrame) -> str:
     if (remedy := finding.remedy) is None:
         return finding.message
-    marks = [exact(remedy.value or 0)]
-    if remedy.action == "mark-missing":
-        others = frame.drop(columns=list(remedy.columns))
-        if others.isin([remedy.value, *marks]).any(axis=None):  # there it is a real value
-            marks = [f"{name}={marks[0]}" for name in remedy.columns]
-    flag = {
-        "drop-features": ["--exclude", *remedy.columns],
-        "mark-missing": ["--missing", *marks],
-        "drop-duplicates": ["--drop-duplicates"],
-        "test-latest": ["--latest-by", *remedy.columns],
-        "name-subjects": ["--subject-column", *remedy.columns],
-        "set-alpha": ["--alpha", *marks],
-        "lower-bound": ["--lower-bound", *marks],
-        "upper-bound": ["--upper-bound", *marks],
-    }[remedy.action]
-    return f"{finding.message} Remedy: {shlex.join(_pasteable(*flag))}"
-
-
-def _pasteable(flag: str, *values: str) -> list[str]:
-    """A value such as -log10(p) would pass for a flag, unless = binds it to its own."""
-    if any(re.match(r"-(?!\d*\.?\d+$)", value) for value in values):
-        return [f"{flag}={value}" for value in values]
-    return [flag, *values]
+    return f"{finding.message} Remedy: {flag_of(remedy, frame)}"
 
 
 def _names_a_file(arguments: argparse.Namespace) -> bool:

@@ -7,20 +7,30 @@ For example:
 
 import argparse
 import io
+import shlex
 import threading
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
+import pandas as pd
+
 from boostcp_core.cli import reading, terminal
+from boostcp_core.cli.next_steps import trust_json, trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, model_options, settings_for
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.runs.over_time import over_time_sentences
+from boostcp_core.runs.point_prediction import PointError
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.python_lines import python_lines
+from boostcp_core.runs.repair import repair_sentence, repair_table
 from boostcp_core.runs.result import Result
+from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import coverage_verdict, verdict
+from boostcp_core.stored import stored_json
+from boostcp_core.tables.own_output import own_output
 from boostcp_core.wording import count, level
 
 
@@ -54,6 +64,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     settings = prepare(source.frame, settings_for(source, arguments.target, arguments)).settings
     terminal.tell_notes(source.notes)  # only now, so that bad input gets its message alone
     warnings = reading.warn_about(source.frame, settings)
+    _offer_audit(source.frame, settings)
 
     from boostcp_core.runs.experiment import run_experiment  # slow, so not before it is needed
 
@@ -63,33 +74,54 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     try:
         write_outputs(_files(result, arguments))
     finally:  # a file that cannot be written must not cost the figures
-        _show(result, arguments, source.notes, warnings)
+        _show(result, arguments, source, warnings)
     return 0
 
 
 def _show(
-    result: Result, arguments: argparse.Namespace, notes: Sequence[str], warnings: Sequence[object]
+    result: Result,
+    arguments: argparse.Namespace,
+    source: reading.Source,
+    warnings: Sequence[object],
 ) -> None:
     if arguments.json:
         judged = verdict(result)
         terminal.show_json(
             {
                 **result.summary.to_json(),
-                "trust": result.trust.to_json(),
+                "trust": trust_json(result.trust, source.frame),
+                "original": result.original and stored_json(result.original.metrics),
+                "point_error": asdict(PointError.of(result)),
                 "outcome": judged.outcome,
                 "verdict": judged.text,
-                "notes": [*notes, *result.notes],
+                "notes": [*source.notes, *result.notes],
                 "warnings": warnings,
                 "settings": result.settings.to_json(),
             }
         )
     else:
-        _show_summary(result)
+        _show_summary(result, source.frame)
 
 
-def _show_summary(result: Result) -> None:
-    summary = result.summary
+def _offer_audit(frame: pd.DataFrame, settings: Settings) -> None:
+    output = own_output(frame)
+    if not output or settings.target in output or settings.prediction_columns:
+        return
+    *point, lower, upper = output
+    flags = ["--lower", lower, "--upper", upper, *(["--prediction", *point] if point else [])]
+    terminal.tell(
+        f"Tip: {lower!r} and {upper!r} look like a model's intervals. Judge them with "
+        f"`boostcp audit` and {shlex.join(flags)}, or repair them with "
+        f"{shlex.join(['--predictions', *output])}."
+    )
+
+
+def _show_summary(result: Result, frame: pd.DataFrame) -> None:
+    summary, original = result.summary, result.original
     terminal.show(
+        trust_text(result.trust, frame),
+        repair_sentence(result, original) if original else "",
+        repair_table(result, original).to_string() if original else "",
         f"{level(1 - result.alpha)} intervals for {result.target}, after "
         f"{count(summary.best_round, 'round')} of boosting ({summary.train_rows:,} train, "
         f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows).",
@@ -98,6 +130,7 @@ def _show_summary(result: Result) -> None:
         *over_time_sentences(result),
         verdict(result).text,
         coverage_verdict(result, "boosted").sentences[-1],
+        PointError.of(result).sentence(result.target),
     )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from boostcp_core import options
 from boostcp_core.baselines.registry import LEARNERS
+from boostcp_core.cli.next_steps import add_dismiss_argument
 from boostcp_core.cli.reading import SEVERAL, Source, add_feature_arguments, chosen_features
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
@@ -49,11 +50,13 @@ def add_settings_arguments(parser: argparse.ArgumentParser, columns: Any) -> Non
         default=[],
         metavar="COLUMN",
         help="your own model's output, in place of a learner: one column of point predictions, "
-        "or two of lower and upper ends. That model must not have trained on these rows",
+        "two of lower and upper ends, or all three in that order. That model must not have "
+        "trained on these rows",
     )
     columns.add_argument(
         "--weight-column", metavar="COLUMN", help="how much each row counts in learning"
     )
+    add_dismiss_argument(columns)
     _add_split_arguments(parser.add_argument_group("the split"))
     _add_goal_arguments(parser.add_argument_group("objectives and bounds"))
     _add_method_arguments(parser.add_argument_group("the method"))
@@ -82,6 +85,7 @@ def settings_for(source: Source, target: str | None, arguments: argparse.Namespa
         calibration=arguments.calibration,
         weight_column=arguments.weight_column,
         update_batch=arguments.update_batch,
+        dismissed=arguments.dismiss,
     )
 
 

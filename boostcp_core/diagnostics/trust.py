@@ -33,7 +33,7 @@ class Reason:
     remedy: Remedy | None = None
 
 
-@stored("trust", "evidence reasons dismissed coverage")
+@stored("trust", "evidence reasons dismissed coverage promise")
 @dataclass(frozen=True)
 class Trust:
     """Whether a set of intervals can be relied on, and why not.
@@ -50,12 +50,15 @@ class Trust:
         The warnings about the table that were knowingly set aside.
     coverage
         The share of the test rows that these very intervals covered, or None.
+    promise
+        What guarantee the model has, in a sentence. Empty for an audit, which knows of none.
     """
 
     evidence: str = ""
     reasons: tuple[Reason, ...] = ()
     dismissed: tuple[str, ...] = ()
     coverage: float | None = None
+    promise: str = ""
 
     @property
     def status(self) -> Status:
@@ -67,8 +70,12 @@ class Trust:
     def title(self) -> str:
         return TITLES[self.status]
 
+    @property
+    def opening(self) -> str:
+        return " ".join(filter(None, (f"{self.title}.", self.evidence, self.promise)))
+
     def recalibrated(self) -> "Trust":
-        """What still holds once the model has been calibrated on other rows."""
+        """What still holds once the model has been calibrated or updated on other rows."""
         if self.coverage is None:
             return self
         since = Reason(
@@ -86,6 +93,7 @@ class Trust:
             "status": self.status,
             "evidence": self.evidence,
             "coverage": self.coverage,
+            "promise": self.promise,
             "reasons": [
                 {"code": r.code, "status": r.status, "text": r.text, "next_step": r.next_step}
                 for r in self.reasons
@@ -94,7 +102,7 @@ class Trust:
         }
 
     def __str__(self) -> str:
-        lines = [f"{self.title}. {self.evidence}".strip()]
+        lines = [self.opening]
         lines += [f"- {reason.text} Next step: {reason.next_step}" for reason in self.reasons]
         return "\n".join([*lines, *(f"- Dismissed: {text}" for text in self.dismissed)])
 

@@ -9,10 +9,15 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from boostcp_core import __version__, figures
+from boostcp_core.export.first_page import FirstPage, first_chart
+from boostcp_core.figures.drivers import prediction_drivers
+from boostcp_core.runs.glossary import GLOSSARY
+from boostcp_core.runs.over_time import over_time_sentences
 from boostcp_core.runs.python_lines import python_lines
-from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.repair import repair_table
+from boostcp_core.runs.result import Assessment, Audit, Result
 from boostcp_core.runs.tables import metrics_table
-from boostcp_core.runs.verdict import coverage_verdict, verdict
+from boostcp_core.runs.verdict import coverage_verdict, heading, verdict
 from boostcp_core.wording import count, level, percent
 
 
@@ -24,38 +29,56 @@ class _Section:
 
     @property
     def chart(self) -> Markup:
-        # The default template is whatever the process last set, such as the dashboard's.
-        self.figure.layout.template = "plotly_white"
-        config = {"displaylogo": False, "responsive": True, "displayModeBar": False}
-        html = self.figure.to_html(full_html=False, include_plotlyjs=False, config=config)
-        return Markup(html)  # Plotly escapes the JSON that it embeds
+        return _html(self.figure)
 
 
 def html_report(
-    assessment: Assessment, *, title: str | None = None, code: str | None = None
+    assessment: Result | Audit, *, title: str | None = None, code: str | None = None
 ) -> str:
-    """The verdict, figures, charts and notes. ``code`` replaces the lines that repeat the run."""
+    """A first page with the answer, and the detail behind it.
+
+    ``code`` replaces the lines that repeat the run.
+    """
     source = resources.files("boostcp_core.export").joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["percent"] = percent
-    judgements = [coverage_verdict(assessment, method) for method in assessment.evaluations]
+    tables = {"All figures": metrics_table(assessment)}
+    judgements = [
+        coverage_verdict(assessment, method) for method in assessment.distinct_evaluations
+    ]
+    boosting, promised = None, level(1 - assessment.alpha)
     if isinstance(assessment, Result):
-        opening, sections = verdict(assessment), _result_sections(assessment)
-        code = code or python_lines(assessment.settings)
+        sections, code = _result_sections(assessment), code or python_lines(assessment.settings)
+        boosting = {"heading": heading(assessment)[0], "text": verdict(assessment).text}
+        if assessment.original is not None:
+            tables["Against your own intervals"] = repair_table(assessment, assessment.original)
     else:
-        opening, sections = judgements.pop(), _audit_sections(assessment)
+        sections = _audit_sections(assessment)
     return environment.from_string(source).render(
-        title=title or f"{level(1 - assessment.alpha)} intervals for {assessment.target}",
+        title=f"Can we rely on the {promised} intervals for {assessment.target}?",
+        name=title,
+        first=FirstPage.of(assessment),
+        first_chart=_html(first_chart(assessment)),
         subtitle=_subtitle(assessment),
         assessment=assessment,
-        verdict=opening,
+        trust=assessment.trust,
+        boosting=boosting,
         judgements=judgements,
-        metrics=metrics_table(assessment),
+        tables=tables,
         sections=sections,
+        glossary=GLOSSARY,
         code=code,
         version=__version__,
         plotly_js=Markup(get_plotlyjs()),
     )
+
+
+def _html(figure: go.Figure) -> Markup:
+    # The default template is whatever the process last set, such as the dashboard's.
+    figure.layout.template = "plotly_white"
+    config = {"displaylogo": False, "responsive": True, "displayModeBar": False}
+    html = figure.to_html(full_html=False, include_plotlyjs=False, config=config)
+    return Markup(html)  # Plotly escapes the JSON that it embeds
 
 
 def _subtitle(assessment: Assessment) -> str:
@@ -129,6 +152,15 @@ def _result_sections(result: Result) -> list[_Section]:
             figures.feature_effects(result),
         ),
     ]
+    if result.drivers is not None:
+        reading = "How far the prediction moves when a feature is given another row's value."
+        sections.append(_Section("What drives the prediction", reading, prediction_drivers(result)))
+    if result.levels is not None:
+        reading = "The same model at other levels. Surer intervals are longer."
+        sections.insert(0, _Section("Other levels", reading, figures.levels(result)))
+    if result.updated is not None:
+        reading, chart = " ".join(over_time_sentences(result)), figures.coverage_over_time(result)
+        sections.insert(0, _Section("Coverage over time", reading, chart))
     if result.objective.has_own_chart:
         reading = "Both methods on the test rows, by the measure that boosting aimed at."
         sections.insert(0, _Section("The objective", reading, figures.objective(result)))

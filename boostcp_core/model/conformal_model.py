@@ -188,6 +188,7 @@ class ConformalModel:
             baseline_calibrator=calibrators[0],
             boosted_calibrator=calibrators[1],
             promise=Promise("time"),
+            trust=self.trust.recalibrated(),
             latest_time=latest(sample.time, self.latest_time),
             updated_rows=self.updated_rows + len(sample),
             update_notes=notes + order_notes(self.latest_time, sample),

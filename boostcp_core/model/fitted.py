@@ -24,7 +24,11 @@ from boostcp_core.stored import stored
 from boostcp_core.trees.view import TreeView
 
 _NO_GROUP = "(missing)"
-_PREDICTIONS = {1: "one column of point predictions", 2: "two columns of lower and upper ends"}
+_PREDICTIONS = {
+    1: "one column of point predictions",
+    2: "two columns of lower and upper ends",
+    3: "three columns of points, lower ends and upper ends",
+}
 
 
 @stored("preparation", "schema scale encoder view group_column prediction_columns", left_out="own")

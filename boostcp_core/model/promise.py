@@ -1,14 +1,19 @@
 """What a calibrated model's coverage rests on, and a sentence that says so."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from boostcp_core.conformal.quantile import rows_needed
+from boostcp_core.diagnostics.trust import Reason, Trust
 from boostcp_core.rows.sample import Sample
 from boostcp_core.stored import stored
 from boostcp_core.wording import count, level
 
 Kind = Literal["exact", "subjects", "few-subjects", "cross", "time", "overlap"]
+_WITHOUT_A_GUARANTEE = {
+    "few-subjects": "Collect more subjects, or aim at a lower level.",
+    "overlap": "Calibrate it on rows that it has not learnt from.",
+}
 
 
 @stored("promise", "kind subjects")
@@ -31,6 +36,16 @@ class Promise:
     def is_guarantee(self) -> bool:
         """Whether a finite-sample guarantee of the full level stands."""
         return self.kind in ("exact", "subjects")
+
+    def added_to(self, trust: Trust, alpha: float) -> Trust:
+        """``trust`` with this promise in place of any other. Where there is none, it is a reason."""
+        reasons = tuple(reason for reason in trust.reasons if reason.code != "no-guarantee")
+        if self.kind not in _WITHOUT_A_GUARANTEE:
+            return replace(trust, reasons=reasons, promise=self.sentence(alpha))
+        lack = Reason(
+            "no-guarantee", "caution", self.sentence(alpha), _WITHOUT_A_GUARANTEE[self.kind]
+        )
+        return replace(trust, reasons=(*reasons, lack), promise="")
 
     def sentence(self, alpha: float) -> str:
         share = level(1 - alpha)

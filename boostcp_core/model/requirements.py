@@ -17,6 +17,7 @@ from boostcp_core.rows.sample import Sample
 _FEWEST_ROWS = 10
 CROSS_FOLDS = 5
 MOST_CROSS_ROWS = 10_000  # a new row's interval costs a sort of them all
+_NEARLY_ALWAYS = 0.9
 
 
 def check_options(options: Options) -> None:
@@ -48,6 +49,13 @@ def check_fit(options: Options, train: Sample) -> None:
             'The baseline "none" starts from nothing and would ignore your predictions: '
             "choose another baseline."
         )
+    if (given := train.predictions) is not None and given.shape[1] == 3:
+        outside = (given[:, 0] < given[:, 1]) | (given[:, 0] > given[:, 2])
+        if outside.mean() > _NEARLY_ALWAYS:
+            raise InputError(
+                "The first of the three prediction columns nearly always lies outside the other "
+                "two: name them in the order prediction, lower end, upper end."
+            )
     if ranges := objective_of(options).ranges(options):
         ranges.require_rows_in_each(train.y)
     learner = options.resolved_learner

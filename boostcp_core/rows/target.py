@@ -75,11 +75,11 @@ def as_target(y: Any, rows: int) -> np.ndarray:
 
 
 def as_predictions(predictions: Any, rows: int) -> np.ndarray:
-    """One column of points or two of ends, complete, and with crossed ends put in order."""
+    """A column of points, two of ends, or all three, complete and with the ends in order."""
     columns = _as_columns(predictions, "The predictions")
-    if columns.shape[1] not in (1, 2):
+    if columns.shape[1] not in (1, 2, 3):
         raise InputError(
-            "Predictions are one column of points or two of lower and upper ends, "
+            "Predictions are one column of points, two of lower and upper ends, or all three, "
             f"not {columns.shape[1]} columns."
         )
     values = _numbers(columns, rows, "The prediction column")
@@ -89,7 +89,12 @@ def as_predictions(predictions: Any, rows: int) -> np.ndarray:
             f"Predictions are missing in {gaps.sum():,} of the rows, first in row "
             f"{gaps.argmax() + 1}: fill them in or leave those rows out."
         )
-    return np.sort(values, axis=1)
+    return with_ends_in_order(values)
+
+
+def with_ends_in_order(predictions: np.ndarray) -> np.ndarray:
+    """The ends are the last two columns. A point that lies outside them stays where it is."""
+    return np.hstack([predictions[:, :-2], np.sort(predictions[:, -2:], axis=1)])
 
 
 def names_carried(values: Any) -> tuple[str, ...]:

@@ -34,6 +34,7 @@ def audit_intervals(
     lower: str,
     upper: str,
     *,
+    prediction: str | None = None,
     features: Sequence[str] | None = None,
     alpha: float = 0.1,
     subject_column: str | None = None,
@@ -50,9 +51,12 @@ def audit_intervals(
     ----------
     target, lower, upper
         The columns with the truth and the intervals' ends.
+    prediction
+        The column with the point predictions, if there is one. Their error is then reported.
     features
         The columns in which to look for badly covered regions. ``None`` takes all the others
-        but the subject column; with none at all, the ends themselves serve.
+        but the prediction and the subject column;
+        with none at all, the ends themselves serve.
     alpha
         The miss rate that the intervals claim.
     subject_column
@@ -83,23 +87,28 @@ def audit_intervals(
     frame, (target, lower, upper) = as_table(frame), map(str, (target, lower, upper))
     if len({target, lower, upper}) < 3:
         raise InputError("The target, lower end and upper end must be three different columns.")
+    point = () if prediction is None else (str(prediction),)
+    if {*point} & {target, lower, upper}:
+        raise InputError(
+            "The prediction needs a column of its own, beside the target and the ends."
+        )
     subject_column, latest_by = (None if n is None else str(n) for n in (subject_column, latest_by))
     if target in (subject_column, latest_by):
         raise InputError(
             f"The target {target!r} cannot name the subjects or the time: choose another column."
         )
     if features is None:
-        roles = (target, lower, upper, subject_column)
+        roles = (target, *point, lower, upper, subject_column)
         features = [name for name in frame.columns if name not in roles]
     names = column_names(features) or (lower, upper)
-    require_columns(frame, dict.fromkeys([target, lower, upper, *names]))
+    require_columns(frame, dict.fromkeys([target, *point, lower, upper, *names]))
     if target in names:
         raise InputError(
             f"Even perfect intervals miss more often where {target!r} is extreme, "
             "so the target cannot be a feature: leave it out."
         )
     y = numbers_in(frame[target], "target")
-    kept, without_target, notes = usable_rows(frame, y, (lower, upper))
+    kept, without_target, notes = usable_rows(frame, y, (*point, lower, upper))
     rows = frame.take(kept).reset_index(drop=True)
     ends = np.column_stack([numbers_in(rows[lower]), numbers_in(rows[upper])])
     crossed = int(np.sum(ends[:, 0] > ends[:, 1]))
@@ -123,7 +132,8 @@ def audit_intervals(
         rows=rows,
         positions=kept,
         y=y[kept],
-        prediction=ends.mean(axis=1),
+        prediction=numbers_in(rows[point[0]]) if point else ends.mean(axis=1),
+        output_columns=(*point, lower, upper),
         evaluations={"audited": evaluator.evaluate(np.sort(ends, axis=1), monitor)},
         notes=(*notes, OWN_PREDICTIONS_NOTE),
         rows_without_target=without_target,
@@ -132,7 +142,7 @@ def audit_intervals(
     )
     checked = Settings(
         target,
-        [*names, lower, upper],
+        [*names, *point, lower, upper],
         ModelOptions(alpha=alpha),
         subject_column=subject_column,
         latest_by=latest_by,

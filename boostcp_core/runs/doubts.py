@@ -10,13 +10,14 @@ from scipy import stats
 
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Evaluation, Leaf, Metrics
 from boostcp_core.diagnostics.trust import Reason, Status
+from boostcp_core.model.requirements import MOST_CROSS_ROWS
 from boostcp_core.objectives.registry import OBJECTIVES
-from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.result import Audit, Result
 from boostcp_core.tables.remedies import Remedy
 from boostcp_core.wording import count, level, number, percent
 
-# Shortfalls of coverage, in units of α: at 90% these are 88%, 85% and 82.5%.
-_NOTICEABLE, _GRAVE, _TOO_VAGUE = 0.2, 0.5, 0.75
+# Shortfalls of coverage, in units of α: at 90% these are 88%, 85%, 82.5% and 80%.
+_NOTICEABLE, _GRAVE, _TOO_VAGUE, _INEXCUSABLE = 0.2, 0.5, 0.75, 1.0
 _LARGEST_UNIT = 0.15  # at low levels, α itself would excuse too much
 _TOLERATED = 2.0  # times α, in one region
 _ABOUT = 1.25  # "about 2α" reaches this much further
@@ -24,16 +25,16 @@ _MOSTLY = 0.9  # of the misses, on one side
 _FAR = 1.5  # mean lengths, by which a miss is out on average
 _FEWEST_MISSES = 10
 
-REPAIR = Remedy("repair", "Repair these intervals")
-_REPAIR_STEP = "Repair these intervals: boost and calibrate them on these rows."
+REPAIR_LABEL = "Repair these intervals"
+_FASTER = "Try fewer rows between updates, or train on more recent rows."
 
 
-def measured_doubts(assessment: Assessment) -> list[Reason]:
-    checks = (_low_coverage, _weak_region, _few_rows, _large_misses, _one_sided)
+def measured_doubts(assessment: Result | Audit) -> list[Reason]:
+    checks = (_low_coverage, _low_when_updated, _weak_region, _few_rows, _large_misses, _one_sided)
     return [reason for check in checks if (reason := check(assessment))]
 
 
-def misses_in_words(assessment: Assessment) -> str:
+def misses_in_words(assessment: Result | Audit) -> str:
     """On which side the misses fell, and how far out."""
     evaluation = assessment.judged
     if not evaluation.missed.any():
@@ -46,7 +47,12 @@ def misses_in_words(assessment: Assessment) -> str:
     )
 
 
-def _tested_coverage(metrics: Metrics) -> float:
+def _repair(audit: Audit) -> tuple[str, Remedy]:
+    step = f"{REPAIR_LABEL}: resize and reshape them to fit these rows."
+    return step, Remedy("repair", REPAIR_LABEL, (audit.target, *audit.output_columns))
+
+
+def tested_coverage(metrics: Metrics) -> float:
     return metrics.coverage if metrics.subject_coverage is None else metrics.subject_coverage
 
 
@@ -54,35 +60,57 @@ def _shortfall(coverage: float, alpha: float) -> float:
     return round((1 - alpha - coverage) / min(alpha, _LARGEST_UNIT), 9)
 
 
-def _coverage_status(metrics: Metrics, alpha: float) -> Status:
-    shortfall = _shortfall(_tested_coverage(metrics), alpha)
+def coverage_status(metrics: Metrics, alpha: float) -> Status:
+    shortfall = _shortfall(tested_coverage(metrics), alpha)
     beyond_chance = metrics.undercoverage_p_value <= SIGNIFICANCE / 2
     if shortfall >= _GRAVE:
         return "unreliable" if beyond_chance else "caution"
     return "caution" if beyond_chance and shortfall >= _NOTICEABLE else "sound"
 
 
-def _low_coverage(assessment: Assessment) -> Reason | None:
+def _low_coverage(assessment: Result | Audit) -> Reason | None:
     metrics, alpha = assessment.judged.metrics, assessment.alpha
-    if (status := _coverage_status(metrics, alpha)) == "sound":
+    if (status := coverage_status(metrics, alpha)) == "sound":
         return None
     text = (
-        f"They missed {percent(1 - _tested_coverage(metrics))} of the time, "
+        f"They missed {percent(1 - tested_coverage(metrics))} of the time, "
         f"where {level(alpha)} was allowed. "
     )
     if metrics.undercoverage_p_value <= SIGNIFICANCE / 2:
         text += "That is too often to be bad luck."
     else:
         text += "The test is too small to tell whether that is bad luck."
-    if not isinstance(assessment, Result):
-        return Reason("low-coverage", status, text, _REPAIR_STEP, REPAIR)
-    if assessment.settings.latest_by is not None:
-        step = "The latest rows differ from earlier ones: recalibrate as new outcomes arrive."
-        return Reason("low-coverage", status, text, step)
-    return Reason("low-coverage", status, text, *_more_evidence(assessment))
+    if isinstance(assessment, Audit):
+        return Reason("low-coverage", status, text, *_repair(assessment))
+    if assessment.updated is None:
+        return Reason("low-coverage", status, text, *_more_evidence(assessment))
+    if coverage_status(assessment.updated.metrics, alpha) == "unreliable":
+        return Reason("low-coverage", status, f"{text} Updates did not mend it.", _FASTER)
+    # Nothing makes a user update, so updates excuse only a moderate shortfall.
+    if _shortfall(tested_coverage(metrics), alpha) < _INEXCUSABLE:
+        status = "caution"
+    text += " That is what to expect of a model that is never updated."
+    step = "Update the model whenever new outcomes arrive."
+    return Reason("low-coverage", status, text, step, Remedy("update", "Update it on Predict"))
 
 
-def weak_regions(assessment: Assessment) -> list[tuple[Leaf, float]]:
+def _low_when_updated(assessment: Result | Audit) -> Reason | None:
+    """Updates can overshoot, where the intervals would have held without them."""
+    if isinstance(assessment, Audit) or assessment.updated is None:
+        return None
+    metrics, alpha = assessment.updated.metrics, assessment.alpha
+    if coverage_status(assessment.judged.metrics, alpha) != "sound":
+        return None
+    if coverage_status(metrics, alpha) == "sound":
+        return None
+    text = (
+        f"With updates they missed {percent(1 - tested_coverage(metrics))} of the time, where "
+        f"{level(alpha)} was allowed, though without updates they held up."
+    )
+    return Reason("low-coverage", "caution", text, _FASTER)
+
+
+def weak_regions(assessment: Result | Audit) -> list[tuple[Leaf, float]]:
     """The regions that are missed far too often, with the rows that each is worth."""
     tolerated = _tolerated_rate(assessment)
     return [
@@ -92,7 +120,7 @@ def weak_regions(assessment: Assessment) -> list[tuple[Leaf, float]]:
     ]
 
 
-def _weak_region(assessment: Assessment) -> Reason | None:
+def _weak_region(assessment: Result | Audit) -> Reason | None:
     alpha, tolerated = assessment.alpha, _tolerated_rate(assessment)
     if not (weak := weak_regions(assessment)):
         return None
@@ -106,8 +134,8 @@ def _weak_region(assessment: Assessment) -> Reason | None:
     )
     worse_than_a_coin = leaf.miscoverage - _margin(0.5, rows) > max(0.5, tolerated)
     status: Status = "unreliable" if worse_than_a_coin else "caution"
-    if not isinstance(assessment, Result):
-        return Reason("weak-region", status, text, _REPAIR_STEP, REPAIR)
+    if isinstance(assessment, Audit):
+        return Reason("weak-region", status, text, *_repair(assessment))
     options = assessment.settings.model
     if options.objective == "length" and assessment.summary.best_round:
         text += " Aiming at length alone lets boosting give up on such rows."
@@ -118,11 +146,11 @@ def _weak_region(assessment: Assessment) -> Reason | None:
     return Reason("weak-region", status, text, step, Remedy("guard", "Use the guarded objective"))
 
 
-def _tolerated(assessment: Assessment) -> float:
+def _tolerated(assessment: Result | Audit) -> float:
     return _TOLERATED
 
 
-def _tolerated_rate(assessment: Assessment) -> float:
+def _tolerated_rate(assessment: Result | Audit) -> float:
     return min(_tolerated(assessment) * assessment.alpha, (1 + assessment.alpha) / 2)
 
 
@@ -130,7 +158,7 @@ def _margin(rate: float, rows: float) -> float:
     return 2 * float(np.sqrt(rate * (1 - rate) / rows))
 
 
-def _regions_beyond_chance(assessment: Assessment) -> Iterator[tuple[Leaf, float]]:
+def _regions_beyond_chance(assessment: Result | Audit) -> Iterator[tuple[Leaf, float]]:
     """Leaves and groups that are missed more than the rest, with the rows that each is worth."""
     evaluation, alpha = assessment.judged, assessment.alpha
     limit = evaluation.metrics.noise_limit
@@ -158,7 +186,7 @@ def _stands_out(leaf: Leaf, rows: float, evaluation: Evaluation, searched: int) 
     return bool(stats.binom.sf(misses - 1, round(rows), overall) * searched <= SIGNIFICANCE)
 
 
-def _few_rows(assessment: Assessment) -> Reason | None:
+def _few_rows(assessment: Result | Audit) -> Reason | None:
     evaluation = assessment.judged
     low, high = evaluation.metrics.chance_range
     if _shortfall(low, assessment.alpha) < _TOO_VAGUE:
@@ -175,18 +203,25 @@ def _few_rows(assessment: Assessment) -> Reason | None:
     return Reason("few-rows", "caution", text, *_more_evidence(assessment))
 
 
-def _more_evidence(assessment: Assessment) -> tuple[str, Remedy | None]:
+def _more_evidence(assessment: Result | Audit) -> tuple[str, Remedy | None]:
+    if (
+        isinstance(assessment, Result)
+        and (assessment.settings.calibration, assessment.settings.latest_by) == ("split", None)
+        and assessment.summary.rows <= MOST_CROSS_ROWS
+    ):
+        step = "Run again with no rows set aside, so that each row is tested in turn."
+        return step, Remedy("cross", "Test on every row")
     unit = "subjects" if assessment.judged.dependence.by_subject else "rows"
     return f"Collect more {unit}, and test again.", None
 
 
-def _distances(assessment: Assessment) -> np.ndarray:
+def _distances(assessment: Result | Audit) -> np.ndarray:
     missed = assessment.judged.missed
     y, (lower, upper) = assessment.y[missed], assessment.judged.intervals[missed].T
     return np.maximum(lower - y, y - upper)
 
 
-def _large_misses(assessment: Assessment) -> Reason | None:
+def _large_misses(assessment: Result | Audit) -> Reason | None:
     distances, length = _distances(assessment), assessment.judged.metrics.mean_length
     if len(distances) < _FEWEST_MISSES or distances.mean() < _FAR * length:
         return None
@@ -194,15 +229,15 @@ def _large_misses(assessment: Assessment) -> Reason | None:
         f"When they miss, they can miss by far: by {number(float(distances.mean()))} on average "
         f"and {number(float(distances.max()))} at worst, beside a mean length of {number(length)}."
     )
-    if not isinstance(assessment, Result):
-        return Reason("large-misses", "caution", text, _REPAIR_STEP, REPAIR)
+    if isinstance(assessment, Audit):
+        return Reason("large-misses", "caution", text, *_repair(assessment))
     alpha = assessment.alpha / 2
     remedy = Remedy("set-alpha", f"Aim at {level(1 - alpha)} coverage", value=alpha)
     step = f"If a large miss is costly, aim at {level(1 - alpha)} coverage and run again."
     return Reason("large-misses", "caution", text, step, remedy)
 
 
-def _one_sided(assessment: Assessment) -> Reason | None:
+def _one_sided(assessment: Result | Audit) -> Reason | None:
     evaluation, y = assessment.judged, assessment.y
     above, below = (int(np.sum(evaluation.side == side)) for side in (1, -1))
     most, misses = max(above, below), above + below
@@ -222,8 +257,8 @@ def _one_sided(assessment: Assessment) -> Reason | None:
         f"The misses are lopsided: the truth lay {side} the interval in {percent(rate)} of rows, "
         f"where an even split would give {level(half)}."
     )
-    if not isinstance(assessment, Result):
-        return Reason("one-sided", "caution", text, _REPAIR_STEP, REPAIR)
+    if isinstance(assessment, Audit):
+        return Reason("one-sided", "caution", text, *_repair(assessment))
     step = f"If that side is the costly one, predict the {end} limit alone, at the level you need."
     remedy = Remedy(f"{end}-limit", f"Predict the {end} limit")  # type: ignore[arg-type]
     return Reason("one-sided", "caution", text, step, remedy)

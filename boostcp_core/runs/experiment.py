@@ -23,6 +23,7 @@ from boostcp_core.estimator import estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.progress import Monitor
+from boostcp_core.runs.point_prediction import drivers
 from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
@@ -108,6 +109,9 @@ def run_experiment(
     if diagnostics:
         result = replace(result, levels=level_curve(trial.at_level, evaluator))
         result = _with_diagnostics(result, trial, judging.part(0.65, 1))
+    if test.predictions is not None and test.predictions.shape[1] > 1:
+        original = evaluator.evaluate(test.predictions[:, -2:], monitor.part(1, 1))
+        result = replace(result, original=original)
     result = with_trust(result, data.frame, data.settings)
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
@@ -202,4 +206,7 @@ def _with_diagnostics(result: Result, trial: Trial, monitor: Monitor) -> Result:
         curves=replace(result.curves, test_rounds=rounds, test=losses),
         length_leaves=length_leaves(train.X, train.y, test.X, monitor),
         feature_effects=result.model.feature_effects(),
+        drivers=None
+        if result.settings.prediction_columns
+        else drivers(trial.model.points, test, monitor),
     )

@@ -13,6 +13,7 @@ from boostcp_core.model.requirements import check_fit, cross_folds, train_rows_n
 from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.sample import Sample, as_weights
 from boostcp_core.rows.splits import FEWEST_MOMENTS, Split, part_sizes, split_rows, subject_numbers
+from boostcp_core.rows.target import with_ends_in_order
 from boostcp_core.rows.times import BATCHES
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.usable_rows import (
@@ -81,7 +82,7 @@ def _sample(frame: pd.DataFrame, settings: Settings, y: np.ndarray, kept: np.nda
     if (name := settings.weight_column) is not None:
         weights = as_weights(frame[name].take(kept), f"The weights in {name!r}", rows=kept)
     if names := tuple(settings.prediction_columns):
-        given = np.sort(np.column_stack([numbers_in(frame[name]) for name in names]))
+        given = with_ends_in_order(np.column_stack([numbers_in(frame[name]) for name in names]))
     return Sample(
         frame[list(settings.features or ())],
         y,
@@ -135,7 +136,8 @@ def _with_features(frame: pd.DataFrame, settings: Settings) -> tuple[Settings, l
         features = [name for name in frame.columns if name not in not_features]
     else:
         features = list(settings.features)
-        if both := [repr(name) for name in given if name in features]:
+        both = [repr(name) for name in given if name in features]
+        if 0 < len(both) < len(features):
             notes.append(f"{listing(both)} served as your model's output, not as a feature.")
     features = [name for name in features if name not in given]
     if group is not None:
@@ -143,6 +145,7 @@ def _with_features(frame: pd.DataFrame, settings: Settings) -> tuple[Settings, l
             raise InputError(f"{group!r} holds predictions: name another column for the groups.")
         settings = replace(settings, model=replace(settings.model, group_column=str(group)))
         features.append(str(group))
+    features = features or list(given)  # with nothing else, their own size is something to go by
     if not features:
         raise InputError("There is no column to predict from: choose at least one feature.")
     if given:

@@ -96,7 +96,7 @@ class Assessment:
 @stored(
     "audit",
     "target features alpha rows positions y prediction evaluations notes rows_without_target "
-    "rows_without_interval crossed_rows trust",
+    "rows_without_interval crossed_rows trust output_columns",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Audit(Assessment):
@@ -105,6 +105,8 @@ class Audit(Assessment):
     rows_without_target: int
     rows_without_interval: int
     crossed_rows: int
+    # The point prediction's, if named, and the ends'. Unnamed, ``prediction`` is their middle.
+    output_columns: tuple[str, ...] = ()
 
     @property
     def audited(self) -> Evaluation:
@@ -135,7 +137,7 @@ class Audit(Assessment):
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
     "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
-    "updated",
+    "updated original drivers",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
@@ -148,6 +150,8 @@ class Result(Assessment):
     curves: LossCurves
     length_leaves: Slices | None = None  # None, like the effects, if diagnostics were skipped
     feature_effects: pd.DataFrame | None = None
+    drivers: pd.DataFrame | None = None  # of a point prediction that was learnt here
+    original: Evaluation | None = None  # the user's own intervals, if the run started from such
     groups: Slices | None = None
     label_ranges: Slices | None = None
     levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1

@@ -45,7 +45,8 @@ class Settings:
         Train on the rows that are earliest in this column, calibrate on the next and test on the
         latest. ``"(row order)"`` goes by the table's order.
     prediction_columns
-        One column of point predictions, or two of lower and upper ends, in place of a learner.
+        In place of a learner: a column of point predictions, two of lower and upper ends, or all
+        three in that order.
     dismissed
         Codes of the warnings about the table that you have checked, such as ``"time-order"``.
         The trust summary lists them, and does not hold them against the run.
@@ -91,9 +92,9 @@ class Settings:
             check_whole("The rows between updates", self.update_batch, 1)
         if self.weight_column == self.target:
             raise InputError(f"The target {self.target!r} cannot weigh its own rows.")
-        if len(self.prediction_columns) > 2:
+        if len(self.prediction_columns) > 3:
             raise InputError(
-                "Name one column of point predictions, or two of lower and upper ends, "
+                "Name one column of point predictions, two of lower and upper ends, or all three, "
                 f"not {len(self.prediction_columns)}."
             )
         if self.target in self.prediction_columns:

@@ -10,13 +10,13 @@ import pandas as pd
 from boostcp_core.diagnostics.trust import Reason, Status, Trust, gravest_first
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.runs.doubts import measured_doubts, misses_in_words, weak_regions
-from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.tables.remedies import Finding
 from boostcp_core.wording import count, level, percent
 
-Judged = TypeVar("Judged", bound=Assessment)
+Judged = TypeVar("Judged", Result, Audit)
 
 _ABOUT_FEATURES = ("give-away", "id", "constant")  # an audit learns nothing from its features
 _WITHOUT_REMEDY = "Collect more rows in which the target is not 0."
@@ -36,7 +36,7 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
     grower = TreeGrower(assessment.rows[list(assessment.features)])
     regions = grower.regions(assessment.judged, assessment.alpha, weak)
     model = estimator_of(replace(model_of(assessment.model), trust=trust, regions=regions))
-    return replace(assessment, trust=trust, model=model)
+    return replace(assessment, trust=model.trust_, model=model)
 
 
 def with_trust_from_its_rows(assessment: Judged) -> Judged:
@@ -49,7 +49,7 @@ def with_trust_from_its_rows(assessment: Judged) -> Judged:
 
 
 def trust_of(
-    assessment: Assessment, findings: Sequence[Finding], dismissed: Sequence[str]
+    assessment: Result | Audit, findings: Sequence[Finding], dismissed: Sequence[str]
 ) -> Trust:
     warnings = [finding for finding in findings if finding.bears_on_trust]
     if not isinstance(assessment, Result):
@@ -64,20 +64,31 @@ def trust_of(
     )
 
 
-def _evidence(assessment: Assessment) -> str:
+def _evidence(assessment: Result | Audit) -> str:
     metrics = assessment.judged.metrics
-    rows = count(len(assessment.y), "test row" if isinstance(assessment, Result) else "row")
+    rows = count(len(assessment.y), "row")
+    if isinstance(assessment, Result):
+        rows += " that the model had not seen (the test rows)"
     by_subject = metrics.subject_coverage
     if by_subject is not None and percent(by_subject) != percent(metrics.coverage):
-        rows += f" ({percent(by_subject)} for the average subject)"
+        rows += f", or {percent(by_subject)} for the average subject"
     return (
         f"Meant to hold the true {assessment.target} {level(1 - assessment.alpha)} of the time, "
         f"the intervals held it in {percent(metrics.coverage)} of {rows}. "
         f"{misses_in_words(assessment)}"
-    ).strip()
+    ).strip() + _when_updated(assessment)
 
 
-def _warning(finding: Finding, assessment: Assessment) -> Reason:
+def _when_updated(assessment: Result | Audit) -> str:
+    if isinstance(assessment, Audit) or assessment.updated is None:
+        return ""
+    return (
+        " Those are the latest rows. Updated as their outcomes arrived, the intervals held "
+        f"{percent(assessment.updated.metrics.coverage)}."
+    )
+
+
+def _warning(finding: Finding, assessment: Result | Audit) -> Reason:
     text, remedy = finding.message, finding.remedy
     # These two make the test itself untrue, so its good figures are no comfort.
     spoils_the_test = finding.kind == "give-away" or (

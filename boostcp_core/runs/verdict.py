@@ -1,15 +1,20 @@
 """A result in plain sentences: did boosting help, and is its coverage more than chance?"""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Change, Metrics
+from boostcp_core.runs.doubts import coverage_status, tested_coverage
 from boostcp_core.runs.result import Assessment, Result
-from boostcp_core.wording import count, level, number, p_value, percent, points
+from boostcp_core.wording import count, level, listing, number, p_value, percent, points
 
 _WEAK_FOREST = (
     "The baseline was the paper's deliberately weak forest, which leaves boosting much to repair; "
-    "from the strong learner (gbm), expect a better start and a smaller gain."
+    "from the strong learner, expect a better start and a smaller gain."
 )
+_LARGE = 0.1  # a change in length or interval score that matters, if it is real
+
+Tone = Literal["good", "mixed", "bad"]
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,63 @@ def verdict(result: Result) -> Verdict:
         link = "It also" if first.better and second.better else "It"
     sentences = (f"Boosting {first.clause}.", _coverage(result), f"{link} {second.clause}.")
     return Verdict(outcome, sentences, caveat)
+
+
+def heading(result: Result) -> tuple[str, Tone]:
+    """The verdict in a few words, which own up to all that got worse and not just the objective."""
+    if result.summary.best_round == 0:
+        return "Boosting changed nothing", "mixed"
+    outcome, length = verdict(result).outcome, result.changes.length
+    if outcome == "worse":
+        return "Boosting made it worse", "bad"
+    costs = [
+        cost
+        for cost, paid in (
+            ("longer intervals", _Finding(length, "").worse),
+            ("less even coverage", _Finding(result.changes.deviation, "").worse),
+            ("larger misses", length.difference <= 0 and _scores_worse(result)),
+        )
+        if paid
+    ]
+    if outcome == "helped":
+        if result.trust.status == "unreliable":
+            return "Boosting's gain counts for little while the intervals are unreliable", "mixed"
+        if not costs and length.difference > _LARGE * length.before:
+            costs = ["intervals that may be longer"]
+        if costs:
+            return f"Boosting helped, at a price: {listing(costs)}", "mixed"
+        return "Boosting helped", "good"
+    if costs:
+        return f"Boosting brought no clear gain, and {listing(costs)}", "bad"
+    if abs(length.difference) > _LARGE * length.before:
+        change = "longer" if length.difference > 0 else "shorter"
+        doubt = "which could be chance" if length.within_noise else "which was not its aim"
+        return f"Boosting made the intervals {change}, {doubt}", "mixed"
+    return "Boosting made no clear difference", "mixed"
+
+
+def coverage_remark(metrics: Metrics, alpha: float) -> tuple[str, str, bool]:
+    """The gap between coverage and its target, a few words on it, and whether it is a worry."""
+    gap, too_low = (
+        tested_coverage(metrics) - (1 - alpha),
+        coverage_status(metrics, alpha) != "sound",
+    )
+    if too_low:
+        remark = "too low"
+    else:
+        remark = (
+            "on the safe side"
+            if metrics.coverage > metrics.expected_coverage_high
+            else "near target"
+        )
+    if metrics.subject_coverage is not None:
+        remark += ", by subject"
+    return f"{100 * gap:+.1f} points", remark, too_low
+
+
+def _scores_worse(result: Result) -> bool:
+    before, after = result.baseline.metrics.interval_score, result.boosted.metrics.interval_score
+    return before is not None and after is not None and after > (1 + _LARGE) * before
 
 
 def coverage_verdict(assessment: Assessment, method: str) -> Verdict:
@@ -155,6 +217,11 @@ def _against_range(metrics: Metrics, alpha: float, briefly: bool) -> str:
         f"the {level(1 - alpha)} target",
         " to ".join(map(percent, metrics.chance_range)),
     )
+    status = coverage_status(metrics, alpha)
+    if metrics.coverage < low and status == "sound":
+        return f"a shade below {target} (chance allows {usual})"
+    if metrics.coverage >= low and status != "sound":
+        return f"well below {target}, though in so small a test chance allows {usual}"
     if metrics.coverage < low:
         chance = p_value(metrics.undercoverage_p_value)
         return f"too far below {target} for chance, which allows {usual} ({chance})"
@@ -168,10 +235,10 @@ def _unboosted(result: Result) -> tuple[str, ...]:
     if options.max_rounds == 0:
         reason = "No rounds of boosting were allowed"
     else:
-        judge = "The held-out rows" if options.selection == "holdout" else "Cross-validation"
-        reason = f"{judge} found no gain from boosting"
+        judge = "The hold-out" if options.selection == "holdout" else "Cross-validation"
+        reason = f"{judge} (a trial on rows set aside) found no gain from boosting"
     return (
-        f"{reason} (τ = 0), so the boosted intervals are the baseline's own.",
+        f"{reason} (rounds kept: τ = 0), so the boosted intervals are the baseline's own.",
         f"They cover {percent(metrics.coverage)} of the {count(len(result.y), 'test row')}, "
         f"{_against_target(metrics, result.alpha)}, and their mean length is "
         f"{number(metrics.mean_length)} in units of {result.target}.",

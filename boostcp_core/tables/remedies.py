@@ -41,6 +41,7 @@ Action = Literal[
     "guard",
     "cross",
     "repair",
+    "update",
     "upper-limit",
     "lower-limit",
 ]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.table_findings import table_findings
+from boostcp_core.tables.own_output import own_output
 from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
@@ -27,12 +28,13 @@ class Draft:
     def begin(cls, recipe: Recipe, frame: pd.DataFrame, previous: "Draft | None" = None) -> "Draft":
         """A draft for a new table. The method's options carry over from the ``previous`` one."""
         about = recipe.about
-        guess = TargetGuess(about.target, sure=True) if about else suggest_target(frame)
-        target = guess.column or frame.columns[-1]
+        output = () if about else own_output(frame)
+        rest = frame.drop(columns=list(output))
+        guess = TargetGuess(about.target, sure=True) if about else suggest_target(rest)
+        target = guess.column or rest.columns[-1]
         left_out = {target, *(about.not_features if about else ())}
-        settings = Settings(
-            target, [c for c in frame.columns if c not in left_out], calibration="auto"
-        )
+        features = [name for name in rest.columns if name not in left_out]
+        settings = Settings(target, features, prediction_columns=output, calibration="auto")
         draft = cls(recipe, settings, target_unsure=not guess.sure)
         if previous is None:
             return draft
@@ -103,6 +105,9 @@ class Draft:
         features = [name for name in (*self.features, *freed) if name != column]
         return self.with_settings(features=features, weight_column=column)
 
+    def with_predictions(self, names: Sequence[str]) -> "Draft":
+        return self.with_roles(subject=self.settings.subject_column, predictions=names)
+
     def with_remedy(self, remedy: Remedy) -> "Draft":
         match remedy.action:
             case "drop-features":
@@ -113,6 +118,8 @@ class Draft:
             case "name-subjects":
                 given = self.settings.prediction_columns
                 return self.with_roles(subject=remedy.columns[0], predictions=given)
+            case "cross":
+                return self.with_settings(calibration="cross")
             case "guard":
                 return self.with_options(objective="guarded")
             case "set-alpha":

@@ -15,6 +15,7 @@ from boostcp_core.errors import Cancelled, InputError
 from boostcp_core.libraries import explain_load_error
 from boostcp_core.progress import Monitor, Progress
 from boostcp_core.workspaces import bounds
+from boostcp_core.workspaces.plain_words import in_plain_words
 from boostcp_core.workspaces.run_memory import Allowance
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
@@ -171,7 +172,7 @@ def shared_pool() -> Pool:
 def cause_of(error: Exception) -> str:
     """One sentence for the user. The traceback of an unforeseen error goes to the log."""
     if isinstance(error, InputError):
-        return str(error)
+        return in_plain_words(str(error))
     _LOG.error("Unforeseen error", exc_info=error)
     if problem := explain_load_error(error):
         return problem
@@ -179,5 +180,4 @@ def cause_of(error: Exception) -> str:
         return "The server ran out of memory: try fewer rows or columns."
     if isinstance(error, OSError) and error.strerror:
         return f"The data folder could not be read or written: {error.strerror}."
-    first_line = str(error).strip().partition("\n")[0][:300]
-    return f"Unforeseen {type(error).__name__}: {first_line}. The server's log has the details."
+    return "Something went wrong that BoostCP did not foresee. The server's log has the details."

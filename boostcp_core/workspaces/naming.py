@@ -14,7 +14,7 @@ from boostcp_core.workspaces.saved_run import Request, SavedRun
 _SAID_OTHERWISE = {
     *("target", "features", "model", "baseline", "learner", "objective"),
     *(number.name for objective in OBJECTIVES.values() for number in objective.numbers),
-    *("prediction_columns", "n_jobs"),
+    *("prediction_columns", "n_jobs", "dismissed"),
 }
 # Any other setting reads as its name and its value.
 _PHRASES = {
@@ -80,7 +80,7 @@ def _renamed(name: str, request: Request) -> bool:
 def _method(request: Request) -> dict[str, str]:
     settings, options = request.draft.settings, request.draft.settings.model
     if request.kind == "audit":
-        return {"method": f"audit of {' to '.join(settings.prediction_columns)}"}
+        return {"method": f"audit of {' to '.join(settings.prediction_columns[-2:])}"}
     learner = "own predictions" if settings.prediction_columns else options.resolved_learner
     numbers = [f"{getattr(options, number.name):g}" for number in objective_of(options).numbers]
     return {

@@ -6,7 +6,7 @@ from boostcp_core.workspaces.saved_run import Request, SavedRun
 
 def request_after(run: SavedRun, remedy: Remedy) -> Request | None:
     """None for a step that is taken when predicting, and needs no new run."""
-    if remedy.action in ("upper-limit", "lower-limit"):
+    if remedy.action in ("update", "upper-limit", "lower-limit"):
         return None
     if remedy.action == "repair":
         return Request("experiment", run.draft)

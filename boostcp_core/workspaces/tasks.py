@@ -81,12 +81,13 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
     working = monitor.part(0, 0.98)
     found: Result | Audit
     if request.kind == "audit":
-        lower, upper = settings.prediction_columns
+        *point, lower, upper = settings.prediction_columns
         found = audit_intervals(
             frame,
             settings.target,
             lower,
             upper,
+            prediction=point[0] if point else None,
             features=draft.features,
             alpha=settings.model.alpha,
             subject_column=settings.subject_column,

@@ -34,11 +34,9 @@ def leaf_miscoverage(run: SavedRun, assessment: Assessment) -> None:
         "floor is how far chance alone takes the worst bar. **Click a bar** for its rule and rows."
     )
     _clickable_leaves(run, assessment)
-    if isinstance(assessment, Result):
-        st.markdown("**Are those leaves real?**")
-        notes(
-            coverage_verdict(assessment, method).text for method in assessment.distinct_evaluations
-        )
+    st.markdown("**Are those leaves real?**")
+    st.caption("p is how often chance alone would give a figure this bad; under 0.05 is rarely.")
+    notes(coverage_verdict(assessment, method).text for method in assessment.distinct_evaluations)
 
 
 def leaf_lengths(run: SavedRun, result: Result) -> None:
@@ -49,7 +47,7 @@ def leaf_lengths(run: SavedRun, result: Result) -> None:
         st.header("Where are the intervals long?", anchor="lengths")
         reading = "lengths, which boosting left as they were."
     st.caption(
-        "A small tree sorts the rows into leaves by their likely target. Each leaf shows its test "
+        "A small tree sorts the rows into leaves by their likely value. Each leaf shows its test "
         f"rows' {reading} A box holds half of them."
     )
     chart(figure_of(run, figures.leaf_lengths, result), key="leaf-lengths")
@@ -60,8 +58,9 @@ def loss_curves(run: SavedRun, result: Result) -> None:
         return
     st.header("How long did boosting go on?", anchor="rounds")
     st.caption(
-        "Boosting adjusts the intervals in small rounds, to lower a figure called the loss. Parts "
-        f"of the train rows (folds), held out in turn, chose to keep τ = "
+        "Boosting adjusts the intervals in small rounds, to lower a figure called the loss. The "
+        "rows that the model learns from (train rows) are cut into parts (folds). Each is held out "
+        "in turn, which is called cross-validation, and this chose to keep τ = "
         f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")

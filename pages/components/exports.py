@@ -7,14 +7,14 @@ import streamlit as st
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
-from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.result_files import MODEL_FILE
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.shell import link_to
 from pages.components.widgets import file_stem
 
 
-def exports(run: SavedRun, assessment: Assessment) -> None:
+def exports(run: SavedRun, assessment: Result | Audit) -> None:
     st.header("Take it away", anchor="export")
     stem, code = file_stem(run.name), None
     if isinstance(assessment, Result):
@@ -30,7 +30,7 @@ def exports(run: SavedRun, assessment: Assessment) -> None:
             "Report (HTML)",
             lambda: html_report(assessment, title=run.name, code=code),
             f"{stem}-report.html",
-            "The verdict and the charts in one file that opens offline.",
+            "One page for a manager, with the detail behind it. It opens offline, and prints.",
         )
         if code is None:
             return

@@ -28,12 +28,14 @@ def findings(draft: Draft, frame: pd.DataFrame) -> None:
         st.info("The checks run once the target holds numbers.")
     elif not any(finding.is_warning for finding in found):
         st.success("The checks found nothing to warn of.", icon=":material/check_circle:")
-    for finding in found:
+    dismissed = [finding for finding in found if finding.is_among(draft.settings.dismissed)]
+    for finding in (finding for finding in found if finding not in dismissed):
         message, action = st.columns([3, 1], vertical_alignment="center")
         if finding.is_warning:
             message.warning(plain(finding.message), icon=":material/warning:")
         else:
             message.info(plain(finding.message), icon=":material/lightbulb:")
+        action = action.container(gap=None)
         if remedy := finding.remedy:
             action.button(
                 plain(remedy.label),
@@ -44,7 +46,35 @@ def findings(draft: Draft, frame: pd.DataFrame) -> None:
                 wrap=True,
                 help="Changes only what BoostCP works with. Your file stays as it is.",
             )
+        if finding.bears_on_trust:
+            action.button(
+                "I have checked: dismiss",
+                key=f"dismiss-{finding.key}",
+                type="tertiary",
+                on_click=change_draft,
+                args=(Draft.with_dismissed, finding, True),
+                width="stretch",
+                wrap=True,
+                help="A warning that you neither resolve nor dismiss counts against the results. "
+                "A dismissed one is only listed with them.",
+            )
     _applied(draft)
+    for finding in dismissed:
+        _dismissed(finding)
+
+
+def _dismissed(finding: Finding) -> None:
+    message, action = st.columns([3, 1], vertical_alignment="center")
+    message.caption(f":material/check: Dismissed: {plain(finding.message)}")
+    action.button(
+        "Undo",
+        key=f"restore-{finding.key}",
+        type="tertiary",
+        icon=":material/undo:",
+        on_click=change_draft,
+        args=(Draft.with_dismissed, finding, False),
+        help="Brings the warning back.",
+    )
 
 
 def _applied(draft: Draft) -> None:

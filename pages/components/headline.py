@@ -1,117 +1,200 @@
-"""The top of the results: the verdict, and the figures before and after boosting."""
+"""What follows the trust summary: whether boosting helped, and the figures behind that."""
 
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import Literal
 
 import streamlit as st
 
-from boostcp_core.diagnostics.measures import Change
-from boostcp_core.runs.result import Audit, Result
+from boostcp_core.diagnostics.measures import Change, Metrics
+from boostcp_core.figures.drivers import prediction_drivers
+from boostcp_core.runs.doubts import REPAIR_LABEL
+from boostcp_core.runs.glossary import GLOSSARY, glossed
+from boostcp_core.runs.point_prediction import point_error
+from boostcp_core.runs.repair import repair_sentence, repair_table
+from boostcp_core.runs.result import Assessment, Audit, Result
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
-from boostcp_core.runs.verdict import Verdict, coverage_verdict, verdict
+from boostcp_core.runs.verdict import coverage_remark, heading, verdict
 from boostcp_core.wording import level, number, percent, points
 from boostcp_core.workspaces.saved_run import Request, SavedRun
+from pages.components.charts import figure_of
 from pages.components.session import start_and_watch
-from pages.components.widgets import notes, plain
+from pages.components.trust_banner import MOST_IN_VIEW
+from pages.components.widgets import chart, notes, plain
 
-_OUTCOMES = {
-    "helped": (st.success, "Boosting helped", "check_circle"),
-    "traded": (st.info, "Boosting helped, at a price", "balance"),
-    "no-change": (st.info, "Boosting made no clear difference", "info"),
-    "worse": (st.warning, "Boosting made it worse", "warning"),
-    "sound": (st.success, "No sign of trouble", "check_circle"),
-    "too-low": (st.warning, "These intervals miss too often", "warning"),
-    "uneven": (st.warning, "Coverage is uneven", "warning"),
+_BOXES = {
+    "good": (st.success, "check_circle"),
+    "mixed": (st.info, "balance"),
+    "bad": (st.warning, "warning"),
 }
-_COVERAGE = "The share of rows whose true value fell inside the interval."
-_LENGTH = "Upper end minus lower end, on average, in the target's units. Shorter says more."
-_DEVIATION = (
-    "How far the miss rate is from α, in percentage points, in the worst region that the contrast "
-    "tree found. Chance alone gives about the noise floor."
-)
+
+
+@dataclass(frozen=True)
+class _Card:
+    label: str
+    value: str
+    help: str
+    delta: str | None = None
+    remark: str | None = None
+    colour: Literal["off", "inverse", "red"] = "off"
+
+    def draw(self) -> None:
+        st.metric(
+            self.label,
+            self.value,
+            self.delta,
+            delta_color=self.colour,
+            delta_arrow="off",
+            delta_description=self.remark,
+            help=self.help,
+            border=True,
+        )
 
 
 def headline(run: SavedRun, result: Result) -> None:
-    found = verdict(result)
-    _verdict(replace(found, outcome=_heading_of(result, found)))
-    changes, floor = result.changes, result.boosted.metrics.noise_floor
-    length, before = changes.length, changes.length.before
-    cards = {
-        f"Coverage (target {level(1 - result.alpha)})": (
-            f"{percent(changes.coverage.before)} → {percent(changes.coverage.after)}",
-            f"{100 * changes.coverage.difference:+.1f} points",
-            changes.coverage,
-            _COVERAGE,
-        ),
-        f"Mean length ({plain(_short(result.target))})": (
-            f"{number(before)} → {number(length.after)}",
-            f"{length.difference / before:+.1%}" if before else f"{length.difference:+g}",
-            length,
-            _LENGTH,
-        ),
-        "Worst-leaf deviation" + ("" if floor is None else f" (noise floor {100 * floor:.1f})"): (
-            f"{100 * changes.deviation.before:.1f} → {points(changes.deviation.after)}",
-            f"{100 * changes.deviation.difference:+.1f} points",
-            changes.deviation,
-            _DEVIATION,
-        ),
-    }
-    with st.container(horizontal=True):
-        for label, (value, delta, change, help) in cards.items():
-            # More coverage than was asked for is neither good nor bad.
-            neutral = change.within_noise or change is changes.coverage
-            st.metric(
-                label,
-                value,
-                delta if result.summary.best_round else None,
-                delta_color="off" if neutral else "inverse",
-                delta_arrow="auto" if change.difference else "off",
-                delta_description=_remark(change),
-                help=f"{help} Measured on the test rows, before and after boosting.",
-                border=True,
-            )
+    if result.original is not None:
+        st.header("Against your own intervals", anchor="repair")
+        st.markdown(repair_sentence(result, result.original))
+        st.table(repair_table(result, result.original))
+        st.caption(
+            "*Only resized* stretches or shrinks yours to reach the target; *Repaired* also "
+            f"reshapes them row by row. {glossed('Coverage', 'Mean length', 'Interval score')}"
+        )
+    st.header("Did boosting help?", anchor="verdict")
+    st.caption(glossed("Boosting", "Baseline", "Coverage", "Mean length", "Points"))
+    found, (title, tone) = verdict(result), heading(result)
+    box, icon = _BOXES[tone]
+    box(plain(" ".join(found.sentences)), title=title, icon=f":material/{icon}:")
+    _cards(_compared(result))
+    st.caption(
+        "Each card reads baseline → boosted. "
+        + glossed("Interval score", "Worst-leaf deviation", "Noise floor")
+    )
     if found.caveat:
         _offer_strong_learner(run, found.caveat)
     notes(result.notes)
 
 
-def audit_headline(audit: Audit) -> None:
-    _verdict(coverage_verdict(audit, "audited"))
-    metrics = audit.audited.metrics
-    cards = (
-        (f"Coverage (claimed {level(1 - audit.alpha)})", percent(metrics.coverage), _COVERAGE),
-        (f"Mean length ({plain(_short(audit.target))})", number(metrics.mean_length), _LENGTH),
-        ("Worst-leaf deviation", points(metrics.max_deviation), _DEVIATION),
+def audit_headline(run: SavedRun, audit: Audit) -> None:
+    metrics, score = audit.audited.metrics, audit.audited.metrics.interval_score
+    cards = [
+        _coverage_card("claimed", percent(metrics.coverage), metrics, audit.alpha),
+        _Card(_length_label(audit), number(metrics.mean_length), GLOSSARY["Mean length"]),
+        *([] if score is None else [_Card("Interval score", number(score), INTERVAL_SCORE)]),
+        _Card(
+            "Worst-leaf deviation", points(metrics.max_deviation), GLOSSARY["Worst-leaf deviation"]
+        ),
+    ]
+    _cards(cards)
+    st.caption(
+        glossed("Coverage", "Mean length", "Interval score", "Points", "Worst-leaf deviation")
     )
-    with st.container(horizontal=True):
-        for label, value, help in cards:
-            st.metric(label, value, help=help, border=True)
     notes(audit.notes)
+    offered = any(
+        r.remedy and r.remedy.action == "repair" for r in audit.trust.reasons[:MOST_IN_VIEW]
+    )
+    if not offered and st.button(
+        REPAIR_LABEL,
+        icon=":material/build:",
+        help="Resizes and reshapes them on part of the rows, and sets the result against yours "
+        "on the rest.",
+    ):
+        start_and_watch(Request("experiment", run.draft))
+
+
+def point_prediction(run: SavedRun, assessment: Assessment) -> None:
+    if (error := point_error(assessment)) is None:
+        return
+    st.header("How good is the prediction itself?", anchor="prediction")
+    st.markdown(plain(error.sentence(assessment.target)))
+    if not isinstance(assessment, Result):
+        return
+    if assessment.settings.prediction_columns:
+        st.caption("It comes from your own model, so BoostCP cannot see what drives it.")
+        return
+    st.caption(
+        "The features (the columns that it predicts from) that drive it most: how far it moves "
+        "when one is given another row's value. This shows what the model uses, not what causes "
+        "what, and features that say the same share the credit."
+    )
+    chart(figure_of(run, prediction_drivers, assessment), key="drivers")
 
 
 def run_details(result: Result) -> None:
     summary = result.summary
     with st.expander("All figures"):
         st.dataframe(metrics_table(result))
-        st.caption(INTERVAL_SCORE)
+        st.caption(f"{INTERVAL_SCORE} {glossed('p-value', 'Train rows', 'Calibration rows')}")
         st.caption(
             f"{summary.train_rows:,} train, {summary.calibration_rows:,} calibration and "
             f"{summary.test_rows:,} test rows; {len(result.features):,} features; "
-            f"τ = {summary.best_round}; {summary.seconds:.1f} s."
+            f"{summary.best_round} rounds of boosting; {summary.seconds:.1f} s."
         )
 
 
-def _heading_of(result: Result, found: Verdict) -> str:
-    """A gain at the objective is not shown as plain success if something else went wrong."""
-    if coverage_verdict(result, "boosted").outcome == "too-low":
-        return "too-low"
-    changes = (result.changes.length, result.changes.deviation)
-    lost = any(change.difference > 0 and not change.within_noise for change in changes)
-    return "traded" if found.outcome == "helped" and lost else found.outcome
+def _cards(cards: list[_Card]) -> None:
+    with st.container(horizontal=True, key="cards"):
+        for card in cards:
+            card.draw()
 
 
-def _verdict(found: Verdict) -> None:
-    box, title, icon = _OUTCOMES[found.outcome]
-    box(plain(" ".join(found.sentences)), title=title, icon=f":material/{icon}:")
+def _compared(result: Result) -> list[_Card]:
+    changes, metrics = result.changes, result.boosted.metrics
+    coverage, length, deviation = changes.coverage, changes.length, changes.deviation
+    cards = [
+        _coverage_card(
+            "target",
+            f"{percent(coverage.before)} → {percent(coverage.after)}",
+            metrics,
+            result.alpha,
+        ),
+        _Card(
+            _length_label(result),
+            f"{number(length.before)} → {number(length.after)}",
+            GLOSSARY["Mean length"],
+            *_judged(length, _relative(length.before, length.after)),
+        ),
+    ]
+    before, after = result.baseline.metrics.interval_score, metrics.interval_score
+    if before is not None and after is not None:
+        remark = "lower is better" if after != before else "unchanged"
+        value = f"{number(before)} → {number(after)}"
+        cards.append(
+            _Card("Interval score", value, INTERVAL_SCORE, _relative(before, after), remark)
+        )
+    floor = metrics.noise_floor
+    return [
+        *cards,
+        _Card(
+            "Worst-leaf deviation" + ("" if floor is None else f" (noise floor {100 * floor:.1f})"),
+            f"{100 * deviation.before:.1f} → {points(deviation.after)}",
+            GLOSSARY["Worst-leaf deviation"],
+            *_judged(deviation, f"{100 * deviation.difference:+.1f} points"),
+        ),
+    ]
+
+
+def _coverage_card(word: str, value: str, metrics: Metrics, alpha: float) -> _Card:
+    """Set against the target, and not against the baseline, which may be as far off."""
+    gap, remark, too_low = coverage_remark(metrics, alpha)
+    label, colour = f"Coverage ({word} {level(1 - alpha)})", "red" if too_low else "off"
+    return _Card(label, value, GLOSSARY["Coverage"], gap, remark, colour)
+
+
+def _length_label(assessment: Assessment) -> str:
+    name = assessment.target
+    return f"Mean length ({plain(name if len(name) <= 22 else f'{name[:21]}…')})"
+
+
+def _relative(before: float, after: float) -> str:
+    return f"{after / before - 1:+.1%}" if before else f"{after:+g}"
+
+
+def _judged(change: Change, delta: str) -> tuple[str, str, Literal["off", "inverse"]]:
+    if not change.difference:
+        return delta, "unchanged", "off"
+    if change.within_noise:
+        return delta, "could be chance", "off"
+    return delta, "after boosting", "inverse"
 
 
 def _offer_strong_learner(run: SavedRun, caveat: str) -> None:
@@ -126,13 +209,3 @@ def _offer_strong_learner(run: SavedRun, caveat: str) -> None:
         )
     if rerun:
         start_and_watch(Request("experiment", run.draft.with_options(learner="gbm")))
-
-
-def _remark(change: Change) -> str:
-    if not change.difference:
-        return "unchanged"
-    return "within noise" if change.within_noise else "after boosting"
-
-
-def _short(name: str) -> str:
-    return name if len(name) <= 22 else f"{name[:21]}…"

@@ -1,4 +1,4 @@
-"""The roles of a table's columns: target, features, subject, time, and ready-made predictions."""
+"""The roles of a table's columns: target, features, subject and time."""
 
 import pandas as pd
 import streamlit as st
@@ -6,10 +6,8 @@ import streamlit as st
 from boostcp_core.runs.settings import ROW_ORDER
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import number_columns, ordered_columns
-from boostcp_core.workspaces.saved_run import Request
-from pages.components.method import alpha_control
 from pages.components.over_time import BATCH_HELP
-from pages.components.session import change_draft, draft_control, setting, start_and_watch
+from pages.components.session import change_draft, draft_control, setting
 from pages.components.widgets import plain
 
 
@@ -112,35 +110,3 @@ def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
                     placeholder="Automatic",
                     help=BATCH_HELP,
                 )
-
-
-def own_predictions(draft: Draft, frame: pd.DataFrame) -> None:
-    settings = draft.settings
-    with st.expander("Use your own model's predictions"):
-        st.markdown(
-            "If the table already holds your model's output, BoostCP can start from it instead of "
-            "training a model. **The predictions must come from a model that did not train on "
-            "these rows.**"
-        )
-        draft_control(
-            st.multiselect,
-            "Prediction columns",
-            "prediction_columns",
-            list(settings.prediction_columns),
-            lambda d, names: d.with_roles(subject=d.settings.subject_column, predictions=names),
-            options=[name for name in number_columns(frame) if name != settings.target],
-            max_selections=2,
-            help="One column of point predictions, or two: the lower end, then the upper end.",
-        )
-        if len(settings.prediction_columns) != 2:
-            st.caption("With two columns, lower and upper, you can also audit them as they stand.")
-            return
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            alpha_control(draft, "The miss rate that they claim, α")
-            audit = st.button(
-                "Audit these intervals",
-                help="Changes nothing: measures their coverage and length, and where they fail.",
-            )
-        st.caption("To boost and calibrate them instead, go on to the settings.")
-        if audit:
-            start_and_watch(Request("audit", draft))

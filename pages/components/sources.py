@@ -10,6 +10,7 @@ from boostcp_core.tables.dataset import About
 from boostcp_core.tables.samples import SAMPLES
 from boostcp_core.tables.table import ReadOptions
 from boostcp_core.workspaces.bounds import MEGABYTE
+from boostcp_core.workspaces.jobs import cause_of
 from boostcp_core.workspaces.recipe import Recipe
 from pages.components.reading import reading_controls
 from pages.components.session import store
@@ -60,7 +61,7 @@ def _take(file: Upload, options: ReadOptions) -> None:
     try:
         store().upload(file.name, file.content, options)
     except InputError as error:
-        st.session_state[_REFUSED] = _Refused(file, options, str(error))
+        st.session_state[_REFUSED] = _Refused(file, options, cause_of(error))
 
 
 def _choose(recipe: Recipe) -> None:

@@ -15,7 +15,8 @@ _BOXES = {
     "unreliable": (st.error, "dangerous"),
 }
 _MARKS = {"caution": ":orange[:material/warning:]", "unreliable": ":red[:material/dangerous:]"}
-_MOST_IN_VIEW = 3
+MOST_IN_VIEW = 3
+_CALIBRATING = "(To calibrate is to size the intervals on rows that the model did not learn from.)"
 
 
 def trust_banner(trust: Trust, run: SavedRun | None = None) -> None:
@@ -24,23 +25,30 @@ def trust_banner(trust: Trust, run: SavedRun | None = None) -> None:
     with st.container(key="trust", gap="small"):
         opening = trust.evidence or "No test stands behind the intervals that this model gives."
         box(plain(opening), title=trust.title, icon=f":material/{icon}:")
-        numbered = list(enumerate(trust.reasons))
-        for place, reason in numbered[:_MOST_IN_VIEW]:
-            _reason(reason, place, run)
-        if rest := numbered[_MOST_IN_VIEW:]:
-            with st.expander(f"{len(rest)} more to know"):
-                for place, reason in rest:
-                    _reason(reason, place, run)
+        steps = [reason.next_step for reason in trust.reasons]
+        in_view, folded = st.container(), len(steps) - MOST_IN_VIEW
+        rest = st.expander(f"{folded} more to know") if folded > 0 else in_view
+        for place, reason in enumerate(trust.reasons):
+            with in_view if place < MOST_IN_VIEW else rest:
+                if reason.next_step in steps[:place]:  # one step may answer several reasons
+                    st.markdown(_text(reason))
+                else:
+                    _with_next_step(reason, place, run)
+        if trust.promise:
+            gloss = _CALIBRATING if "calibrat" in trust.promise.lower() else ""
+            st.caption(f"**In theory:** {trust.promise} {gloss}")
         if trust.dismissed:
             with st.expander(f"Warnings that were knowingly dismissed: {len(trust.dismissed)}"):
                 notes(trust.dismissed)
 
 
-def _reason(reason: Reason, place: int, run: SavedRun | None) -> None:
+def _text(reason: Reason) -> str:
+    return f"{_MARKS[reason.status]} {plain(reason.text)}"
+
+
+def _with_next_step(reason: Reason, place: int, run: SavedRun | None) -> None:
     words, action = st.columns([3, 1], vertical_alignment="center")
-    words.markdown(
-        f"{_MARKS[reason.status]} {plain(reason.text)} **Next step:** {plain(reason.next_step)}"
-    )
+    words.markdown(f"{_text(reason)} **Next step:** {plain(reason.next_step)}")
     if run is None or (remedy := reason.remedy) is None:
         return
     if (request := request_after(run, remedy)) is None:

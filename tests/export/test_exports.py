@@ -44,9 +44,9 @@ def test_the_report_is_self_contained_and_keeps_text_as_text():
     hostile = "</script><img src=x>"
     result = replace(example.result(), target=hostile, notes=(hostile,))
     page = Page(html_report(result))
-    assert verdict(result).sentences[0] in page.text
+    assert page.text.index(result.trust.title) < page.text.index(verdict(result).sentences[0])
     assert not [tag for tag, attributes in page.tags if {"src", "href"} & set(attributes)]
-    assert sum(found.get("class") == "plotly-graph-div" for _, found in page.tags) == 8
+    assert sum(found.get("class") == "plotly-graph-div" for _, found in page.tags) == 10
 
 
 def test_an_audit_has_a_report_too():

@@ -158,9 +158,9 @@ def test_own_intervals_can_be_audited(visit):
     assert (
         audit.audited.metrics.coverage == frame["price"].between(frame["low"], frame["high"]).mean()
     )
-    assert "too far below the 90% target" in said(app.run(), "warning")
+    assert "too often to be bad luck" in said(app.run())
     assert charts(app)
-    assert not app.error
+    assert [box.proto.title for box in app.error] == [audit.trust.title]
 
 
 def test_an_objective_that_is_only_registered_is_offered(visit, store, monkeypatch):

@@ -26,7 +26,7 @@ def store(finished):
 
 def test_the_figures_are_the_runs_own(visit, finished):
     app, summary = visit("results", finished), open_result(finished.runs()[0]).summary
-    coverage, length, _ = (metric.value for metric in app.metric)
+    coverage, length, *_ = (metric.value for metric in app.metric)
     assert coverage == f"{summary.baseline.coverage:.1%} → {summary.boosted.coverage:.1%}"
     assert length.endswith(f"→ {number(summary.boosted.mean_length)}")
 
@@ -37,7 +37,7 @@ def test_every_further_view_draws(visit, finished):
     for view in [tab.label for tab in app.tabs]:
         app.session_state["view-experiment"] = view
         assert not app.run().error
-        drawn.add(charts(app)[3].proto.spec)
+        drawn.add(charts(app)[-1].proto.spec)
     assert len(drawn) == len(app.tabs) > 1
 
 
