@@ -38,7 +38,7 @@ class Promise:
         return self.kind in ("exact", "subjects")
 
     def added_to(self, trust: Trust, alpha: float) -> Trust:
-        """``trust`` with this promise in place of any other. Where there is none, it is a reason."""
+        """``trust`` with this promise in place of any other. The lack of one is a reason."""
         reasons = tuple(reason for reason in trust.reasons if reason.code != "no-guarantee")
         if self.kind not in _WITHOUT_A_GUARANTEE:
             return replace(trust, reasons=reasons, promise=self.sentence(alpha))

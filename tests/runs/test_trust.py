@@ -51,7 +51,7 @@ def reloaded(model):
 
 
 def quick_run(frame, **settings):
-    model = ModelOptions(baseline="residual", max_rounds=0, n_jobs=1)
+    model = ModelOptions(baseline="residual", max_rounds=0, folds=2, n_jobs=1)
     chosen = Settings("cost", None, model, 0.5, 0.4, prediction_columns=["guess"], **settings)
     return run_experiment(frame, chosen, diagnostics=False)
 
