@@ -52,7 +52,7 @@ def test_without_boosting_no_chart_is_empty_or_repeated(visit):
     store = store_with(houses(), max_rounds=0, objective="balanced")
     finished_run(store)
     app = visit("results", store)
-    assert len(charts(app)) == 3
+    assert len(charts(app)) == 4
     assert not {"Same leaves", "What boosting used"} & {tab.label for tab in app.tabs}
 
 
