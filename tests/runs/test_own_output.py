@@ -8,7 +8,6 @@ from boostcp_core import InputError, ModelOptions, Settings, audit_intervals, ru
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.point_prediction import drivers, point_error
-from boostcp_core.runs.prediction import predict_rows
 from boostcp_core.tables.own_output import own_output
 
 
@@ -55,9 +54,10 @@ def test_a_repair_keeps_the_prediction_and_is_set_against_the_original():
     rows = result.rows
     assert result.original.metrics.coverage == rows.sales.between(rows.lower, rows.upper).mean()
     assert result.original.metrics.coverage < 0.75 < 0.8 < result.boosted.metrics.coverage
-    predicted = predict_rows(result.model, rows).frame
-    np.testing.assert_allclose(predicted["prediction_2"], rows["prediction"], rtol=1e-6)
-    np.testing.assert_allclose(predicted[["lower_2", "upper_2"]], result.boosted.intervals)
+    model, own = result.model, rows[names]
+    np.testing.assert_allclose(model.predict(rows, predictions=own), rows.prediction, rtol=1e-6)
+    intervals = model.predict_interval(rows, predictions=own)
+    np.testing.assert_allclose(intervals, result.boosted.intervals)
     with pytest.raises(InputError, match="in the order prediction, lower end, upper end"):
         run_experiment(
             frame, Settings("sales", prediction_columns=["lower", "prediction", "upper"])
