@@ -38,8 +38,9 @@ class BoostedConformalRegressor(SearchableRegressor):
     baseline
         "local", "cqr", "cqr-r", "cqr-m", "residual" (σ₀ = 1) or "none" (μ₀ = 0, σ₀ = 1).
     learner
-        "gbm", "forest", "network", or a scikit-learn regressor, which is used as it is if already
-        fitted. None is "gbm", or under the paper preset "forest" (for CQR, "network").
+        "gbm", "blend" (stronger and slower), "forest", "network", or a scikit-learn regressor,
+        which is used as it is if already fitted. None is "gbm", or under the paper preset "forest"
+        (for CQR, "network").
     objective
         "length", "coverage", "balanced", "groups", "label-length", or a ``TorchObjective``.
     alpha
@@ -82,6 +83,8 @@ class BoostedConformalRegressor(SearchableRegressor):
     trust_
         Whether the intervals can be relied on: a ``status`` and its ``reasons``. It comes from
         ``run_experiment``'s test and is saved with the model; without one it says "untested".
+    member_weights_
+        For "gbm" and "blend", each kind of model's share of the prediction, by name; else empty.
     learner_
         Your own learner, fitted, or None. Its ``predict`` takes your own table.
     needs_predictions_
@@ -410,6 +413,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.trust_ = model.trust
         if model.boosted_calibrator is not None:
             self.trust_ = model.promise.added_to(model.trust, model.options.alpha)
+        self.member_weights_ = model.member_weights
         self.notes_ = [*model.fit_notes, *model.calibration_notes, *model.remarks]
         self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns

@@ -13,11 +13,13 @@ from functools import cache
 from typing import Any, TypeVar
 
 import joblib
+import numpy as np
 from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
+_BLOCK_ROWS = 1024
 _requested: ContextVar[int | None] = ContextVar("requested_cores", default=None)
 
 
@@ -46,6 +48,11 @@ def parallel_map(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list
         return list(pool.map(work, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_blocks(work: Callable[[np.ndarray], np.ndarray], rows: np.ndarray) -> np.ndarray:
+    """``work`` of the rows, a block at a time, so that its working arrays stay small."""
+    return np.concatenate(parallel_map(work, np.array_split(rows, len(rows) // _BLOCK_ROWS + 1)))
 
 
 @contextmanager

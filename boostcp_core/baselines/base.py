@@ -33,6 +33,12 @@ class Training:
     seed: int
 
     @property
+    def weight(self) -> np.ndarray:
+        """How much each row counts; mean 1."""
+        given = self.inputs.sample.weight
+        return np.ones(len(self.y)) if given is None else given / given.mean()
+
+    @property
     def wants_quantiles(self) -> bool:
         return self.options.baseline in QUANTILE_BASELINES
 

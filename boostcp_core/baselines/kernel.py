@@ -7,11 +7,13 @@ a blend of the two usually beats either.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
+from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-from boostcp_core.parallel import one_blas_thread, parallel_map
+from boostcp_core.baselines.members import CrossFitted, TamedRows
+from boostcp_core.parallel import in_blocks, one_blas_thread, parallel_map
+from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Standardiser
 from boostcp_core.rows.folds import Fold
 from boostcp_core.rows.target import single_precision
@@ -22,7 +24,6 @@ _KNOTS = 33
 _KINKS = 0.6  # the weight of the rough kernel against the smooth one
 _PENALTIES = np.geomspace(1e-4, 1e2, 13)
 _FARTHEST = 5.0  # standard deviations; beyond, the model stays level
-_BLOCK_ROWS = 1024
 
 
 @stored("kernel-space", "columns standardiser knots ranks relevance")
@@ -47,13 +48,18 @@ class KernelSpace:
         relevance = np.concatenate([relevance, relevance[standardiser.gappy]])
         return cls(columns, standardiser, knots, ranks, relevance / np.linalg.norm(relevance))
 
-    def place(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The rows' plain coordinates, for a straight trend, and their half-ranked ones."""
+    def coordinates(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows' values and their ranks, both standardised."""
         values = self.standardiser.apply(matrix[:, self.columns], _FARTHEST)
-        ranked = [
+        ranks = [
             np.interp(*column) for column in zip(values.T, self.knots, self.ranks, strict=True)
         ]
-        return values * self.relevance, (values + np.column_stack(ranked)) / 2 * self.relevance
+        return values, np.column_stack(ranks)
+
+    def place(self, matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rows' plain coordinates, for a straight trend, and their half-ranked ones."""
+        values, ranks = self.coordinates(matrix)
+        return values * self.relevance, (values + ranks) / 2 * self.relevance
 
 
 @stored("kernel-ridge", "space landmarks coefficients intercept")
@@ -64,36 +70,34 @@ class KernelRidge:
     coefficients: np.ndarray  # of the plain coordinates, then of the landmarks
     intercept: float
 
-    @classmethod
-    @one_blas_thread
-    def learn(
-        cls, matrix: np.ndarray, y: np.ndarray, gain: np.ndarray, folds: list[Fold], seed: int
-    ) -> tuple["KernelRidge", np.ndarray]:
-        """The model and its out-of-fold predictions. Columns count by the trees' ``gain``."""
-        space = KernelSpace.learn(matrix, gain)
-        plain, ranked = space.place(matrix)
-        count = 640 if len(y) <= 1000 else 256  # the cost is rows x count²
-        landmarks = ranked[np.random.default_rng(seed).permutation(len(y))[:count]]
-        root = cholesky(_kernel(landmarks, landmarks) + 1e-6 * np.eye(len(landmarks)))
-        whitened = solve_triangular(root, _kernel(ranked, landmarks).T, trans="T").T
-        design = np.column_stack([plain, whitened])
-
-        mean = design.mean(axis=0)
-        weights, out_of_fold = _ridge(design - mean, y - y.mean(), folds)
-        slopes, by_landmark = np.split(weights, [plain.shape[1]])
-        coefficients = np.concatenate([slopes, solve_triangular(root, by_landmark)])
-        model = cls(space, landmarks, coefficients, float(y.mean() - mean @ weights))
-        return model, single_precision(out_of_fold + y.mean())
-
     @one_blas_thread
     def predict(self, matrix: np.ndarray) -> np.ndarray:
         def of_block(block: np.ndarray) -> np.ndarray:
             plain, ranked = self.space.place(block)
             return np.column_stack([plain, _kernel(ranked, self.landmarks)]) @ self.coefficients
 
-        blocks = np.array_split(matrix, len(matrix) // _BLOCK_ROWS + 1)
-        values = np.concatenate(parallel_map(of_block, blocks))
-        return single_precision(values + self.intercept)  # the same for a row in any batch
+        # Rounded, so that a row gets the same value in any batch.
+        return single_precision(in_blocks(of_block, matrix) + self.intercept)
+
+
+@one_blas_thread
+def fit_kernel(rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
+    """One model on all rows; the folds' predictions come from leaving their rows out of it."""
+    space = KernelSpace.learn(rows.matrix, rows.gain)
+    plain, ranked = space.place(rows.matrix)
+    count = 640 if len(ranked) <= 1000 else 256  # the cost is rows x count²
+    landmarks = ranked[np.random.default_rng(seed).permutation(len(ranked))[:count]]
+    root = cholesky(_kernel(landmarks, landmarks) + 1e-6 * np.eye(len(landmarks)))
+    whitened = solve_triangular(root, _kernel(ranked, landmarks).T, trans="T").T
+    design = np.column_stack([plain, whitened])
+    monitor.check()
+
+    centre, mean = (rows.weight @ values / len(design) for values in (design, rows.y))
+    weights, held_out = _ridge(design - centre, rows.y - mean, rows.weight, folds)
+    slopes, by_landmark = np.split(weights, [plain.shape[1]])
+    coefficients = np.concatenate([slopes, solve_triangular(root, by_landmark)])
+    model = KernelRidge(space, landmarks, coefficients, float(mean - centre @ weights))
+    return CrossFitted((model,), single_precision(held_out + mean))
 
 
 def _kernel(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
@@ -103,23 +107,26 @@ def _kernel(rows: np.ndarray, landmarks: np.ndarray) -> np.ndarray:
     return (1 + straight) * np.exp(-straight) + _KINKS * np.exp(-along_columns)
 
 
-def _ridge(design: np.ndarray, y: np.ndarray, folds: list[Fold]) -> tuple[np.ndarray, np.ndarray]:
-    """Weights at the penalty with the least leave-one-out error, and out-of-fold predictions."""
-    variances, axes = np.linalg.eigh(design.T @ design)
-    rotated = design @ axes
+def _ridge(
+    design: np.ndarray, y: np.ndarray, row_weight: np.ndarray, folds: list[Fold]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Weights at the penalty with the least leave-one-out error, and held-out predictions."""
+    root = np.sqrt(row_weight)
+    weighted, y = design * root[:, None], y * root
+    variances, axes = np.linalg.eigh(weighted.T @ weighted)
+    rotated = weighted @ axes
     inverse, moment = 1 / (variances[:, None] + _PENALTIES), rotated.T @ y
     fitted = rotated @ (inverse * moment[:, None])
-    leverage = np.square(rotated) @ inverse + 1 / len(y)
-    best = np.abs((y[:, None] - fitted) / np.maximum(1 - leverage, 1e-9)).mean(axis=0).argmin()
-    gram = np.diag(1 / inverse[:, best])
+    leverage = np.square(rotated) @ inverse + row_weight[:, None] / len(y)
+    best = (root @ np.abs((y[:, None] - fitted) / np.maximum(1 - leverage, 1e-9))).argmin()
+    # Each fold has an intercept of its own: a last column, to which the others are orthogonal.
+    columns, moments = np.column_stack([rotated, root]), np.append(moment, 0)
+    gram = np.diag(np.append(1 / inverse[:, best], len(y) + _PENALTIES[0]))
 
     def without(fold: Fold) -> np.ndarray:
         unseen = np.delete(np.arange(len(y)), fold.train)
-        part = rotated[unseen]
-        weights = np.linalg.solve(gram - part.T @ part, moment - part.T @ y[unseen])
-        return rotated[fold.held] @ weights
+        part = columns[unseen]
+        weights = cho_solve(cho_factor(gram - part.T @ part), moments - part.T @ y[unseen])
+        return design[fold.held] @ (axes @ weights[:-1]) + weights[-1]
 
-    out_of_fold = np.empty(len(y))
-    for fold, predicted in zip(folds, parallel_map(without, folds), strict=True):
-        out_of_fold[fold.held] = predicted
-    return axes @ (inverse[:, best] * moment), out_of_fold
+    return axes @ (inverse[:, best] * moment), np.concatenate(parallel_map(without, folds))

@@ -9,8 +9,22 @@ class SquaredError:
     def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, float]:
         return output - target, 1.0
 
-    def value(self, target: np.ndarray, output: np.ndarray) -> float:
-        return float(np.sqrt(np.square(output - target).mean(dtype=float)))
+    def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
+        return float(np.sqrt((weight * np.square(output - target)).mean(dtype=float)))
+
+
+class Huber:
+    """Absolute error, made smooth near 0. The knee follows the errors down as they shrink."""
+
+    def slope(self, target: np.ndarray, output: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        error = output - target
+        size, third_quartile = np.abs(error), 3 * len(error) // 4
+        knee = max(1.5 * np.partition(size[:, 0], third_quartile)[third_quartile], 1e-3)
+        pull = knee / np.maximum(size, knee)  # as a hessian, it makes a leaf a reweighted mean
+        return pull * error, pull
+
+    def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
+        return float((weight * np.abs(output - target)).mean(dtype=float))
 
 
 class GammaDeviance:
@@ -20,9 +34,9 @@ class GammaDeviance:
         ratio = target * np.exp(-output)
         return 1 - ratio, (1 + ratio) / 2  # between the observed and the expected hessian
 
-    def value(self, target: np.ndarray, output: np.ndarray) -> float:
+    def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
         # As a scale, like the other losses, so that a relative gain means the same.
-        exponent = (output + target * np.exp(-output)).mean(dtype=float)
+        exponent = (weight * (output + target * np.exp(-output))).mean(dtype=float)
         return float(np.exp(min(exponent, 50.0)))
 
 
@@ -36,5 +50,5 @@ class Pinball:
         # Scaled to unit variance, so that the tails move as fast as the median.
         return ((target < output) - self.levels) / np.sqrt(self.levels * (1 - self.levels)), 1.0
 
-    def value(self, target: np.ndarray, output: np.ndarray) -> float:
-        return float((self.slope(target, output)[0] * (output - target)).mean())
+    def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
+        return float((weight * self.slope(target, output)[0] * (output - target)).mean())

@@ -29,8 +29,18 @@ class LearnerSpec:
         return None
 
 
+# The kinds of model that gbm and blend weigh, in plain words.
+MEMBER_TITLES = {
+    "trees": "boosted trees",
+    "robust trees": "boosted trees that ignore far values",
+    "extra trees": "random trees",
+    "kernel": "a smooth curve",
+    "ridge": "a straight-line fit",
+    "network": "a neural network",
+}
 LEARNERS = {
-    "gbm": LearnerSpec("Gradient boosting (gbm)", "gbm:fit_gbm"),
+    "gbm": LearnerSpec("Gradient boosting (gbm)", "blend:fit_gbm"),
+    "blend": LearnerSpec("A blend of several models", "blend:fit_blend"),
     "forest": LearnerSpec("The paper's forest", "forest:fit_forest", weak=True),
     "network": LearnerSpec("The paper's network", "network:fit_network", needs_torch=True),
 }

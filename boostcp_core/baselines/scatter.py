@@ -51,28 +51,33 @@ def fit_scatter(
         return Scatter(), Estimate.around(point)
     matrix, error = _with_point(training.inputs.view, point), training.y - point
     folds, trees = training.splitter.cross_fitting(), _tree_settings(len(point))
-    share = 0.4 if training.wants_quantiles else 1.0
+    weight, share = training.weight, 0.4 if training.wants_quantiles else 1.0
 
     size = np.abs(error) + max(_CUSHION * np.abs(error).mean(), SMALLEST_SPREAD)
     settings = CrossFitSettings(
         "Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001)
     )
-    target = (size / size.mean())[:, None]
-    fit = cross_fit(matrix, target, settings, folds, training.seed + 100, monitor.part(0, share))
-    scatter = Scatter(float(size.mean()), fit.trees)
+    typical = float(np.average(size, weights=weight))
+    target = (size / typical)[:, None]
+    fit = cross_fit(
+        matrix, target, settings, folds, training.seed + 100, monitor.part(0, share), weight
+    )
+    scatter = Scatter(typical, fit.trees)
     local = scatter.combine(point, fit.out_of_fold, None)
     if not training.wants_quantiles:
         return scatter, local
 
     # Quantiles of the error in spreads: one step size then suits calm and noisy rows alike.
     standard, levels = error / local.spread, training.quantile_levels
-    overall = np.quantile(standard, levels)
+    overall = np.quantile(standard, levels, weights=weight, method="inverted_cdf")
     trees = replace(trees, leaf_weight=40, shrinkage=20)
     settings = CrossFitSettings(
         "Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001)
     )
     target = standard[:, None] - overall
-    ends = cross_fit(matrix, target, settings, folds, training.seed + 200, monitor.part(share, 1))
+    ends = cross_fit(
+        matrix, target, settings, folds, training.seed + 200, monitor.part(share, 1), weight
+    )
     scatter = replace(scatter, quantiles=ends.trees, overall_quantiles=overall)
     return scatter, scatter.combine(point, fit.out_of_fold, ends.out_of_fold)
 

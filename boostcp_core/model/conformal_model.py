@@ -1,10 +1,12 @@
 """A fit with its calibration: what the estimator wraps, and what a model file holds."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from boostcp_core.baselines.blend import BlendBaseline
 from boostcp_core.conformal import rolling
 from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.outlook import Outlook
@@ -123,6 +125,15 @@ class ConformalModel:
         if self.promise.kind in ("subjects", "cross", "time"):
             remarks.append(self.promise.sentence(self.options.alpha))
         return tuple(remarks)
+
+    @property
+    def member_weights(self) -> dict[str, float]:
+        """By name, the heaviest first, as a mean over the fits; empty if nothing was blended."""
+        weights: dict[str, float] = defaultdict(float)
+        for fit in self.fits:
+            for member in fit.baseline.members if isinstance(fit.baseline, BlendBaseline) else ():
+                weights[member.name] += member.weight / len(self.fits)
+        return dict(sorted(weights.items(), key=lambda item: -item[1]))
 
     def calibrated(self, sample: Sample) -> "ConformalModel":
         """From a cross-conformal model only the lead fit goes on, with the split's guarantee."""

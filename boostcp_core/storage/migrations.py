@@ -31,7 +31,21 @@ def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         "groups",
     ):
         fit["fields"]["boosted_law"] = _part("error-law")  # for when it is calibrated again
+    if (baseline := fit["fields"]["baseline"])["part"] == "gbm-baseline":
+        fit["fields"]["baseline"] = _as_blend(baseline["fields"])
     return _part("conformal-model", **fields, trust=encode(UNRECORDED, lambda _: None))
+
+
+def _as_blend(gbm: dict[str, Any]) -> dict[str, Any]:
+    """Format 1's gbm had two members at most, each in a field of its own."""
+    share, trees = (
+        gbm["kernel_share"],
+        _part("boosted-trees", start=gbm["start"], trees=gbm["trees"]),
+    )
+    members = [_part("member", name="trees", weight=1 - share, models=[trees])]
+    if gbm["kernel"] is not None:
+        members.append(_part("member", name="kernel", weight=share, models=[gbm["kernel"]]))
+    return _part("blend-baseline", taming=gbm["taming"], members=members, scatter=gbm["scatter"])
 
 
 def result_from_format_1(data: Any) -> Any:

@@ -27,7 +27,8 @@ class RowLoss(Protocol):
     ) -> tuple[np.ndarray, np.ndarray | float]:
         """Gradient and hessian."""
 
-    def value(self, target: np.ndarray, output: np.ndarray) -> float: ...
+    def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
+        """``weight`` is a column with mean 1."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ def cross_fit(
     folds: list[Fold],
     seed: int,
     monitor: Monitor,
+    weight: np.ndarray,
 ) -> CrossFit:
     monitor.report(settings.stage, 0.0)
     data = binned(matrix, settings.trees)
@@ -67,8 +69,13 @@ def cross_fit(
         )
         for index, fold in enumerate(folds)
     ]
-    steps = [_step(g, fold, target, settings.loss) for g, fold in zip(growers, folds, strict=True)]
-    start = [settings.loss.value(target[held], np.zeros_like(target[held])) for _, held in folds]
+    weight = weight.astype(np.float32)[:, None]
+    scores = [_held_loss(fold.held, target, weight, settings.loss) for fold in folds]
+    steps = [
+        _step(grower, fold.train, target, weight, settings.loss, score)
+        for grower, fold, score in zip(growers, folds, scores, strict=True)
+    ]
+    start = [score(grower.output) for grower, score in zip(growers, scores, strict=True)]
     for losses in advance_in_step(steps, start, settings.stopping, monitor):
         monitor.report(
             settings.stage, 1 - (1 - (losses.shape[1] - 1) / settings.stopping.limit) ** 4
@@ -88,12 +95,26 @@ def cross_fit(
     return CrossFit(trees, out_of_fold, np.sum([grower.gain() for grower in growers], axis=0))
 
 
-def _step(grower: Grower, fold: Fold, target: np.ndarray, loss: RowLoss) -> Callable[[], float]:
-    train, held = fold
-    train_target, held_target = target[train], target[held]
+def _held_loss(
+    held: np.ndarray, target: np.ndarray, weight: np.ndarray, loss: RowLoss
+) -> Callable[[np.ndarray], float]:
+    target, weight = target[held], weight[held] / max(weight[held].mean(), 1e-30)
+    return lambda output: loss.value(target, output.take(held, axis=0), weight)
+
+
+def _step(
+    grower: Grower,
+    train: np.ndarray,
+    target: np.ndarray,
+    weight: np.ndarray,
+    loss: RowLoss,
+    held_loss: Callable[[np.ndarray], float],
+) -> Callable[[], float]:
+    target, weight = target[train], weight[train]
 
     def step() -> float:
-        grower.grow(*loss.slope(train_target, grower.output.take(train, axis=0)))
-        return loss.value(held_target, grower.output.take(held, axis=0))
+        gradient, hessian = loss.slope(target, grower.output.take(train, axis=0))
+        grower.grow(weight * gradient, np.broadcast_to(weight * hessian, gradient.shape))
+        return held_loss(grower.output)
 
     return step

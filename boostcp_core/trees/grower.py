@@ -10,6 +10,7 @@ import numpy as np
 import xgboost as xgb
 
 from boostcp_core.parallel import cores
+from boostcp_core.trees.native import NativeRounds
 
 # Sums of multiples of this are exact in XGBoost's doubles, so threads cannot reorder a rounding.
 _GRADIENT_GRID = np.float32(2.0**-18)
@@ -76,6 +77,7 @@ class Grower:
         self.output = np.zeros((data.num_row(), outputs), dtype=np.float32)
         self.rounds = 0
         self._data = data
+        self._native = NativeRounds(self.booster, data, outputs)
         self._train = train
         self._settings = settings
         self._random = np.random.default_rng(seed)
@@ -85,17 +87,10 @@ class Grower:
         if self.rounds < len(self._settings.least_gains):
             self.booster.set_param({"gamma": self._settings.least_gains[self.rounds]})
         drawn = self._random.random(len(self._train), dtype=np.float32) < self._settings.row_share
-        self.booster.boost(
-            self._data,
-            self.rounds,
-            grad=self._on_all_rows(gradient, drawn),
-            hess=self._on_all_rows(hessian, drawn),
-        )
+        self._fill(self._native.gradient, gradient, drawn)
+        self._fill(self._native.hessian, hessian, drawn)
+        self.output = self._native.boost(self.rounds)
         self.rounds += 1
-        output = self.booster.predict(
-            self._data, output_margin=True, training=True, validate_features=False
-        )
-        self.output = output.reshape(self.output.shape)
 
     def gain(self) -> np.ndarray:
         """How much the cuts on each column lowered the training loss."""
@@ -104,12 +99,9 @@ class Grower:
             gain[int(name.removeprefix("f"))] = value
         return gain
 
-    def _on_all_rows(self, values: np.ndarray | float, drawn: np.ndarray) -> np.ndarray:
-        full = np.zeros_like(self.output)
+    def _fill(self, full: np.ndarray, values: np.ndarray | float, drawn: np.ndarray) -> None:
+        """The train rows of ``full``; the others stay 0."""
         for output in range(full.shape[1]):
             column = values if isinstance(values, float) else values[:, output]
-            full[:, output][self._train] = column * drawn
-        full /= _GRADIENT_GRID
-        np.rint(full, out=full)
-        full *= _GRADIENT_GRID
-        return full
+            on_grid = np.rint((column * drawn).astype(np.float32) / _GRADIENT_GRID)
+            full[:, output][self._train] = on_grid * _GRADIENT_GRID

@@ -21,7 +21,8 @@ _SCREEN_FROM_ROWS = 3000
 _FEWEST_KEPT = 32
 _GAIN_KEPT = 0.97
 _CORRELATED = 0.7
-_MOST_ROTATED = 12
+_MOST_COMPONENTS = 12
+_VARIANCE_KEPT = 0.999
 
 
 @stored("tree-view", "kept rotated rotation")
@@ -40,11 +41,9 @@ class TreeView:
         if len(y) >= _SCREEN_FROM_ROWS and len(kept) > 1.25 * _FEWEST_KEPT:
             kept = _useful_columns(sample, y[rows], seed, monitor)
         rotated = _correlated_columns(sample, kept)
-        if not 3 <= len(rotated) <= _MOST_ROTATED:
-            return cls(kept, np.arange(0), np.empty((0, 0)))
         values = sample[:, rotated].astype(float)
-        variances, axes = np.linalg.eigh(np.corrcoef(values, rowvar=False))
-        axes = axes[:, variances > 1e-8]  # the rest is rounding error of exact dependence
+        if len(rotated) < 3 or (axes := _principal_axes(values, seed)) is None:
+            return cls(kept, np.arange(0), np.empty((0, 0)))
         return cls(kept, rotated, single_precision(axes / values.std(axis=0)[:, None]))
 
     def apply(self, matrix: np.ndarray) -> np.ndarray:
@@ -59,6 +58,23 @@ class TreeView:
         loadings = self.rotation**2 / (self.rotation**2).sum(axis=1, keepdims=True)
         credit[self.rotated] += loadings / loadings.sum(axis=0) @ influence[len(self.kept) :]
         return credit
+
+
+def _principal_axes(values: np.ndarray, seed: int) -> np.ndarray | None:
+    """Columns x components; None unless a few components say all that the columns do."""
+    if values.shape[1] <= _MOST_COMPONENTS:
+        variances, axes = np.linalg.eigh(np.corrcoef(values, rowvar=False))
+    elif values.shape[1] < 3 * _MOST_COMPONENTS:
+        return None  # that so many components describe so few columns says little
+    else:
+        from sklearn.utils.extmath import randomized_svd  # a saved model predicts without it
+
+        standard = (values - values.mean(axis=0)) / values.std(axis=0)
+        _, singular, rows = randomized_svd(standard, _MOST_COMPONENTS, random_state=seed % 2**31)
+        variances, axes = singular**2 / len(values), rows.T
+    if variances.sum() < _VARIANCE_KEPT * values.shape[1]:
+        return None
+    return axes[:, variances > 1e-8]  # the rest is rounding error of exact dependence
 
 
 def _useful_columns(matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor) -> np.ndarray:

@@ -14,6 +14,9 @@ from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
+# Up to these sizes the blend takes seconds, not minutes.
+_BLEND_UP_TO_ROWS = 20_000
+_BLEND_UP_TO_CELLS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,20 @@ class Draft:
             test_share=fresh.test_share,
             calibration="auto",
         )
+
+    def automatic_learner(self, rows: int) -> str:
+        """The preset's learner for a table of that many rows, with blend for gbm if it is quick."""
+        usual = replace(self.settings.model, learner=None).resolved_learner
+        quick = rows <= _BLEND_UP_TO_ROWS and rows * len(self.features) <= _BLEND_UP_TO_CELLS
+        return "blend" if usual == "gbm" and quick else usual
+
+    def with_learner_chosen(self, rows: int) -> "Draft":
+        options = self.settings.model
+        unused = options.baseline == "none" or self.settings.prediction_columns
+        if unused or options.learner is not None:
+            return self
+        chosen = self.automatic_learner(rows)
+        return self if chosen == options.resolved_learner else self.with_options(learner=chosen)
 
     def with_bounds(self, lower: float | None, upper: float | None) -> "Draft":
         return self.with_options(bounds=None if lower is upper is None else (lower, upper))

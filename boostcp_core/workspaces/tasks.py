@@ -38,6 +38,7 @@ def start(store: Store, request: Request) -> SavedRun:
     else:
         for share in request.train_shares or (settings.train_share,):
             prepare(frame, replace(settings, train_share=share))
+        request = replace(request, draft=request.draft.with_learner_chosen(len(frame)))
     work, memory = partial(_perform, store, request), require_memory(frame, request)
     return shared_pool().submit(store, run_name(request), request, work, memory)
 

@@ -26,7 +26,7 @@ _MOST_FOLDS = 20
 
 
 def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
-    _model(draft)
+    _model(draft, len(frame))
     _split(draft)
     _rounds(draft)
     _bounds(draft)
@@ -44,11 +44,10 @@ def _word(choice: str) -> str:
     return _WORDS.get(choice, choice)
 
 
-def _model(draft: Draft) -> None:
+def _model(draft: Draft, rows: int) -> None:
     options = draft.settings.model
     learner, preset, gradients = st.columns(3)
     with learner:
-        default = ModelOptions(preset=options.preset, baseline=options.baseline).resolved_learner
         option(
             st.selectbox,
             "Learner",
@@ -56,10 +55,11 @@ def _model(draft: Draft) -> None:
             "learner",
             options=list(LEARNERS),
             format_func=lambda name: LEARNERS[name].title,
-            placeholder=f"Automatic: {default}",
+            placeholder=f"Automatic: {draft.automatic_learner(rows)}",
             disabled=options.baseline == "none" or bool(draft.settings.prediction_columns),
-            help="The model behind the baseline. Gradient boosting is usually the strongest; the "
-            "paper's forest is weak on purpose. Unused with no baseline or your own predictions.",
+            help="The model behind the baseline. The blend is usually the strongest, and takes "
+            "about three times as long as gradient boosting; the paper's forest is weak on "
+            "purpose. Unused with no baseline or your own predictions.",
         )
         if problem := LEARNERS[options.resolved_learner].problem():
             st.caption(problem)

@@ -5,6 +5,7 @@ from typing import Literal
 
 import streamlit as st
 
+from boostcp_core.baselines.registry import MEMBER_TITLES
 from boostcp_core.diagnostics.measures import Change, Metrics
 from boostcp_core.figures.drivers import prediction_drivers
 from boostcp_core.runs.doubts import REPAIR_LABEL
@@ -14,7 +15,7 @@ from boostcp_core.runs.repair import repair_sentence, repair_table
 from boostcp_core.runs.result import Assessment, Audit, Result
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import coverage_remark, heading, verdict
-from boostcp_core.wording import level, number, percent, points
+from boostcp_core.wording import level, listing, number, percent, points
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from pages.components.charts import figure_of
 from pages.components.session import start_and_watch
@@ -69,6 +70,13 @@ def headline(run: SavedRun, result: Result) -> None:
         "Each card reads baseline → boosted. "
         + glossed("Interval score", "Worst-leaf deviation", "Noise floor")
     )
+    if result.settings.model.learner == "blend" and (weights := result.model.member_weights_):
+        shares = [f"{MEMBER_TITLES[name]} ({weight:.0%})" for name, weight in weights.items()]
+        st.caption(
+            f"The blend gave its weight to {listing(shares)}.",
+            help="Several kinds of model were tried, and weighted by how well they predicted "
+            "train rows that they had not seen.",
+        )
     if found.caveat:
         _offer_strong_learner(run, found.caveat)
     notes(result.notes)

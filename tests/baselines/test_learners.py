@@ -16,7 +16,7 @@ NORTH = (TEST.X["region"] == "north").to_numpy()
 
 
 @pytest.mark.parametrize("baseline", ["local", "cqr"])
-@pytest.mark.parametrize("learner", ["gbm", "forest", "network"])
+@pytest.mark.parametrize("learner", ["gbm", "blend", "forest", "network"])
 def test_each_learner_finds_the_trend_and_the_noisy_region(learner, baseline, monkeypatch):
     if learner == "network":
         monkeypatch.setattr("boostcp_core.baselines.network_training._MOST_EPOCHS", 30)

@@ -5,6 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from boostcp_core.baselines.registry import MEMBER_TITLES
 from boostcp_core.tables.remedies import Remedy
 from boostcp_core.tables.text_safety import escape_markdown
 from boostcp_core.wording import number
@@ -72,6 +73,17 @@ def test_the_weak_forest_is_named_and_can_be_replaced(visit, store):
     new, old = store.runs()
     assert ended(store, new).draft == old.draft.with_options(learner="gbm")
     assert "weak forest" not in said(app.run())
+
+
+def test_the_automatic_learner_is_the_blend_where_it_is_quick(visit):
+    store = store_with(houses(200), max_rounds=0)
+    draft = store.draft()
+    assert (draft.automatic_learner(200), draft.automatic_learner(50_000)) == ("blend", "gbm")
+    assert draft.with_options(preset="paper").automatic_learner(200) == "forest"
+    weights = open_result(finished_run(store)).model.member_weights_
+    heaviest = f"{MEMBER_TITLES[next(iter(weights))]} ({max(weights.values()):.0%})"
+    assert f"The blend gave its weight to {heaviest}" in said(visit("results", store), "caption")
+    assert store.draft() == draft
 
 
 def test_rename_and_delete(visit, store):

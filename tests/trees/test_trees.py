@@ -48,7 +48,9 @@ def test_out_of_fold_errors_are_as_large_as_the_noise():
     X, noise = table(1000, 3)
     y = 3 * X[:, :1] + noise[:, None]
     recipe = CrossFitSettings("", SquaredError(), SETTINGS, Stopping(200, 10))
-    fit = cross_fit(X, y, recipe, Splitter(np.arange(1000)).reshuffled(0).folds(4), 0, Monitor())
+    fit = cross_fit(
+        X, y, recipe, Splitter(np.arange(1000)).reshuffled(0).folds(4), 0, Monitor(), np.ones(1000)
+    )
     assert 1 < (fit.out_of_fold - y).std() < 1.25
     assert (fit.trees.predict(X) - y).std() < 1
     assert fit.trees.rounds < 100
