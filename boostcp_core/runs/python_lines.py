@@ -37,10 +37,16 @@ def python_lines(
     }
     changed = {name: value for name, value in chosen.items() if value != defaults[name]}
     names = sorted([reader, "ModelOptions", "Settings", "figures", "run_experiment"])
+    # Given the whole table, the model remembers how the file's columns were read.
+    from_file, given = reader == "read_table", "frame"
+    if from_file:
+        given = "replace(table, frame=frame)" if steps else "table"
     lines = [
+        *(["from dataclasses import replace", ""] if from_file and steps else []),
         f"from boostcp_core import {', '.join(names)}",
         "",
-        f"frame = {reading}.frame",
+        f"table = {reading}",
+        "frame = table.frame",
         *steps,
         *(
             f"# Put your own {name} in place of its name below."
@@ -49,7 +55,7 @@ def python_lines(
         ),
         f"options = {_call('ModelOptions', [], options)}",
         f"settings = {_call('Settings', [], changed, 'model=options')}",
-        "result = run_experiment(frame, settings)",
+        f"result = run_experiment({given}, settings)",
         "",
         "print(result.summary)",
         "chart = figures.leaf_miscoverage(result)  # chart.show() opens it",

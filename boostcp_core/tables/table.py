@@ -10,6 +10,7 @@ import pandas as pd
 
 from boostcp_core.errors import InputError
 from boostcp_core.rows.reading import Reading
+from boostcp_core.stored import stored
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", SPACES: "spaces"}
@@ -24,6 +25,11 @@ ENCODINGS = (
 Role = Literal["header", "data", "left out"]
 
 
+@stored(
+    "read-options",
+    "sheet separator decimal encoding header_row date_order missing types last_header_row "
+    "first_data_row",
+)
 @dataclass(frozen=True)
 class ReadOptions:
     """The keywords of ``read_table``, which describes them. ``None`` leaves one to detection."""

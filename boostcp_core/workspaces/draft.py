@@ -1,13 +1,14 @@
 """The table and settings that a visitor is working on, and the ways in which they change."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.table_findings import table_findings
+from boostcp_core.stored import stored_json
 from boostcp_core.tables.own_output import own_output
 from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
@@ -55,7 +56,7 @@ class Draft:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "recipe": asdict(self.recipe),
+            "recipe": stored_json(self.recipe),
             "settings": self.settings.to_json(),
             "target_unsure": self.target_unsure,
         }

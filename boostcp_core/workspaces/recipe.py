@@ -11,6 +11,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from boostcp_core.errors import InputError
+from boostcp_core.stored import from_stored, stored, stored_json
 from boostcp_core.tables.catalogue import CATALOGUE, fetch
 from boostcp_core.tables.dataset import About
 from boostcp_core.tables.reader import read_table
@@ -23,6 +24,7 @@ from boostcp_core.workspaces.memory import frame_bytes, remember
 READING = threading.BoundedSemaphore(2)
 
 
+@stored("recipe", "origin name digest options repairs")
 @dataclass(frozen=True)
 class Recipe:
     """``name`` is a public table's, or an upload's file name; ``digest`` finds the upload."""
@@ -37,8 +39,13 @@ class Recipe:
     def from_json(cls, saved: Mapping[str, Any]) -> "Recipe":
         if not re.fullmatch("[0-9a-f]*", saved["digest"]):
             raise ValueError("a digest names a file, so it must be plain")
-        repairs = tuple(Remedy(**{**r, "columns": tuple(r["columns"])}) for r in saved["repairs"])
-        return cls(**{**saved, "options": ReadOptions(**saved["options"]), "repairs": repairs})
+        repairs = tuple(
+            from_stored(Remedy, {**r, "columns": tuple(r["columns"])}) for r in saved["repairs"]
+        )
+        return from_stored(
+            cls,
+            {**saved, "options": from_stored(ReadOptions, saved["options"]), "repairs": repairs},
+        )
 
     @property
     def about(self) -> About | None:
@@ -52,7 +59,7 @@ class Recipe:
 
     @property
     def key(self) -> str:
-        return json.dumps(asdict(self))
+        return json.dumps(stored_json(self))
 
     def load(self, uploads: Path) -> Table:
         """The table, from memory if it was read lately. ``uploads`` holds files by digest."""

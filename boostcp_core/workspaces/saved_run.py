@@ -9,7 +9,7 @@ import os
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -36,7 +36,12 @@ class Request:
     train_shares: tuple[float, ...] = ()
 
     def to_json(self) -> dict[str, Any]:
-        return {**asdict(self), "draft": self.draft.to_json()}
+        return {
+            "kind": self.kind,
+            "draft": self.draft.to_json(),
+            "seeds": self.seeds,
+            "train_shares": self.train_shares,
+        }
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Request":
