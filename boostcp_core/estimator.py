@@ -42,7 +42,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         which is used as it is if already fitted. None is "gbm", or under the paper preset "forest"
         (for CQR, "network").
     objective
-        "length", "coverage", "balanced", "groups", "label-length", or a ``TorchObjective``.
+        "length", "guarded" (short, but giving up on no region), "coverage", "balanced", "groups",
+        "label-length", or a ``TorchObjective``.
     alpha
         The share of targets that intervals may miss.
     preset
@@ -61,6 +62,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         "closed-form", or "autograd" to differentiate the paper preset's losses with PyTorch.
     balance
         For "balanced": from 0, length alone, to 1, coverage alone.
+    miss_limit
+        For "guarded": no region should be missed more than about this many times α.
     group_column
         The name or position of the column of X that holds each row's group.
     calibrate_by_group
@@ -116,6 +119,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         learning_rate: float | None = None,
         gradients: str = "closed-form",
         balance: float = 0.5,
+        miss_limit: float = 2.0,
         group_column: str | int | None = None,
         calibrate_by_group: bool = False,
         label_cuts: Sequence[float] | None = None,
@@ -136,6 +140,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.learning_rate = learning_rate
         self.gradients = gradients
         self.balance = balance
+        self.miss_limit = miss_limit
         self.group_column = group_column
         self.calibrate_by_group = calibrate_by_group
         self.label_cuts = label_cuts

@@ -43,7 +43,7 @@ PRESETS = {
     "options",
     "baseline learner objective alpha preset random_state folds max_rounds selection "
     "holdout_share learning_rate gradients balance group_column calibrate_by_group label_cuts "
-    "label_weights bounds n_jobs",
+    "label_weights bounds n_jobs miss_limit",
 )
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -62,6 +62,7 @@ class Options:
     learning_rate: float | None = None
     gradients: str = "closed-form"
     balance: float = 0.5
+    miss_limit: float = 2.0
     group_column: str | int | None = None
     calibrate_by_group: bool = False
     label_cuts: Sequence[float] | None = None
@@ -131,6 +132,11 @@ class Options:
         if not (_is_number(self.balance) and 0 <= self.balance <= 1):
             raise InputError(
                 f"balance must be from 0 (length) to 1 (coverage), not {self.balance!r}."
+            )
+        if not (_is_number(self.miss_limit) and self.miss_limit >= 1):
+            raise InputError(
+                f"miss_limit is a multiple of α and must be at least 1, not {self.miss_limit!r}: "
+                "2 lets a region be missed twice as often as the average row."
             )
         rate = self.learning_rate
         if rate is not None and not (_is_number(rate) and rate > 0):

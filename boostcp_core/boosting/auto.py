@@ -61,14 +61,18 @@ def boost_auto(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
         )
         for index, fold in enumerate(folds)
     ]
-    judge = Judge(objective, exact=False)
+    judge = Judge(objective, exact=False, floor=task.floor)
     steps = [
         _round(*pair, task, layer, objective, judge) for pair in zip(growers, folds, strict=True)
     ]
     cv_losses = task.cross_validate(steps, judge, stopping, monitor)
     serving = growers if len(task.folds) > 1 else growers[-1:]
-    layer = replace(layer, trees=TreeAverage.of(serving, cv_losses.shape[1] - 1))
-    return Boosted(layer, cv_losses, lowest_round_beyond_noise(cv_losses), judge)
+
+    def grown_by(some: list[Grower]) -> ScaledLayer:
+        return replace(layer, trees=TreeAverage.of(some, cv_losses.shape[1] - 1))
+
+    best = lowest_round_beyond_noise(cv_losses)
+    return Boosted(grown_by(serving), cv_losses, best, judge, lambda k: grown_by([growers[k]]))
 
 
 def _round(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.baselines.base import Inputs
-from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate
+from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate, GuardedBand
 from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
@@ -92,7 +92,42 @@ class AdditiveLayer:
         return Estimate.around(band.low, band.step_up)
 
 
-Layer = ScaledLayer | AdditiveLayer
+@stored("guarded-layer", "short floor stretch_rounds stretches")
+@dataclass(frozen=True)
+class GuardedLayer:
+    """A band boosted to be ``short``, which never ends inside an evenly covering ``floor``.
+
+    The rounds are the short band's. The floor was finished before the first of them.
+    """
+
+    short: "Layer"
+    floor: ScaledLayer
+    stretch_rounds: tuple[int, ...]  # ascending; τ is one of them
+    stretches: tuple[float, ...]  # the short band's Q over the floor's, at each of those
+
+    @property
+    def rounds(self) -> int:
+        return self.short.rounds
+
+    def first(self, rounds: int) -> "GuardedLayer":
+        return replace(self, short=self.short.first(rounds))
+
+    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
+        if not (rounds := list(rounds)):
+            return
+        (floor,) = self.floor.bands(inputs, estimate, [self.floor.rounds])
+        stretches = np.interp(rounds, self.stretch_rounds, self.stretches)
+        for band, stretch in zip(
+            self.short.bands(inputs, estimate, rounds), stretches, strict=True
+        ):
+            yield GuardedBand.of(band, stretch, floor)
+
+    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
+        """The floor's, which is the band that covers evenly."""
+        return self.floor.held_out(inputs, estimate, folds)
+
+
+Layer = ScaledLayer | AdditiveLayer | GuardedLayer
 
 
 def usable_spread(signed: np.ndarray) -> np.ndarray:

@@ -45,7 +45,7 @@ def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
         ]
         for fold in folds
     ]
-    judge = Judge(objective, exact=True)
+    judge = Judge(objective, exact=True, floor=task.floor)
     refit_lengths: list[float] = []
     steps = [
         _round(centre, spread, fold, task, objective, judge, refit_lengths)
@@ -53,9 +53,12 @@ def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
     ]
     cv_losses = task.cross_validate(steps, judge, Stopping(options.max_rounds), monitor)
     rounds = rounds_before_runaway(refit_lengths)
-    refit = (TreeAverage.of([grower], rounds) for grower in pairs[-1])
     cv_losses = cv_losses[:, : rounds + 1]
-    return Boosted(AdditiveLayer(*refit), cv_losses, lowest_round(cv_losses), judge)
+
+    def layer_of(fold: int) -> AdditiveLayer:
+        return AdditiveLayer(*(TreeAverage.of([grower], rounds) for grower in pairs[fold]))
+
+    return Boosted(layer_of(-1), cv_losses, lowest_round(cv_losses), judge, layer_of)
 
 
 def rounds_before_runaway(lengths: list[float]) -> int:

@@ -25,10 +25,22 @@ class Judge:
 
     objective: Objective
     exact: bool  # the conformal Q, as in the paper; otherwise the steadier Harrell-Davis Q
+    floor: np.ndarray | None = None  # train rows x (lower, upper): what intervals must hold
 
     def loss(self, rows: Rows, band: Band) -> float:
-        quantile = capped_quantile if self.exact else harrell_davis
-        return self.objective.value(rows, *band.ends(quantile(band.scores(rows.y), rows.alpha)))
+        lower, upper = band.ends(self.quantile(rows, band))
+        if self.floor is not None:
+            least, most = self.floor[rows.index].T
+            lower, upper = np.minimum(lower, least), np.maximum(upper, most)
+        return self.objective.value(rows, lower, upper)
+
+    def quantile(self, rows: Rows, band: Band) -> float:
+        """The Q at which the band, with the floor if there is one, misses a share α of the rows."""
+        scores = band.scores(rows.y)
+        if self.floor is not None:
+            least, most = self.floor[rows.index].T
+            scores = np.where((least <= rows.y) & (rows.y <= most), scores.min(), scores)
+        return (capped_quantile if self.exact else harrell_davis)(scores, rows.alpha)
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,7 @@ class Boosted:
     cv_losses: np.ndarray  # folds x rounds + 1
     best_round: int
     judge: Judge
+    fold_layer: Callable[[int], Layer]  # what one fold grew, which never saw its held-out rows
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,8 @@ class Task:
     training: Training
     estimate: Estimate
     rows: Rows
+    floor: np.ndarray | None = None  # as a judge takes it
+    stage: str = "Boosting"
 
     @cached_property
     def folds(self) -> list[Fold]:
@@ -74,7 +89,7 @@ class Task:
         bar_speed = 1 if stopping.patience is None else 3
         for losses in advance_in_step(steps, start, stopping, monitor):
             done = 1 - (1 - (losses.shape[1] - 1) / max(stopping.limit, 1)) ** bar_speed
-            monitor.report("Boosting", done, losses, judge.objective.loss_name)
+            monitor.report(self.stage, done, losses, judge.objective.loss_name)
         return losses
 
 

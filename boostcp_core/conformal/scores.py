@@ -65,10 +65,46 @@ class Band:
 
     def ends(self, quantile: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
         """The values that score at most Q; where a negative Q leaves none, a single point."""
-        lower = self.low - quantile * self.step_down
-        upper = self.high + quantile * self.step_up
+        lower, upper = self._reached(quantile)
         middle = (lower + upper) / 2
         return np.minimum(lower, middle), np.maximum(upper, middle)
+
+    @property
+    def even(self) -> tuple[np.ndarray, np.ndarray]:
+        """A boosted band's best (μ, σ) for the target's whole distribution."""
+        return self.low, np.asarray(self.step_up)
+
+    def _reached(self, quantile: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        return self.low - quantile * self.step_down, self.high + quantile * self.step_up
+
+
+@dataclass(frozen=True)
+class GuardedBand(Band):
+    """The hull of a band and its ``floor``: each end is the farther of the two at the same Q.
+
+    Both grow with Q, so the hull does, and a target scores the lesser of the two Qs that reach it.
+    """
+
+    floor: Band
+
+    @classmethod
+    def of(cls, band: Band, stretch: float, floor: Band) -> "GuardedBand":
+        return cls(band.low, band.high, stretch * band.step_down, stretch * band.step_up, floor)
+
+    def take(self, rows: np.ndarray) -> "GuardedBand":
+        return self.of(super().take(rows), 1.0, self.floor.take(rows))
+
+    def side_scores(self, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        below, above = np.minimum(super().side_scores(y), self.floor.side_scores(y))
+        return below, above
+
+    @property
+    def even(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.floor.even
+
+    def _reached(self, quantile: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
+        (lower, upper), (least, most) = super()._reached(quantile), self.floor._reached(quantile)
+        return np.minimum(lower, least), np.maximum(upper, most)
 
 
 def _local(estimate: Estimate) -> Band:

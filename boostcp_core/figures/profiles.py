@@ -33,7 +33,7 @@ def coverage_along(assessment: Assessment, column: str) -> go.Figure:
     slices = slices_along(cells)
     if column_values(cells.head(1000))[0].kind == "category":
         return listed_profile(assessment, slices, column)
-    return _ordered_profile(assessment, slices, column)
+    return ordered_profile(assessment, slices, column)
 
 
 def group_coverage(result: Result) -> go.Figure:
@@ -71,7 +71,8 @@ def listed_profile(assessment: Assessment, slices: Slices, title: str) -> go.Fig
     return finish(figure.update_layout(barmode="overlay"), rows.figure_height + 15)
 
 
-def _ordered_profile(assessment: Assessment, slices: Slices, title: str) -> go.Figure:
+def ordered_profile(assessment: Assessment, slices: Slices, title: str) -> go.Figure:
+    """The sets from left to right, with their coverage above their length."""
     shown = np.arange(len(slices.names))
     figure = make_subplots(2, 1, shared_xaxes=True, vertical_spacing=0.06)
     methods = list(assessment.distinct_evaluations)

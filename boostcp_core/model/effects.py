@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from boostcp_core.boosting.layers import AdditiveLayer, Layer
+from boostcp_core.boosting.layers import AdditiveLayer, GuardedLayer, Layer
 from boostcp_core.boosting.selection import Task
 from boostcp_core.model.fitted import Preprocessor
 
@@ -18,6 +18,9 @@ def layer_effects(layer: Layer, task: Task, preprocessor: Preprocessor) -> np.nd
     effects = np.zeros((2, len(schema.columns) + len(START_NAMES)))
     if layer.rounds == 0:
         return effects
+    if isinstance(layer, GuardedLayer):
+        short, floor = (layer_effects(p, task, preprocessor) for p in (layer.short, layer.floor))
+        return _shares(short + floor)
     order = np.random.default_rng(task.training.seed).permutation(len(task.rows.y))
     sample = np.argsort(order)[:_SAMPLE_ROWS]
     inputs = task.training.inputs
@@ -35,4 +38,8 @@ def layer_effects(layer: Layer, task: Task, preprocessor: Preprocessor) -> np.nd
     place = {name: index for index, name in enumerate(schema.columns)}
     columns = np.array([place[feature.column] for feature in schema.features])[sources]
     np.add.at(effects.T, columns, encoded.T)
+    return _shares(effects)
+
+
+def _shares(effects: np.ndarray) -> np.ndarray:
     return effects / np.maximum(effects.sum(axis=1, keepdims=True), 1e-30)

@@ -7,7 +7,7 @@ import numpy as np
 
 from boostcp_core.baselines.base import Baseline, Inputs
 from boostcp_core.baselines.own import OwnLearner
-from boostcp_core.boosting.layers import Layer
+from boostcp_core.boosting.layers import GuardedLayer, Layer
 from boostcp_core.boosting.selection import Judge
 from boostcp_core.conformal.error_law import ErrorLaw
 from boostcp_core.conformal.outlook import Outlook
@@ -109,7 +109,7 @@ class FittedModel:
         for count, band in zip(rounds, self._bands(inputs, estimate, rounds), strict=True):
             centre, spread, law = estimate.centre, estimate.spread, self.baseline_law
             if count and self.boosted_law is not None:
-                centre, spread, law = band.low, np.asarray(band.step_up), self.boosted_law
+                (centre, spread), law = band.even, self.boosted_law
             spread = np.maximum(spread, law.least_spread)
             outlooks.append(Outlook(band, centre, spread, law, self.preprocessor.scale))
         return outlooks
@@ -122,7 +122,9 @@ class FittedModel:
             raise InputError("A model file ends at τ: fit the model again to see every round.")
         inputs, losses = self.preprocessor.inputs(sample), []
         rows = self.preprocessor.rows(inputs, alpha)
-        for band in self._bands(inputs, self.baseline.estimate(inputs), rounds):
+        # A guarded curve starts from the baseline with the floor, as the folds' curves do.
+        bands = self.layer.bands if isinstance(self.layer, GuardedLayer) else self._bands
+        for band in bands(inputs, self.baseline.estimate(inputs), rounds):
             monitor.check()
             losses.append(self.judge.loss(rows, band))
         return np.array(losses)

@@ -10,8 +10,8 @@ from boostcp_core.baselines.base import Fitted, Inputs, Training
 from boostcp_core.baselines.given import NoBaseline, fit_given
 from boostcp_core.baselines.own import fit_own
 from boostcp_core.baselines.registry import LEARNERS
-from boostcp_core.boosting.auto import boost_auto, first_iterate
-from boostcp_core.boosting.paper import boost_paper
+from boostcp_core.boosting.auto import first_iterate
+from boostcp_core.boosting.engines import boost
 from boostcp_core.boosting.selection import Task
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
@@ -28,8 +28,6 @@ from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale, single_precision, without_wild_values
 from boostcp_core.rows.times import clocks
 from boostcp_core.trees.view import TreeView
-
-_ENGINES = {"auto": boost_auto, "paper": boost_paper}
 
 
 def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSchema) -> FittedModel:
@@ -51,7 +49,7 @@ def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSch
 
     task = Task(training, estimate, preprocessor.rows(training.inputs, options.alpha))
     losses = objective_of(options).losses(options, task.rows, first_iterate(task))
-    boosted = _ENGINES[options.resolved_preset.name](task, losses, monitor.part(0.5, 1))
+    boosted = boost(task, losses, monitor.part(0.5, 1))
 
     baseline_law, boosted_law = learn_laws(task, boosted)
     groups = training.inputs.sample.group

@@ -11,6 +11,7 @@ def _spec(file: str) -> ObjectiveSpec:
 
 
 OBJECTIVES = {
+    "guarded": _spec("guarded"),
     "length": _spec("length"),
     "coverage": _spec("coverage"),
     "balanced": _spec("balanced"),

@@ -9,13 +9,21 @@ from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.options import Options
 
 Goal = Literal["length", "deviation", "group_deviation", "weighted_length"]  # of a run's changes
-Chart = Literal["lengths", "leaves", "groups", "ranges", "trade-off"]
+Chart = Literal["lengths", "leaves", "groups", "ranges", "trade-off", "guard"]
+
+
+class Floor(NamedTuple):
+    """A second band, boosted first and for its own miss rate, which every interval holds."""
+
+    objective: NewtonObjective
+    alpha: float
 
 
 class Losses(NamedTuple):
     auto: NewtonObjective
     paper: PaperObjective
     groups_only: bool = False  # the trees of ``auto`` see nothing but the group
+    floor: Floor | None = None
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class ObjectiveSpec:
     needs: tuple[str, ...] = ()  # options that have no default, and a control of their own
     check: Callable[[Options], None] = lambda _: None
     ranges: Callable[[Options], LabelRanges | None] = lambda _: None
+    worst_miss_rate: Callable[[Options], float | None] = lambda _: None  # aimed at, in any region
 
     @property
     def has_own_chart(self) -> bool:

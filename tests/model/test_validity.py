@@ -11,10 +11,19 @@ from tests.generated import CALIBRATION, TEST, TRAIN, Sample, fitted, mean_lengt
 
 
 @pytest.mark.parametrize(("rows", "alpha", "k"), [(9, 0.1, 9), (4, 0.3, 4), (24, 0.1, 23)])
-@pytest.mark.parametrize("baseline", ["none", "cqr-m"])
-def test_coverage_is_exactly_k_over_m_plus_one(baseline, rows, alpha, k):
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"baseline": "none"},
+        {"baseline": "cqr-m"},
+        {"baseline": "none", "objective": "guarded"},
+        {"baseline": "none", "objective": "guarded", "miss_limit": 1},  # the floor alone covers
+    ],
+    ids=str,
+)
+def test_coverage_is_exactly_k_over_m_plus_one(options, rows, alpha, k):
     """Of m + 1 exchangeable rows each is the new one equally often, so exactly k are covered."""
-    model = fitted(baseline=baseline, alpha=alpha, max_rounds=15)
+    model = fitted(alpha=alpha, max_rounds=15, **options)
     pool, covered = uneven(rows + 1, 7), 0
     for new in range(rows + 1):
         others = np.arange(rows + 1) != new

@@ -1,0 +1,78 @@
+"""Runs the preset's engine, above a floor if the objective asks for one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from boostcp_core.boosting.auto import boost_auto
+from boostcp_core.boosting.layers import GuardedLayer, ScaledLayer
+from boostcp_core.boosting.paper import boost_paper
+from boostcp_core.boosting.selection import Boosted, Task
+from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band
+from boostcp_core.objectives.base import Rows
+from boostcp_core.objectives.specification import Floor, Losses
+from boostcp_core.progress import Monitor
+
+Engine = Callable[[Task, Losses, Monitor], Boosted]
+
+_ENGINES: dict[str, Engine] = {"auto": boost_auto, "paper": boost_paper}
+_STRETCH_KNOTS = 6  # rounds other than τ are only looked at, so their stretch is interpolated
+
+
+def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
+    engine = _ENGINES[task.training.options.resolved_preset.name]
+    if losses.floor is None:
+        return engine(task, losses, monitor)
+    floor, floor_quantile, ends = _boost_floor(task, losses, losses.floor, monitor.part(0, 0.45))
+    short = engine(replace(task, floor=ends), losses, monitor.part(0.45, 1))
+
+    # τ = 0 means the baseline's own intervals, and a floor with rounds has found those uneven.
+    last = short.layer.rounds
+    best = max(short.best_round, min(floor.rounds, last, 1))
+    knots = np.union1d(np.linspace(0, last, _STRETCH_KNOTS).round().astype(int), [best]).tolist()
+    stretches = tuple(
+        max(short.judge.quantile(rows, band), SMALLEST_SPREAD) / floor_quantile
+        for rows, band in _held_out(task, short, knots)
+    )
+    layer = GuardedLayer(short.layer, floor, tuple(knots), stretches)
+    return replace(short, layer=layer, best_round=best, judge=replace(short.judge, floor=None))
+
+
+def _boost_floor(
+    task: Task, losses: Losses, floor: Floor, monitor: Monitor
+) -> tuple[ScaledLayer, float, np.ndarray]:
+    """The floor's layer, its Q on the held-out train rows, and its ends there.
+
+    It takes Newton steps under either preset, as the paper's coverage loss is flat where one
+    region holds all the misses. A learning rate meant for the paper's stumps does not apply.
+    """
+    options = task.training.options
+    if _ENGINES[options.resolved_preset.name] is not boost_auto:
+        options = replace(options, learning_rate=None)
+    task = replace(
+        task,
+        training=replace(task.training, options=options),
+        rows=replace(task.rows, alpha=floor.alpha),
+        stage="Boosting the guard",
+    )
+    boosted = boost_auto(task, losses._replace(auto=floor.objective), monitor)
+    ((rows, band),) = _held_out(task, boosted, [boosted.best_round])
+    quantile = max(boosted.judge.quantile(rows, band), SMALLEST_SPREAD)
+    ends = np.full((len(task.rows.y), 2), np.nan)
+    ends[rows.index] = np.column_stack(band.ends(quantile))
+    layer = boosted.layer.first(boosted.best_round)
+    assert isinstance(layer, ScaledLayer)
+    return layer, quantile, ends
+
+
+def _held_out(task: Task, boosted: Boosted, rounds: Sequence[int]) -> Iterator[tuple[Rows, Band]]:
+    """At each of the ascending ``rounds``, all folds' held-out rows under their own fold's band."""
+    inputs, staged = task.training.inputs, []
+    for index, (_, held) in enumerate(task.folds):
+        part = replace(inputs, matrix=inputs.matrix[held], view=inputs.view[held])
+        staged.append(boosted.fold_layer(index).bands(part, task.estimate.take(held), rounds))
+    rows = task.rows.take(np.concatenate([held for _, held in task.folds]))
+    for bands in zip(*staged, strict=True):
+        centres, spreads = zip(*(band.even for band in bands), strict=True)
+        yield rows, Band.scaled(np.concatenate(centres), np.concatenate(spreads))

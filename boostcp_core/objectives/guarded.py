@@ -1,0 +1,36 @@
+"""The guarded objective: the shortest intervals that give up on no region.
+
+``length`` earns its figure on the rows that need wide intervals, by missing them. Here it boosts
+above a floor: the ``coverage`` objective's band for a miss rate a little under the limit.
+"""
+
+from boostcp_core.objectives.coverage import PinballCoverage
+from boostcp_core.objectives.length import Length
+from boostcp_core.objectives.specification import Floor, Losses, NumberOption, ObjectiveSpec
+from boostcp_core.options import Options
+
+# Of the way from α to the limit. The rest allows for the floor's own unevenness.
+_FLOOR_SHARE = 0.7
+_HIGHEST_FLOOR_ALPHA = 0.9
+
+
+class GuardedLength(Length):
+    loss_name = "Mean length with the guard (target's units)"
+
+
+def _losses(options: Options, *_: object) -> Losses:
+    alpha = options.alpha * (1 + _FLOOR_SHARE * (options.miss_limit - 1))
+    floor = Floor(PinballCoverage(), min(alpha, max(options.alpha, _HIGHEST_FLOOR_ALPHA)))
+    return Losses(GuardedLength(), GuardedLength(), floor=floor)
+
+
+SPEC = ObjectiveSpec(
+    title="Guarded",
+    help="As short as possible without giving up on any region.",
+    losses=_losses,
+    chart="guard",
+    numbers=(
+        NumberOption("miss_limit", "a region may be missed about this many times α", 1, 4, 0.1),
+    ),
+    worst_miss_rate=lambda options: min(options.miss_limit * options.alpha, 1),
+)
