@@ -162,7 +162,7 @@ def _result_sections(result: Result) -> list[_Section]:
         reading, chart = " ".join(over_time_sentences(result)), figures.coverage_over_time(result)
         sections.insert(0, _Section("Coverage over time", reading, chart))
     if result.objective.has_own_chart:
-        reading = "Both methods on the test rows, by the measure that boosting aimed at."
+        reading = result.objective.reading
         sections.insert(0, _Section("The objective", reading, figures.objective(result)))
     if result.groups is not None:
         reading = "A group whose range excludes the target is probably not covered as intended."

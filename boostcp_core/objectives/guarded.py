@@ -29,8 +29,18 @@ SPEC = ObjectiveSpec(
     help="As short as possible without giving up on any region.",
     losses=_losses,
     chart="guard",
+    reading="Short intervals are tempted to give up on the hardest rows, on the right. The guard "
+    "aims to keep every part near the dotted line or above it; only the average is guaranteed.",
     numbers=(
-        NumberOption("miss_limit", "a region may be missed about this many times α", 1, 4, 0.1),
+        NumberOption(
+            "miss_limit",
+            "a region may be missed about this many times α",
+            lowest=1,
+            highest=4,
+            step=0.1,
+            in_a_name="limit {:g}α",
+            unnamed=Options.miss_limit,
+        ),
     ),
     worst_miss_rate=lambda options: min(options.miss_limit * options.alpha, 1),
 )

@@ -35,6 +35,8 @@ class NumberOption:
     lowest: float
     highest: float
     step: float
+    in_a_name: str = "{:g}"  # of a run
+    unnamed: float | None = None  # a value that goes without saying there
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,6 +46,7 @@ class ObjectiveSpec:
     losses: Callable[[Options, Rows, Iterate], Losses]  # given the train rows, before round 1
     goals: Callable[[Options], tuple[Goal, ...]] = lambda _: ("length", "deviation")
     chart: Chart = "trade-off"
+    reading: str = "Both methods on the test rows, by the measure that boosting aimed at."
     numbers: tuple[NumberOption, ...] = ()
     needs: tuple[str, ...] = ()  # options that have no default, and a control of their own
     check: Callable[[Options], None] = lambda _: None

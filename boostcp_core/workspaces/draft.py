@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from boostcp_core.model_options import ModelOptions
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.stored import stored_json
@@ -14,6 +15,7 @@ from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
+_FIRST_OPTIONS = ModelOptions(objective="guarded")
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
 # Up to these sizes the blend takes seconds, not minutes.
 _BLEND_UP_TO_ROWS = 20_000
@@ -38,7 +40,9 @@ class Draft:
         target = guess.column or rest.columns[-1]
         left_out = {target, *(about.not_features if about else ())}
         features = [name for name in rest.columns if name not in left_out]
-        settings = Settings(target, features, prediction_columns=output, calibration="auto")
+        settings = Settings(
+            target, features, _FIRST_OPTIONS, prediction_columns=output, calibration="auto"
+        )
         draft = cls(recipe, settings, target_unsure=not guess.sure)
         if previous is None:
             return draft
@@ -78,7 +82,7 @@ class Draft:
     def with_default_method(self) -> "Draft":
         fresh = Settings(self.settings.target)
         return self.with_settings(
-            model=fresh.model,
+            model=_FIRST_OPTIONS,
             train_share=fresh.train_share,
             test_share=fresh.test_share,
             calibration="auto",

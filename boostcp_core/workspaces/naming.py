@@ -82,7 +82,11 @@ def _method(request: Request) -> dict[str, str]:
     if request.kind == "audit":
         return {"method": f"audit of {' to '.join(settings.prediction_columns[-2:])}"}
     learner = "own predictions" if settings.prediction_columns else options.resolved_learner
-    numbers = [f"{getattr(options, number.name):g}" for number in objective_of(options).numbers]
+    numbers = [
+        number.in_a_name.format(value)
+        for number in objective_of(options).numbers
+        if (value := getattr(options, number.name)) != number.unnamed
+    ]
     return {
         "method": "no baseline" if options.baseline == "none" else f"{options.baseline} {learner}",
         "objective": ", ".join([options.objective, *numbers]),

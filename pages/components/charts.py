@@ -88,6 +88,7 @@ def objective(run: SavedRun, result: Result) -> None:
     lone_point = result.objective.chart == "trade-off" and len(result.distinct_evaluations) == 1
     if result.objective.has_own_chart and not lone_point:
         st.header("Was the objective met?", anchor="objective")
+        st.caption(result.objective.reading)
         chart(figure_of(run, figures.objective, result), key="objective-chart")
     if result.groups is not None:
         st.header("Is each group covered?", anchor="groups")
