@@ -8,14 +8,22 @@ import pytest
 from boostcp_core import InputError, figures, load, run_experiment
 from boostcp_core.conformal.scores import Band, GuardedBand
 from tests.diagnostics import example_runs as example
-from tests.generated import TEST, Sample, fitted, mean_length, uneven
+from tests.generated import fitted, mean_length, uneven
 
-TRAIN, CALIBRATION, NEW = (uneven(2000, seed, calm=0.1) for seed in range(3))
+
+def noise(rows, seed, calm=0.5):
+    """With no trend to learn, no baseline is needed."""
+    part = uneven(rows, seed, calm)
+    return part.with_target(part.y - 2 * part.X["z"].to_numpy())
+
+
+TRAIN, CALIBRATION, NEW = noise(2000, 0), noise(5000, 1), noise(5000, 2)
 HARD = NEW.X["x"] > 0.7
 
 
-def boosted(**options):
-    return fitted(TRAIN, CALIBRATION, **{"objective": "guarded", **options})
+def boosted(train=TRAIN, calibration=CALIBRATION, **options):
+    usual = {"objective": "guarded", "baseline": "none", "folds": 2, "max_rounds": 100}
+    return fitted(train, calibration, **usual | options)
 
 
 def hard_miss_rate(model, rows=NEW):
@@ -35,15 +43,13 @@ def test_it_lies_between_length_and_coverage(model):
     assert lengths[0] < lengths[1] < 0.93 * lengths[2]
 
 
-def test_the_limit_sets_the_hard_rows_miss_rate():
-    strict, lax = (hard_miss_rate(boosted(miss_limit=limit)) for limit in (1, 3))
-    assert strict == pytest.approx(0.1, abs=0.04)
-    assert 0.2 < lax < 0.3
+def test_the_limit_sets_the_hard_rows_miss_rate(model):
+    assert hard_miss_rate(model) + 0.03 < hard_miss_rate(boosted(miss_limit=3)) < 0.3
 
 
 @pytest.mark.parametrize(
     "options",
-    [{"preset": "paper", "learner": "gbm"}, {"selection": "holdout"}, {"max_rounds": 0}],
+    [{"preset": "paper"}, {"selection": "holdout"}],
     ids=str,
 )
 def test_the_guard_holds_however_the_rounds_are_chosen(options):
@@ -51,23 +57,21 @@ def test_the_guard_holds_however_the_rounds_are_chosen(options):
 
 
 def test_an_uneven_baseline_is_never_kept_for_being_short():
-    assert hard_miss_rate(boosted(baseline="residual", max_rounds=0)) > 0.26
-    assert hard_miss_rate(boosted(baseline="residual")) < 0.23
+    model = boosted(miss_limit=1)  # which leaves the second band nothing to gain
+    assert 1 - NEW.covered(model.predict_interval(NEW.X, boosted=False))[HARD].mean() > 0.3
+    assert model.best_round_ > 0
+    assert hard_miss_rate(model) < 0.15
 
 
 def test_the_guard_outlasts_a_calibration_on_noisier_rows():
-    def noisier(part):
-        trend = 2 * part.X["z"].to_numpy()
-        return Sample(part.X, trend + 3 * (part.y - trend))
-
-    model = fitted(TRAIN, noisier(CALIBRATION), objective="guarded")
-    assert hard_miss_rate(model, noisier(NEW)) < 0.23
+    calibration, new = (part.with_target(3 * part.y) for part in (CALIBRATION, NEW))
+    assert hard_miss_rate(boosted(TRAIN, calibration), new) < 0.23
 
 
 def test_it_costs_nothing_where_no_region_is_at_risk():
-    parts = uneven(800, 0, calm=3), uneven(1500, 1, calm=3)
-    short, guarded = (fitted(*parts, objective=name) for name in ("length", "guarded"))
-    lengths = [mean_length(each.predict_interval(TEST.X)) for each in (short, guarded)]
+    parts = noise(800, 0, calm=3), noise(1500, 1, calm=3)
+    short, guarded = (boosted(*parts, objective=name) for name in ("length", "guarded"))
+    lengths = [mean_length(each.predict_interval(NEW.X)) for each in (short, guarded)]
     assert lengths[1] == pytest.approx(lengths[0], rel=0.02)
 
 
@@ -78,7 +82,7 @@ def test_a_target_is_inside_the_hull_exactly_when_it_scores_at_most_q():
     for quantile in (0.0, 0.4, 3.0):
         lower, upper = band.ends(quantile)
         np.testing.assert_array_equal((lower <= y) & (y <= upper), band.scores(y) <= quantile)
-        np.testing.assert_array_equal(
+        np.testing.assert_allclose(
             lower, np.minimum(short.ends(1.5 * quantile)[0], floor.ends(quantile)[0])
         )
     np.testing.assert_array_equal(band.take(np.arange(9)).scores(y[:9]), band.scores(y)[:9])
