@@ -1,14 +1,15 @@
 """Runs the preset's engine, above a floor if the objective asks for one."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from boostcp_core.boosting.auto import boost_auto
-from boostcp_core.boosting.layers import GuardedLayer, ScaledLayer
+from boostcp_core.boosting.layers import GuardedLayer, ScaledLayer, raised
 from boostcp_core.boosting.paper import boost_paper
 from boostcp_core.boosting.selection import Boosted, Task
+from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band
 from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.specification import Floor, Losses
@@ -18,34 +19,42 @@ Engine = Callable[[Task, Losses, Monitor], Boosted]
 
 _ENGINES: dict[str, Engine] = {"auto": boost_auto, "paper": boost_paper}
 _STRETCH_KNOTS = 6  # rounds other than τ are only looked at, so their stretch is interpolated
+_POWERS = np.linspace(0.7, 1.6, 46)
+_CLEAR_TREND, _TREND_LEFT = 2.0, 0.5  # in standard errors
+
+
+@dataclass(frozen=True)
+class _FittedFloor:
+    layer: ScaledLayer
+    power: float
+    quantile: float  # its Q on the held-out train rows
+    ends: np.ndarray  # train rows x (lower, upper) at that Q; NaN where no fold holds a row out
 
 
 def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
     engine = _ENGINES[task.training.options.resolved_preset.name]
     if losses.floor is None:
         return engine(task, losses, monitor)
-    floor, floor_quantile, ends = _boost_floor(task, losses, losses.floor, monitor.part(0, 0.45))
-    short = engine(replace(task, floor=ends), losses, monitor.part(0.45, 1))
+    floor = _boost_floor(task, losses, losses.floor, monitor.part(0, 0.45))
+    short = engine(replace(task, floor=floor.ends), losses, monitor.part(0.45, 1))
 
-    # τ = 0 means the baseline's own intervals, and a floor with rounds has found those uneven.
+    # τ = 0 means the baseline's own intervals, and the floor may have found those uneven.
     last = short.layer.rounds
-    best = max(short.best_round, min(floor.rounds, last, 1))
+    best = max(short.best_round, min(last, int(floor.layer.rounds > 0 or floor.power != 1)))
     knots = np.union1d(np.linspace(0, last, _STRETCH_KNOTS).round().astype(int), [best]).tolist()
     stretches = tuple(
-        max(short.judge.quantile(rows, band), SMALLEST_SPREAD) / floor_quantile
+        max(short.judge.quantile(rows, band), SMALLEST_SPREAD) / floor.quantile
         for rows, band in _held_out(task, short, knots)
     )
-    layer = GuardedLayer(short.layer, floor, tuple(knots), stretches)
+    layer = GuardedLayer(short.layer, floor.layer, floor.power, tuple(knots), stretches)
     return replace(short, layer=layer, best_round=best, judge=replace(short.judge, floor=None))
 
 
-def _boost_floor(
-    task: Task, losses: Losses, floor: Floor, monitor: Monitor
-) -> tuple[ScaledLayer, float, np.ndarray]:
-    """The floor's layer, its Q on the held-out train rows, and its ends there.
+def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> _FittedFloor:
+    """By Newton steps under either preset.
 
-    It takes Newton steps under either preset, as the paper's coverage loss is flat where one
-    region holds all the misses. A learning rate meant for the paper's stumps does not apply.
+    The paper's coverage loss is flat where one region holds all the misses. A learning rate meant
+    for the paper's stumps does not apply.
     """
     options = task.training.options
     if _ENGINES[options.resolved_preset.name] is not boost_auto:
@@ -58,12 +67,34 @@ def _boost_floor(
     )
     boosted = boost_auto(task, losses._replace(auto=floor.objective), monitor)
     ((rows, band),) = _held_out(task, boosted, [boosted.best_round])
+    power = _evening_power(rows, band)
+    band = raised(band, power)
     quantile = max(boosted.judge.quantile(rows, band), SMALLEST_SPREAD)
     ends = np.full((len(task.rows.y), 2), np.nan)
     ends[rows.index] = np.column_stack(band.ends(quantile))
     layer = boosted.layer.first(boosted.best_round)
     assert isinstance(layer, ScaledLayer)
-    return layer, quantile, ends
+    return _FittedFloor(layer, power, quantile, ends)
+
+
+def _evening_power(rows: Rows, band: Band) -> float:
+    """The power of the spread at which wide and narrow intervals miss alike; 1 unless that is clear.
+
+    The pinball loss is flat near its least, so boosting stops with the wide ones still too narrow.
+    """
+    width = np.log(band.even[1])
+    width -= width.mean()
+    error = np.sqrt(rows.alpha * (1 - rows.alpha) * np.square(width).sum())
+
+    def trend(power: float) -> float:
+        scores = raised(band, power).scores(rows.y)
+        return float(width[scores > capped_quantile(scores, rows.alpha)].sum())
+
+    if np.ptp(width) < 1e-6 or abs(first := trend(1)) <= _CLEAR_TREND * error:
+        return 1.0
+    powers = _POWERS[_POWERS > 1] if first > 0 else _POWERS[_POWERS < 1][::-1]
+    even = (power for power in powers if np.sign(first) * trend(power) <= _TREND_LEFT * error)
+    return float(next(even, powers[-1]))
 
 
 def _held_out(task: Task, boosted: Boosted, rounds: Sequence[int]) -> Iterator[tuple[Rows, Band]]:

@@ -92,7 +92,7 @@ class AdditiveLayer:
         return Estimate.around(band.low, band.step_up)
 
 
-@stored("guarded-layer", "short floor stretch_rounds stretches")
+@stored("guarded-layer", "short floor power stretch_rounds stretches")
 @dataclass(frozen=True)
 class GuardedLayer:
     """A band boosted to be ``short``, which never ends inside an evenly covering ``floor``.
@@ -102,6 +102,7 @@ class GuardedLayer:
 
     short: "Layer"
     floor: ScaledLayer
+    power: float  # of the floor's spread
     stretch_rounds: tuple[int, ...]  # ascending; τ is one of them
     stretches: tuple[float, ...]  # the short band's Q over the floor's, at each of those
 
@@ -116,6 +117,7 @@ class GuardedLayer:
         if not (rounds := list(rounds)):
             return
         (floor,) = self.floor.bands(inputs, estimate, [self.floor.rounds])
+        floor = raised(floor, self.power)
         stretches = np.interp(rounds, self.stretch_rounds, self.stretches)
         for band, stretch in zip(
             self.short.bands(inputs, estimate, rounds), stretches, strict=True
@@ -124,7 +126,8 @@ class GuardedLayer:
 
     def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
         """The floor's, which is the band that covers evenly."""
-        return self.floor.held_out(inputs, estimate, folds)
+        floor = self.floor.held_out(inputs, estimate, folds)
+        return replace(floor, spread=floor.spread**self.power)
 
 
 Layer = ScaledLayer | AdditiveLayer | GuardedLayer
@@ -132,3 +135,9 @@ Layer = ScaledLayer | AdditiveLayer | GuardedLayer
 
 def usable_spread(signed: np.ndarray) -> np.ndarray:
     return np.abs(signed) + SMALLEST_SPREAD
+
+
+def raised(band: Band, power: float) -> Band:
+    """A power above 1 makes wide intervals wider and narrow ones narrower."""
+    centre, spread = band.even
+    return Band.scaled(centre, spread**power)
