@@ -78,7 +78,7 @@ def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> 
 
 
 def _evening_power(rows: Rows, band: Band) -> float:
-    """The power of the spread at which wide and narrow intervals miss alike; 1 unless that is clear.
+    """The power of the spread at which wide and narrow intervals miss alike, or 1 if in doubt.
 
     The pinball loss is flat near its least, so boosting stops with the wide ones still too narrow.
     """

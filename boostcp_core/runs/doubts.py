@@ -11,7 +11,6 @@ from scipy import stats
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Evaluation, Leaf, Metrics
 from boostcp_core.diagnostics.trust import Reason, Status
 from boostcp_core.model.requirements import MOST_CROSS_ROWS
-from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.tables.remedies import Remedy
 from boostcp_core.wording import count, level, number, percent
@@ -139,7 +138,7 @@ def _weak_region(assessment: Result | Audit) -> Reason | None:
     options = assessment.settings.model
     if options.objective == "length" and assessment.summary.best_round:
         text += " Aiming at length alone lets boosting give up on such rows."
-    if options.objective in ("guarded", "coverage") or "guarded" not in OBJECTIVES:
+    if options.objective in ("guarded", "coverage"):
         step = "Do not rely on the intervals there, or add columns that explain those rows."
         return Reason("weak-region", status, text, step)
     step = "Run again with the guarded objective, which aims to abandon no region."

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from boostcp_core import figures
+from boostcp_core.objectives.guarded import GuardedLength
 from boostcp_core.objectives.length import Length
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.tables import leaf_rows, leaf_sentence
@@ -64,7 +65,9 @@ def loss_curves(run: SavedRun, result: Result) -> None:
         f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
-    if result.curves.name == Length.loss_name and len(result.curves.test):
+    if result.curves.name in (Length.loss_name, GuardedLength.loss_name) and len(
+        result.curves.test
+    ):
         st.caption(_two_lengths(result))
 
 
