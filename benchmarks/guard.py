@@ -4,6 +4,7 @@ Hard rows are the tenth of the test rows whose unboosted intervals are widest. T
 the contrast tree's most often missed one, so its rate includes some points of the tree's noise.
 """
 
+import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -71,6 +72,7 @@ def main() -> None:
     for name in arguments.tables or TABLES:
         frame = read_tables(folders.get(name, arguments.folder), [name])[name]
         rows[name] = compare(frame, arguments.seeds)
+        print(name, rows[name], file=sys.stderr, flush=True)
     rows["geometric mean"] = {
         name: np.exp(np.mean([np.log(row[name]) for row in rows.values()])) for name in _RATIOS
     }

@@ -10,7 +10,7 @@ from boostcp_core.objectives.specification import Floor, Losses, NumberOption, O
 from boostcp_core.options import Options
 
 # Of the way from α to the limit. The rest allows for the floor's own unevenness.
-_FLOOR_SHARE = 0.7
+_FLOOR_SHARE = 0.6
 _HIGHEST_FLOOR_ALPHA = 0.9
 
 

@@ -145,12 +145,11 @@ def _weak_region(assessment: Result | Audit) -> Reason | None:
     return Reason("weak-region", status, text, step, Remedy("guard", "Use the guarded objective"))
 
 
-def _tolerated(assessment: Result | Audit) -> float:
-    return _TOLERATED
-
-
 def _tolerated_rate(assessment: Result | Audit) -> float:
-    return min(_tolerated(assessment) * assessment.alpha, (1 + assessment.alpha) / 2)
+    chosen = None
+    if isinstance(assessment, Result):
+        chosen = assessment.objective.worst_miss_rate(assessment.settings.model)
+    return min(max(_TOLERATED * assessment.alpha, chosen or 0), (1 + assessment.alpha) / 2)
 
 
 def _margin(rate: float, rows: float) -> float:
