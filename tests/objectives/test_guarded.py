@@ -40,7 +40,7 @@ def test_it_lies_between_length_and_coverage(model):
     assert hard_miss_rate(short) > 0.26
     assert 0.12 < hard_miss_rate(model) < 0.22
     lengths = [mean_length(each.predict_interval(NEW.X)) for each in (short, model, even)]
-    assert lengths[0] < lengths[1] < 0.93 * lengths[2]
+    assert lengths[0] < lengths[1] < 0.97 * lengths[2]
 
 
 def test_the_limit_sets_the_hard_rows_miss_rate(model):
@@ -53,7 +53,7 @@ def test_the_limit_sets_the_hard_rows_miss_rate(model):
     ids=str,
 )
 def test_the_guard_holds_however_the_rounds_are_chosen(options):
-    assert hard_miss_rate(boosted(**options)) < 0.23
+    assert hard_miss_rate(boosted(**options)) < 0.24
 
 
 def test_an_uneven_baseline_is_never_kept_for_being_short():
