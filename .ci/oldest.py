@@ -2,7 +2,8 @@
 
     python3 .ci/oldest.py FOLDER [PYTEST OPTIONS]
 
-The environment is made in FOLDER, and made again whenever the lists change.
+The environment is made in FOLDER, and brought up to date whenever the lists change. Tests that are
+named among the options run in place of the usual ones.
 """
 
 import os
@@ -13,25 +14,23 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# Slow tests of statistics, which no library's version changes, and those that need the tools below.
-LEFT_OUT = [
-    "tests/benchmarks",
-    "tests/browser",
-    "tests/model/test_validity.py",
-    "tests/runs/test_study_cluster.py",
-    "tests/test_docs.py",
-    "tests/test_launch.py",
-    "tests/test_packaging.py",
+# Where a library's version shows: stored formats, reading tables, the estimator, charts and pages.
+TESTS = [
+    *("tests/storage", "tests/runs/test_result_files.py", "tests/runs/test_store.py"),
+    *("tests/runs/test_study_files.py", "tests/tables", "tests/rows", "tests/conformal"),
+    *("tests/model/test_estimator.py", "tests/model/test_levels.py", "tests/cli/test_run.py"),
+    *("tests/figures", "tests/export", "tests/pages/test_results_and_after.py"),
 ]
 UNUSED_TOOLS = {"build", "catboost", "distributed", "mypy", "playwright", "ruff", "uv"}
 
 
 def main(folder: Path, options: list[str]) -> int:
+    if gone := [path for path in TESTS if not (ROOT / path).exists()]:
+        sys.exit(f"These tests have moved: {gone}")
     python = environment(folder.resolve(), [*lower_bounds(), *test_tools()])
-    ignored = [f"--ignore={path}" for path in LEFT_OUT]
     # Under CI=true, a test that needs torch would fail for the lack of it.
     variables = {**os.environ, "CI": "", "PYTHONPATH": str(ROOT)}
-    command = [str(python), "-m", "pytest", *ignored, *options]
+    command = [str(python), "-m", "pytest", "-o", f"testpaths={' '.join(TESTS)}", *options]
     return subprocess.call(command, cwd=ROOT, env=variables)
 
 
