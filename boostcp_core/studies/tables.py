@@ -51,7 +51,8 @@ def summarise_study(cells: pd.DataFrame) -> pd.DataFrame:
     """
     groups = cells.assign(failed=cells["error"] != "").groupby(SETTING)
     columns = {"runs": groups["rows"].count(), "failed": groups["failed"].sum()}
-    for name in _FIGURES[2:]:
+    # A table that was saved from an earlier release lacks the newer figures.
+    for name in [name for name in _FIGURES[2:] if name in cells]:
         columns[name], columns[f"{name}_sd"] = groups[name].mean(), groups[name].std()
     return pd.DataFrame(columns).reset_index()
 

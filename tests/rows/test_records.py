@@ -27,7 +27,8 @@ def test_one_row_is_read_by_name(row):
 
 def test_several_rows_are_read_by_name():
     rows = [row for _, row in TURNED.iterrows()]
-    for given in (TURNED.to_dict("records"), TURNED.to_dict("list"), TURNED.to_dict(), rows):
+    lists = {name: list(column) for name, column in TURNED.items()}
+    for given in (TURNED.to_dict("records"), lists, TURNED.to_dict(), rows):
         np.testing.assert_array_equal(SCHEMA.matrix(given), SCHEMA.matrix(TABLE))
 
 
