@@ -21,6 +21,8 @@ TESTS = [
     *("tests/model/test_estimator.py", "tests/model/test_levels.py", "tests/cli/test_run.py"),
     *("tests/figures", "tests/export", "tests/pages/test_results_and_after.py"),
 ]
+# scikit-learn 1.6's own checks pass sparse data to an estimator that says it takes none.
+LEFT_OUT = "tests/model/test_estimator.py::test_scikit_learns_estimator_checks"
 UNUSED_TOOLS = {"build", "catboost", "distributed", "mypy", "playwright", "ruff", "uv"}
 
 
@@ -30,7 +32,8 @@ def main(folder: Path, options: list[str]) -> int:
     python = environment(folder.resolve(), [*lower_bounds(), *test_tools()])
     # Under CI=true, a test that needs torch would fail for the lack of it.
     variables = {**os.environ, "CI": "", "PYTHONPATH": str(ROOT)}
-    command = [str(python), "-m", "pytest", "-o", f"testpaths={' '.join(TESTS)}", *options]
+    selection = ["-o", f"testpaths={' '.join(TESTS)}", f"--deselect={LEFT_OUT}"]
+    command = [str(python), "-m", "pytest", *selection, *options]
     return subprocess.call(command, cwd=ROOT, env=variables)
 
 
