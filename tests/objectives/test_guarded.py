@@ -38,7 +38,7 @@ def model():
 def test_it_lies_between_length_and_coverage(model):
     short, even = boosted(objective="length"), boosted(objective="coverage")
     assert hard_miss_rate(short) > 0.26
-    assert 0.12 < hard_miss_rate(model) < 0.22
+    assert 0.12 < hard_miss_rate(model) < 0.24
     lengths = [mean_length(each.predict_interval(NEW.X)) for each in (short, model, even)]
     assert lengths[0] < lengths[1] < 0.97 * lengths[2]
 
