@@ -85,7 +85,11 @@ def read_tables(folder: Path, names: Sequence[str] | None) -> dict[str, pd.DataF
 
 def in_fresh_process(work: Callable[..., Outcome], *arguments: Any) -> tuple[Outcome, float]:
     """The outcome, and the peak memory in MB of a process that did nothing else."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("forkserver")) as pool:
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(
+        ["pandas", "scipy.stats", "sklearn.base"]
+    )  # all methods use them
+    with ProcessPoolExecutor(1, context) as pool:
         return pool.submit(_with_peak_memory, work, arguments).result()
 
 

@@ -80,6 +80,7 @@ def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Mon
     total = training.options.resolved_preset.forest_trees
     seeds = np.random.SeedSequence(seed).generate_state(total)
     matrix = np.asfortranarray(training.inputs.matrix)
+    weight = training.weight
     has_gaps = bool(np.isnan(matrix).any())  # a tree notices gaps only when it checks its input
 
     def grow_tree(index: int) -> Any:
@@ -88,24 +89,27 @@ def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Mon
         tree = DecisionTreeRegressor(
             min_samples_leaf=_LEAF_ROWS, max_features=1, random_state=seeds[index]
         )
-        return tree.fit(matrix, y, np.bincount(drawn, minlength=len(y)), check_input=has_gaps).tree_
+        counts = np.bincount(drawn, minlength=len(y))
+        return tree.fit(matrix, y, weight * counts, check_input=has_gaps).tree_
 
     return parallel_map(grow_tree, range(total))
 
 
 def _leaf_draws(trees: list[Any], training: Training, monitor: Monitor) -> np.ndarray:
-    """Evenly spaced order statistics per leaf, from a random start so that the pool is unbiased."""
+    """Evenly spaced weighted quantiles per leaf; a random start keeps the pool unbiased."""
     by_target = np.argsort(training.y, kind="stable")
     matrix, y = training.inputs.matrix[by_target], training.y[by_target]
+    weight = training.weight[by_target]
 
     def draw(index: int) -> np.ndarray:
         monitor.check()
         leaf = trees[index].apply(matrix)
-        sizes = np.bincount(leaf, minlength=trees[index].node_count)[:, None]
+        sizes = np.bincount(leaf, weight, minlength=trees[index].node_count)[:, None]
         offsets = np.random.default_rng([training.seed, index]).random(sizes.shape)
-        within = (sizes * (np.arange(_DRAWS_PER_LEAF) + offsets) / _DRAWS_PER_LEAF).astype(int)
-        positions = np.minimum(np.cumsum(sizes, axis=0) - sizes + within, len(y) - 1)
-        draws = y[np.argsort(leaf, kind="stable")][positions]
+        within = sizes * (np.arange(_DRAWS_PER_LEAF) + offsets) / _DRAWS_PER_LEAF
+        by_leaf, before = np.argsort(leaf, kind="stable"), np.cumsum(sizes, axis=0) - sizes
+        positions = np.searchsorted(np.cumsum(weight[by_leaf]), before + within, side="right")
+        draws = y[by_leaf][np.minimum(positions, len(y) - 1)]
         return np.where(sizes > 0, draws, 0).astype(np.float32)
 
     return np.concatenate(parallel_map(draw, range(len(trees))))

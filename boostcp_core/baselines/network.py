@@ -55,14 +55,14 @@ def fit_network(training: Training, monitor: Monitor) -> Fitted:
     values, fold = standardiser.apply(training.inputs.matrix), training.splitter.holdout(0.05)
     levels = training.quantile_levels if training.wants_quantiles else None
     share = 0.5 if training.wants_spread else 1.0
-    main = Network(
-        *train_network(values, training.y, fold, levels, training.seed, monitor.part(0, share))
-    )
+
+    def trained(y: np.ndarray, levels: np.ndarray | None, seed: int, part: Monitor) -> Network:
+        return Network(*train_network(values, y, training.weight, fold, levels, seed, part))
+
+    main = trained(training.y, levels, training.seed, monitor.part(0, share))
     model = NetworkBaseline(standardiser, main)
     if training.wants_spread:
         errors = np.abs(training.y - main.predict(values)[:, 0])
-        spread = Network(
-            *train_network(values, errors, fold, None, training.seed + 1, monitor.part(share, 1))
-        )
+        spread = trained(errors, None, training.seed + 1, monitor.part(share, 1))
         model = NetworkBaseline(standardiser, main, spread, _LEAST_SPREAD * float(errors.mean()))
     return model, model.estimate(training.inputs)

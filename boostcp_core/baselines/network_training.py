@@ -22,6 +22,7 @@ Arrays = tuple[np.ndarray, ...]
 def train_network(
     values: np.ndarray,
     y: np.ndarray,
+    row_weight: np.ndarray,
     fold: Fold,
     levels: np.ndarray | None,
     seed: int,
@@ -35,6 +36,7 @@ def train_network(
     random = torch.Generator().manual_seed(seed)
     inputs = torch.tensor(values, dtype=torch.float32)
     target = torch.tensor(y[:, None], dtype=torch.float32)
+    counts = torch.tensor(row_weight[:, None], dtype=torch.float32)
     quantiles = None if levels is None else torch.tensor(levels, dtype=torch.float32)
     sizes = list(pairwise([inputs.shape[1], _WIDTH, _WIDTH, 1 if levels is None else len(levels)]))
     weights = [
@@ -54,8 +56,8 @@ def train_network(
             hidden = torch.addmm(bias, hidden, weight)
         error = target[rows] - hidden
         if quantiles is None:
-            return error.square().mean()
-        return (error * (quantiles - (error < 0).float())).mean()
+            return (counts[rows] * error.square()).mean()
+        return (counts[rows] * error * (quantiles - (error < 0).float())).mean()
 
     def snapshot() -> tuple[Arrays, Arrays]:
         arrays = [parameter.detach().numpy().copy() for parameter in weights + biases]

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boostcp_core.baselines.registry import MEMBER_TITLES
 from boostcp_core.conformal.cross import CrossCalibrator
 from boostcp_core.options import Options
 from boostcp_core.storage.annotations import parts_of, require_annotated_types
@@ -56,6 +57,11 @@ _RULES: dict[str, Callable[..., object]] = {
         len(draws) == len(forest.column) and draws.shape[1] <= 64
     ),
     "kernel-ridge": lambda landmarks, **_: len(landmarks) <= _WIDEST,
+    "cosine-features": lambda wavy, amplitudes, **_: (
+        wavy.shape == amplitudes.shape[:1] and amplitudes.size <= _WIDEST
+    ),
+    "ridge": lambda columns, **_: len(columns) <= _WIDEST,
+    "member": lambda name, models, **_: name in MEMBER_TITLES and models,
     "network": lambda weights, biases: (
         all(layer.shape[1] <= _WIDEST for layer in weights) and all(b.ndim == 1 for b in biases)
     ),

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestRegressor
 
+from boostcp_core import BoostedConformalRegressor
 from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.baselines.taming import Taming
 from boostcp_core.rows import sample
@@ -86,3 +87,16 @@ def test_taming_suits_the_tail_and_can_be_undone(power, kind):
     taming = Taming.learn(y)
     assert taming.kind == kind
     np.testing.assert_allclose(taming.undo(taming.apply(y)), y)
+
+
+@pytest.mark.parametrize("baseline", ["local", "cqr"])
+@pytest.mark.parametrize("learner", ["gbm", "forest", "network"])
+def test_each_learner_follows_the_rows_that_weigh_most(learner, baseline, monkeypatch):
+    if learner == "network":
+        monkeypatch.setattr("boostcp_core.baselines.network_training._MOST_EPOCHS", 30)
+    random = np.random.default_rng(0)
+    X, heavy = random.uniform(size=(400, 2)), np.arange(400) % 4 == 0
+    y = np.where(heavy, 0, 5) + 0.1 * random.normal(size=400)
+    model = BoostedConformalRegressor(baseline, learner, max_rounds=0, n_jobs=1)
+    model.fit(X, y, sample_weight=np.where(heavy, 1000, 1))
+    assert np.abs(model.predict(X)).mean() < 1.5  # unweighted, it is near 4 or 5
