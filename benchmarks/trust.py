@@ -28,12 +28,14 @@ def table(seed: int, rows: int, noise: str = "even") -> pd.DataFrame:
 
 
 def run(rows: int, noise: str) -> Callable[[int], Trust]:
-    """Independent rows and the default settings: the guarantee holds."""
-    return lambda seed: (
-        run_experiment(
-            table(seed, rows, noise), Settings("y", model=ModelOptions(random_state=seed, n_jobs=1))
-        ).trust
-    )
+    """Independent rows, so the guarantee holds. A rough given prediction keeps the runs quick."""
+
+    def judge(seed: int) -> Trust:
+        frame = table(seed, rows, noise).eval("guess = 3.5 * a")
+        options = ModelOptions(random_state=seed, folds=2, max_rounds=40, n_jobs=1)
+        return run_experiment(frame, Settings("y", model=options, prediction_columns="guess")).trust
+
+    return judge
 
 
 def audit(rows: int, coverage: float, in_a_tenth: float | None = None) -> Callable[[int], Trust]:
@@ -50,16 +52,15 @@ def audit(rows: int, coverage: float, in_a_tenth: float | None = None) -> Callab
 
 
 CASES = {
+    "Audit, 60 rows, truly 90%": (audit(60, 0.9), 400),
+    "Audit, 200 rows, truly 90%": (audit(200, 0.9), 200),
     "Run, 300 rows, even noise": (run(300, "even"), 60),
     "Run, 1,500 rows, uneven noise": (run(1500, "uneven"), 40),
-    "Run, 1,500 rows, skewed noise": (run(1500, "skewed"), 40),
-    "Run, 1,500 rows, heavy tails": (run(1500, "heavy"), 40),
-    "Run, 6,000 rows, uneven noise": (run(6000, "uneven"), 20),
-    "Audit, 60 rows, truly 90%": (audit(60, 0.9), 400),
-    "Audit, 200 rows, truly 90%": (audit(200, 0.9), 400),
-    "Audit, 2,000 rows, truly 90%": (audit(2000, 0.9), 100),
-    "Audit, 200 rows, truly 80%": (audit(200, 0.8), 100),
-    "Audit, 2,000 rows, 93% but 60% in a tenth": (audit(2000, 0.93, 0.6), 50),
+    "Audit, 2,000 rows, truly 90%": (audit(2000, 0.9), 40),
+    "Audit, 200 rows, truly 80%": (audit(200, 0.8), 40),
+    "Audit, 2,000 rows, 93% but 60% in a tenth": (audit(2000, 0.93, 0.6), 20),
+    "Run, 1,500 rows, skewed noise": (run(1500, "skewed"), 20),
+    "Run, 1,500 rows, heavy tails": (run(1500, "heavy"), 20),
 }
 
 

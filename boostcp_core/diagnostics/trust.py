@@ -51,7 +51,8 @@ class Trust:
     coverage
         The share of the test rows that these very intervals covered, or None.
     promise
-        What guarantee the model has, in a sentence. Empty for an audit, which knows of none.
+        What guarantee the model has, in a sentence. Empty for an audit, and where the test speaks
+        against the guarantee.
     """
 
     evidence: str = ""
@@ -112,7 +113,7 @@ def gravest_first(reasons: Iterable[Reason]) -> tuple[Reason, ...]:
 
 
 def _as_before(reason: Reason) -> Reason:
-    if reason.code not in ("low-coverage", "weak-region"):
+    if reason.code not in ("low-coverage", "weak-region", "bad-spell"):
         return reason
     status = "caution" if reason.code == "low-coverage" else reason.status
     return replace(reason, status=status, text=f"In the earlier test: {reason.text}")

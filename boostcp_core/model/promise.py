@@ -41,7 +41,10 @@ class Promise:
         """``trust`` with this promise in place of any other. The lack of one is a reason."""
         reasons = tuple(reason for reason in trust.reasons if reason.code != "no-guarantee")
         if self.kind not in _WITHOUT_A_GUARANTEE:
-            return replace(trust, reasons=reasons, promise=self.sentence(alpha))
+            # A guarantee is not repeated over a test that speaks against it.
+            belied = any(r.status == "unreliable" or r.code == "low-coverage" for r in reasons)
+            sentence = "" if belied and self.kind != "time" else self.sentence(alpha)
+            return replace(trust, reasons=reasons, promise=sentence)
         lack = Reason(
             "no-guarantee", "caution", self.sentence(alpha), _WITHOUT_A_GUARANTEE[self.kind]
         )

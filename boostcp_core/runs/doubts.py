@@ -25,11 +25,20 @@ _FAR = 1.5  # mean lengths, by which a miss is out on average
 _FEWEST_MISSES = 10
 
 REPAIR_LABEL = "Repair these intervals"
+_UPDATE = "Update the model as new outcomes arrive.", Remedy("update", "Update it on Predict")
 _FASTER = "Try fewer rows between updates, or train on more recent rows."
 
 
 def measured_doubts(assessment: Result | Audit) -> list[Reason]:
-    checks = (_low_coverage, _low_when_updated, _weak_region, _few_rows, _large_misses, _one_sided)
+    checks = (
+        _low_coverage,
+        _low_when_updated,
+        _weak_region,
+        _bad_spell,
+        _few_rows,
+        _large_misses,
+        _one_sided,
+    )
     return [reason for check in checks if (reason := check(assessment))]
 
 
@@ -89,8 +98,7 @@ def _low_coverage(assessment: Result | Audit) -> Reason | None:
     if _shortfall(tested_coverage(metrics), alpha) < _INEXCUSABLE:
         status = "caution"
     text += " That is what to expect of a model that is never updated."
-    step = "Update the model whenever new outcomes arrive."
-    return Reason("low-coverage", status, text, step, Remedy("update", "Update it on Predict"))
+    return Reason("low-coverage", status, text, *_UPDATE)
 
 
 def _low_when_updated(assessment: Result | Audit) -> Reason | None:
@@ -184,6 +192,27 @@ def _stands_out(leaf: Leaf, rows: float, evaluation: Evaluation, searched: int) 
     return bool(stats.binom.sf(misses - 1, round(rows), overall) * searched <= SIGNIFICANCE)
 
 
+def _bad_spell(assessment: Result | Audit) -> Reason | None:
+    """Long runs of misses widen what chance allows overall, and so would hide behind it."""
+    evaluation = assessment.judged
+    if (stretches := evaluation.dependence.by_stretch) is None:
+        return None
+    rates = np.bincount(stretches.of_row, evaluation.missed) / stretches.sizes
+    worst = int(rates.argmax())
+    spell = Leaf.count("", evaluation.side[stretches.of_row == worst])
+    too_often = spell.miscoverage >= _ABOUT * _tolerated_rate(assessment)
+    if not (too_often and _stands_out(spell, spell.rows, evaluation, len(rates))):
+        return None
+    when = "the latest" if worst == len(rates) - 1 else "one"
+    text = (
+        f"Misses come in spells: in {when} stretch of {count(spell.rows, 'row')}, they missed "
+        f"{percent(spell.miscoverage, 0)}, not {level(assessment.alpha)}."
+    )
+    if isinstance(assessment, Audit):
+        return Reason("bad-spell", "caution", text, *_repair(assessment))
+    return Reason("bad-spell", "caution", text, *_UPDATE)
+
+
 def _few_rows(assessment: Result | Audit) -> Reason | None:
     evaluation = assessment.judged
     low, high = evaluation.metrics.chance_range
@@ -209,6 +238,8 @@ def _more_evidence(assessment: Result | Audit) -> tuple[str, Remedy | None]:
     ):
         step = "Run again with no rows set aside, so that each row is tested in turn."
         return step, Remedy("cross", "Test on every row")
+    if assessment.judged.dependence.times is not None:
+        return "Collect rows over a longer time, and test again.", None
     unit = "subjects" if assessment.judged.dependence.by_subject else "rows"
     return f"Collect more {unit}, and test again.", None
 

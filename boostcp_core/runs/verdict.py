@@ -99,18 +99,9 @@ def heading(result: Result) -> tuple[str, Tone]:
 
 def coverage_remark(metrics: Metrics, alpha: float) -> tuple[str, str, bool]:
     """The gap between coverage and its target, a few words on it, and whether it is a worry."""
-    gap, too_low = (
-        tested_coverage(metrics) - (1 - alpha),
-        coverage_status(metrics, alpha) != "sound",
-    )
-    if too_low:
-        remark = "too low"
-    else:
-        remark = (
-            "on the safe side"
-            if metrics.coverage > metrics.expected_coverage_high
-            else "near target"
-        )
+    gap = tested_coverage(metrics) - (1 - alpha)
+    too_low = coverage_status(metrics, alpha) != "sound"
+    remark = f"vs target: {'too low' if too_low else 'fine'}"
     if metrics.subject_coverage is not None:
         remark += ", by subject"
     return f"{100 * gap:+.1f} points", remark, too_low

@@ -68,7 +68,7 @@ _RULES: dict[str, Callable[..., object]] = {
     "standardiser": lambda mean, deviation, gappy: (
         mean.ndim == 1 and deviation.shape == mean.shape and _ascending(gappy)
     ),
-    "preparation": lambda prediction_columns, **_: prediction_columns in (0, 1, 2),
+    "preparation": lambda prediction_columns, **_: prediction_columns in (0, 1, 2, 3),
     "model": lambda best_round, layer, cv_losses, **_: (
         0 <= best_round <= layer.rounds and cv_losses.ndim == 2 and cv_losses.dtype.kind == "f"
     ),

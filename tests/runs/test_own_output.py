@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boostcp_core import InputError, ModelOptions, Settings, audit_intervals, run_experiment
+from boostcp_core import InputError, ModelOptions, Settings, audit_intervals, load, run_experiment
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.point_prediction import drivers, point_error
@@ -47,14 +47,15 @@ def test_an_audit_reports_the_error_of_a_named_prediction_only():
     assert point_error(audit_intervals(frame, "sales", "lower", "upper")) is None
 
 
-def test_a_repair_keeps_the_prediction_and_is_set_against_the_original():
+def test_a_repair_keeps_the_prediction_and_is_set_against_the_original(tmp_path):
     frame, options = scored(), ModelOptions(max_rounds=3, folds=2, n_jobs=1)
     names = ["prediction", "lower", "upper"]
     result = run_experiment(frame, Settings("sales", model=options, prediction_columns=names))
     rows = result.rows
     assert result.original.metrics.coverage == rows.sales.between(rows.lower, rows.upper).mean()
     assert result.original.metrics.coverage < 0.75 < 0.8 < result.boosted.metrics.coverage
-    model, own = result.model, rows[names]
+    result.model.save(tmp_path / "repaired.boostcp")
+    model, own = load(tmp_path / "repaired.boostcp"), rows[names]
     np.testing.assert_allclose(model.predict(rows, predictions=own), rows.prediction, rtol=1e-6)
     intervals = model.predict_interval(rows, predictions=own)
     np.testing.assert_allclose(intervals, result.boosted.intervals)

@@ -118,6 +118,7 @@ def test_a_length_run_that_gives_up_on_a_region_names_the_guarded_objective():
     result = run_experiment(pd.DataFrame({"x": x, "y": y, "guess": 0.0}), settings)
     (reason,) = (reason for reason in result.trust.reasons if reason.code == "weak-region")
     assert "x = 9" in reason.text
+    assert ("guarded objective" in reason.next_step, reason.remedy.action) == (True, "guard")
 
 
 def test_a_warning_counts_until_it_is_resolved_or_dismissed():
@@ -146,6 +147,8 @@ def test_the_saved_run_and_the_model_file_keep_it(tmp_path):
     frame = example.table()[["site", "guess", "cost"]]
     result = quick_run(frame.assign(leak=2 * frame["cost"]))
     assert (result.trust.status, codes(result.trust)[0]) == ("unreliable", "give-away")
+    assert not result.trust.promise
+    assert "at least 90%" in quick_run(frame).trust.promise
     write_result(result, tmp_path)
     opened = read_result(tmp_path)
     assert opened.trust == opened.model.trust_ == reloaded(result.model).trust_ == result.trust
@@ -170,6 +173,14 @@ def test_updates_excuse_only_a_moderate_drift(growth, status):
     assert "Coverage over time" in html_report(result)
     result.model.update(frame[-50:], cost[-50:], predictions=np.zeros(50))
     assert "recalibrated" in codes(result.model.trust_)
+
+
+def test_a_bad_spell_cannot_hide_behind_the_wide_range_that_it_causes():
+    spell = audit_with(1600, lambda x: np.where(x == 9, 0.6, 0.05), latest_by="(row order)").trust
+    assert (
+        "in the latest stretch of 200 rows" in spell.reasons[codes(spell).index("bad-spell")].text
+    )
+    assert audit_with(1600, 0.1, latest_by="(row order)").trust.status == "sound"
 
 
 def test_too_few_subjects_are_no_guarantee_and_cross_calibration_is_offered():

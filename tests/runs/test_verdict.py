@@ -65,8 +65,8 @@ def test_the_heading_owns_up_to_what_got_worse(objective, length, deviation, wor
 
 def test_coverage_is_captioned_against_its_target():
     metrics = replace(example.result().boosted.metrics, coverage=0.638, undercoverage_p_value=0)
-    assert coverage_remark(metrics, 0.1) == ("-26.2 points", "too low", True)
-    assert coverage_remark(replace(metrics, coverage=0.892), 0.1)[1:] == ("near target", False)
+    assert coverage_remark(metrics, 0.1) == ("-26.2 points", "vs target: too low", True)
+    assert coverage_remark(replace(metrics, coverage=0.892), 0.1)[1:] == ("vs target: fine", False)
 
 
 def test_a_real_gain_is_reported():
