@@ -77,8 +77,8 @@ class Forest:
         """Every row goes down every tree together, a level at a time, until it is at a leaf."""
         rows, columns = matrix.shape
         values, children = matrix.ravel(), self.children.ravel()
-        node = np.repeat(roots, rows).astype(np.intp)
-        leaves = np.empty(len(node), dtype=np.int32)
+        node: np.ndarray = np.repeat(roots, rows).astype(np.intp)
+        leaves: np.ndarray = np.empty(len(node), dtype=np.int32)
         place = np.arange(len(node))  # in leaves
         row_start = np.tile(np.arange(rows) * columns, len(roots))  # in values
         while len(node):
