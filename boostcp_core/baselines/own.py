@@ -62,7 +62,8 @@ class TableLearner(RegressorMixin):
         return _output(self.learner, self.transform(X))
 
     def __getattr__(self, name: str) -> Any:
-        if name in ("learner", "fit") or name.startswith("_"):
+        # The learner's names for its columns are not the table's.
+        if name in ("learner", "fit") or name.startswith(("_", "feature_name")):
             raise AttributeError(name)
         return getattr(self.learner, name)
 

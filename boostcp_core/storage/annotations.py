@@ -24,9 +24,10 @@ def parts_of(value: Any) -> Iterator[Any]:
 
 def require_annotated_types(part: Any) -> None:
     """Raise a TypeError if a field of this dataclass holds a type that it does not state."""
-    for name, annotation in _annotations(type(part)).items():
+    kind: type = type(part)
+    for name, annotation in _annotations(kind).items():
         if not _is_a(getattr(part, name), annotation):
-            raise TypeError(f"{type(part).__name__}.{name} is not {annotation}")
+            raise TypeError(f"{kind.__name__}.{name} is not {annotation}")
 
 
 @cache

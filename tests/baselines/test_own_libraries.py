@@ -119,6 +119,11 @@ def test_a_fitted_model_gets_its_columns_in_its_own_order(case):
     assert_learner_predicts_from_the_table(model, turned)
 
 
+def test_a_wrapped_learner_can_be_the_learner_of_another_model():
+    first = calibrated(light().fit(NUMBERS, y), TEXT)
+    np.testing.assert_allclose(calibrated(first.learner_, TEXT).predict(TEXT), first.predict(TEXT))
+
+
 @pytest.mark.parametrize("make", [light, cat, extreme])
 def test_a_model_fitted_on_an_array_goes_by_position(make):
     mine = make().fit(NUMBERS.to_numpy(), y)
