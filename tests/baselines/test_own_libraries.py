@@ -180,9 +180,9 @@ def test_outputs_that_are_not_two_ends_are_refused(loss, remedy):
 
 
 def weighted(learner):
-    """Half of the targets are off by 50, and weigh nothing."""
+    """Half of the targets are off by 50, and weigh next to nothing."""
     wrong = np.arange(600) % 2
-    sample = replace(Sample.of(NUMBERS, y + 50 * wrong), weight=1.0 - wrong)
+    sample = replace(Sample.of(NUMBERS, y + 50 * wrong), weight=1.0 - 0.999 * wrong)
     options = Options(baseline="residual", learner=learner, max_rounds=0, n_jobs=1)
     return ConformalModel.fit(sample, options, Monitor()).points(sample)
 
