@@ -43,7 +43,7 @@ def weighted(weights, y=TRAIN.y, **options):
 
 @pytest.mark.parametrize(
     "options",
-    [{"baseline": "none", "max_rounds": 150, "learning_rate": 0.2}],
+    [{}, {"learner": "forest"}, {"baseline": "none", "max_rounds": 150, "learning_rate": 0.2}],
     ids=str,
 )
 def test_heavy_rows_are_learnt_from_and_coverage_stays_a_share_of_rows(options):
