@@ -4,6 +4,7 @@ import streamlit as st
 
 from boostcp_core.workspaces.tasks import open_audit, open_result, open_study
 from pages.components import charts
+from pages.components.choice import which_setting
 from pages.components.demo import demo_note
 from pages.components.exports import exports
 from pages.components.headline import audit_headline, headline, point_prediction, run_details
@@ -49,6 +50,7 @@ else:
     charts.leaf_lengths(run, result)
     charts.loss_curves(run, result)
     charts.objective(run, result)
+    which_setting(run, runs)
     point_prediction(run, result)
     further_views(run, result)
     run_details(result)

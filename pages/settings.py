@@ -1,7 +1,8 @@
-"""Choosing the baseline, the objective and α, and starting a run."""
+"""Choosing the objective and α, and starting a run."""
 
 import streamlit as st
 
+from boostcp_core.objectives.registry import RECOMMENDED
 from pages.components.advanced import advanced_settings
 from pages.components.method import main_settings, objective_settings, run_button
 from pages.components.roles import target_role
@@ -23,7 +24,8 @@ if draft.target_unsure:
 st.markdown(f"Intervals for **{plain(draft.settings.target)}** in {plain(draft.recipe.title)}.")
 
 main_settings(draft)
-objective_settings(draft, frame)
+if draft.settings.model.objective != RECOMMENDED:  # whose own option needs no attention
+    objective_settings(draft, frame)
 with st.expander("Advanced settings"):
     advanced_settings(draft, frame)
 run_button(draft, frame)

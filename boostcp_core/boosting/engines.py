@@ -10,7 +10,7 @@ from boostcp_core.boosting.layers import GuardedLayer, ScaledLayer, raised
 from boostcp_core.boosting.paper import boost_paper
 from boostcp_core.boosting.selection import Boosted, Task
 from boostcp_core.conformal.quantile import capped_quantile
-from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band
+from boostcp_core.conformal.scores import BANDS, SMALLEST_SPREAD, Band
 from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.specification import Floor, Losses
 from boostcp_core.progress import Monitor
@@ -34,7 +34,8 @@ class _FittedFloor:
 def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
     engine = _ENGINES[task.training.options.resolved_preset.name]
     if losses.floor is None:
-        return engine(task, losses, monitor)
+        boosted = engine(task, losses, monitor)
+        return replace(boosted, cv_ends=_cv_ends(task, boosted, boosted.best_round))
     floor = _boost_floor(task, losses, losses.floor, monitor.part(0, 0.45))
     short = engine(replace(task, floor=floor.ends), losses, monitor.part(0.45, 1))
 
@@ -47,7 +48,18 @@ def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
         for rows, band in _held_out(task, short, knots)
     )
     layer = GuardedLayer(short.layer, floor.layer, floor.power, tuple(knots), stretches)
-    return replace(short, layer=layer, best_round=best, judge=replace(short.judge, floor=None))
+    judge, ends = replace(short.judge, floor=None), _cv_ends(task, short, best)
+    return replace(short, layer=layer, best_round=best, judge=judge, cv_ends=ends)
+
+
+def _cv_ends(task: Task, boosted: Boosted, rounds: int) -> np.ndarray:
+    ((rows, band),), judge = _held_out(task, boosted, [rounds]), boosted.judge
+    if rounds == 0:
+        band = BANDS[task.training.options.baseline](task.estimate.take(rows.index))
+        judge = replace(judge, floor=None)
+    ends = np.full((len(task.rows.y), 2), np.nan)
+    ends[rows.index] = np.column_stack(judge.ends(rows, band))
+    return ends
 
 
 def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> _FittedFloor:

@@ -28,11 +28,14 @@ class Judge:
     floor: np.ndarray | None = None  # train rows x (lower, upper): what intervals must hold
 
     def loss(self, rows: Rows, band: Band) -> float:
+        return self.objective.value(rows, *self.ends(rows, band))
+
+    def ends(self, rows: Rows, band: Band) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = band.ends(self.quantile(rows, band))
         if self.floor is not None:
             least, most = self.floor[rows.index].T
             lower, upper = np.minimum(lower, least), np.maximum(upper, most)
-        return self.objective.value(rows, lower, upper)
+        return lower, upper
 
     def quantile(self, rows: Rows, band: Band) -> float:
         """The Q at which the band, with the floor if there is one, misses a share α of the rows."""
@@ -50,6 +53,7 @@ class Boosted:
     best_round: int
     judge: Judge
     fold_layer: Callable[[int], Layer]  # what one fold grew, which never saw its held-out rows
+    cv_ends: np.ndarray | None = None  # at τ, train rows x (lower, upper); NaN if never held out
 
 
 @dataclass(frozen=True)

@@ -49,7 +49,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         update.model.save(content := io.BytesIO())
     terminal.tell_notes([*table.notes, *update.notes])
     write_outputs({output: content.getvalue()})
-    terminal.show(update.sentence)
+    terminal.show(update.sentence, update.model.trust_.promise)
     return 0
 
 

@@ -23,7 +23,7 @@ from boostcp_core.stored import stored
 _SCORE_MEMORY, _FEWEST_SCORES = 0.5, 100
 _DRIFT_MEMORY, _FEWEST_FOR_DRIFT = 0.08, 30
 _RATE_MEMORY, _FEWEST_FOR_RATE = 0.2, 50
-_LARGEST_STEP = 0.5
+_LARGEST_STEP = 0.15  # a large batch renews the scores, which does most of the correcting
 _BULK = logit(np.linspace(0.0025, 0.9975, 200).clip(0.05, 0.95))  # log-odds, tails pulled in
 
 
@@ -68,7 +68,12 @@ class RollingCalibrator(SplitCalibrator):
         # Capped, since tied targets can stay covered however short the intervals get.
         highest = min(4 * self.alpha, (1 + self.alpha) / 2)
         working = min(self.working_alpha + min(step, _LARGEST_STEP) * surplus, highest)
-        return replace(self._after(query.outlooks[0], y), working_alpha=working)
+        rolling = replace(self, working_alpha=working)
+        # In pieces, so that the drift found early in a large batch is not held against its end.
+        pieces = len(y) // max(self.calibration_rows // BATCHES, _FEWEST_FOR_DRIFT // 3) or 1
+        for rows in np.array_split(np.arange(len(y)), pieces):
+            rolling = rolling._after(query.outlooks[0].take(rows), y[rows])
+        return rolling
 
     def _after(self, outlook: Outlook, y: np.ndarray) -> "RollingCalibrator":
         scores, usual = replace(outlook, drift=self.drift).scores(y), outlook.law.error_at(_BULK)

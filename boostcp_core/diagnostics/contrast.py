@@ -1,7 +1,7 @@
 """The contrast tree: where in feature space the miss rate strays furthest from α."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
@@ -69,12 +69,21 @@ class ContrastTree:
 class TreeGrower:
     """Grows contrast trees on one table, which it sorts once."""
 
-    def __init__(self, X: Any, max_leaves: int = 10, min_leaf: int | None = None) -> None:
+    def __init__(
+        self,
+        X: Any,
+        max_leaves: int = 10,
+        min_leaf: int | None = None,
+        clocks: Collection[str] = (),
+    ) -> None:
+        """``clocks`` are columns that only tell the time: no later row could be placed by them."""
         if not isinstance(max_leaves, Integral) or max_leaves < 1:
             raise InputError(f"max_leaves must be a whole number from 1 up, not {max_leaves!r}.")
         if min_leaf is not None and not 1 <= min_leaf < np.inf:
             raise InputError(f"min_leaf must be at least 1, or None, not {min_leaf!r}.")
-        self.schema: FeatureSchema = FeatureSchema.learn(X)
+        schema = FeatureSchema.learn(X)
+        usable = tuple(f for f in schema.features if f.part or f.column not in clocks)
+        self.schema: FeatureSchema = replace(schema, features=usable or schema.features)
         self._matrix: np.ndarray = self.schema.matrix(X)
         if not len(self._matrix):
             raise InputError("A contrast tree needs at least one row, and X has none.")

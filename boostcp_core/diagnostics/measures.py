@@ -149,6 +149,16 @@ class LevelCurve:
     interval_score: np.ndarray
 
 
+@stored("rehearsal", "mean_length worst_miss_rate worst_rows")
+@dataclass(frozen=True)
+class Rehearsal:
+    """The boosted intervals on held-out train rows: figures that may choose between settings."""
+
+    mean_length: float
+    worst_miss_rate: float  # of a contrast tree's leaves
+    worst_rows: float  # how many independent rows that leaf is worth
+
+
 @stored("slices", "names of_row")
 @dataclass(frozen=True, eq=False)
 class Slices:

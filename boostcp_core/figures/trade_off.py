@@ -70,7 +70,7 @@ def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
     figure.update_yaxes(title="Worst-leaf deviation (points)", range=ranges[1])
     finish(figure, _HEIGHT)
     named = {name: at for name, at in zip(summaries, places["boosted"], strict=True) if name}
-    return _name_at_the_side(figure, named) if 0 < len(named) <= _MOST_LABELS else figure
+    return name_at_the_side(figure, named) if 0 < len(named) <= _MOST_LABELS else figure
 
 
 def trade_off(result: Result) -> go.Figure:
@@ -117,7 +117,7 @@ def _arrow(figure: go.Figure, start: tuple[float, float], end: tuple[float, floa
         )
 
 
-def _name_at_the_side(figure: go.Figure, places: Mapping[str, tuple[float, float]]) -> go.Figure:
+def name_at_the_side(figure: go.Figure, places: Mapping[str, tuple[float, float]]) -> go.Figure:
     """List the names right of the plot, each as level with its point as the others allow."""
     names = sorted(places, key=lambda name: places[name][::-1])
     labels = [wrapped(name, _LABEL_CHARACTERS, 3) for name in names]

@@ -108,11 +108,16 @@ class ConformalModel:
         return self.lead.preprocessor.schema
 
     @property
+    def clocks(self) -> list[str]:
+        """The columns that only tell the time, and were not learnt from."""
+        pairs = zip(self.schema.features, self.lead.preprocessor.encoder.codes, strict=True)
+        return [feature.column for feature, code in pairs if code.ignores]
+
+    @property
     def remarks(self) -> tuple[str, ...]:
         """What follows from how it was fitted. Unlike the notes, these are no warnings."""
-        preprocessor, remarks = self.lead.preprocessor, []
-        pairs = zip(preprocessor.schema.features, preprocessor.encoder.codes, strict=True)
-        if clocks := [repr(feature.column) for feature, code in pairs if code.ignores]:
+        remarks = []
+        if clocks := [repr(name) for name in self.clocks]:
             remarks.append(
                 f"Trees cannot extend a trend, so the rise of {listing(clocks)} with time was not "
                 "learnt from. A date's month, day, weekday and hour still are."
@@ -194,6 +199,7 @@ class ConformalModel:
                 intervals[rows] = Predictive(calibrator, query, self.options).interval()
                 calibrator = rolling.updated(calibrator, query, sample.y[rows])
             calibrators.append(calibrator)
+        lengths = np.diff(replace(answers, calibrator=calibrator).interval())
         model = replace(
             self,
             baseline_calibrator=calibrators[0],
@@ -201,6 +207,7 @@ class ConformalModel:
             promise=Promise("time"),
             trust=self.trust.recalibrated(),
             latest_time=latest(sample.time, self.latest_time),
+            typical_length=float(np.median(lengths)) if len(sample) >= 20 else self.typical_length,
             updated_rows=self.updated_rows + len(sample),
             update_notes=notes + order_notes(self.latest_time, sample),
         )

@@ -79,7 +79,7 @@ class Preprocessor:
     "model",
     "preparation score baseline layer best_round cv_losses loss_name effects training_range "
     "groups baseline_law boosted_law",
-    left_out="judge",
+    left_out="judge cv_intervals",
     preparation="preprocessor",
 )
 @dataclass(frozen=True)
@@ -97,6 +97,7 @@ class FittedModel:
     baseline_law: ErrorLaw = field(default_factory=ErrorLaw)
     boosted_law: ErrorLaw | None = None  # None if the baseline's band is the more even
     judge: Judge | None = None
+    cv_intervals: np.ndarray | None = None  # of the train rows, each while it was held out
 
     def points(self, sample: Sample) -> np.ndarray:
         estimate = self.baseline.estimate(self.preprocessor.inputs(sample))

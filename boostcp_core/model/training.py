@@ -67,6 +67,7 @@ def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSch
         baseline_law=baseline_law,
         boosted_law=boosted_law,
         judge=boosted.judge,
+        cv_intervals=None if boosted.cv_ends is None else preprocessor.scale.undo(boosted.cv_ends),
     )
 
 

@@ -18,6 +18,7 @@ OBJECTIVES = {
     "groups": _spec("groups"),
     "label-length": _spec("label_length"),
 }
+RECOMMENDED = "guarded"
 
 
 def objective_of(options: Options) -> ObjectiveSpec:

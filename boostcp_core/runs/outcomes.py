@@ -94,5 +94,4 @@ def _renewal(
         f"{count(int(known.sum()), 'row')}. The mean length for rows like them went from "
         f"{number(np.diff(before).mean())} to {number(np.diff(after).mean())}."
     )
-    promise = model.promise.sentence(alpha)
-    return Renewal(estimator_of(model), sentence, tuple(dict.fromkeys([*notes, promise])))
+    return Renewal(estimator_of(model), sentence, notes)

@@ -8,7 +8,14 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.baselines.registry import LEARNERS
-from boostcp_core.diagnostics.measures import Changes, Evaluation, LevelCurve, Metrics, Slices
+from boostcp_core.diagnostics.measures import (
+    Changes,
+    Evaluation,
+    LevelCurve,
+    Metrics,
+    Rehearsal,
+    Slices,
+)
 from boostcp_core.diagnostics.trust import UNRECORDED, Trust
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.objectives.specification import ObjectiveSpec
@@ -137,6 +144,7 @@ class Audit(Assessment):
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
     "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
+    "rehearsal "
     "updated original drivers",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -155,6 +163,7 @@ class Result(Assessment):
     groups: Slices | None = None
     label_ranges: Slices | None = None
     levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1
+    rehearsal: Rehearsal | None = None
     updated: Evaluation | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     @property

@@ -29,7 +29,8 @@ class Trial:
     intervals: dict[str, np.ndarray]
     calibration_intervals: Callable[[str], np.ndarray]
     at_level: Callable[[float], np.ndarray]  # boosted
-    unseen: Sample  # rows that the model's lead fit did not learn from
+    learnt: Sample  # the rows that the model's lead fit learnt from
+    unseen: Sample  # rows that it did not
     updated: np.ndarray | None = None  # boosted, and recalibrated batch by batch
 
 
@@ -51,6 +52,7 @@ def trial_of(data: SplitTable, monitor: Monitor) -> Trial:
         {method: predictive.interval() for method, predictive in answers.items()},
         lambda method: model.predictive(calibration, _METHODS[method]).interval(),
         answers["boosted"].interval,
+        learnt=train.for_learning(),
         unseen=test,
     )
     if test.time is None:
@@ -85,5 +87,6 @@ def _cross_trial(data: SplitTable, monitor: Monitor) -> Trial:
         intervals,
         intervals.__getitem__,
         at_level,
+        learnt=sample.take(folds[0].train).for_learning(),
         unseen=sample.take(folds[0].held),
     )

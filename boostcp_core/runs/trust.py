@@ -33,7 +33,9 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
     from boostcp_core.estimator import estimator_of, model_of
 
     weak = [leaf for leaf, _ in weak_regions(assessment)]
-    grower = TreeGrower(assessment.rows[list(assessment.features)])
+    grower = TreeGrower(
+        assessment.rows[list(assessment.features)], clocks=model_of(assessment.model).clocks
+    )
     regions = grower.regions(assessment.judged, assessment.alpha, weak)
     model = estimator_of(replace(model_of(assessment.model), trust=trust, regions=regions))
     return replace(assessment, trust=model.trust_, model=model)

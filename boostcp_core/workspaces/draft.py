@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from boostcp_core.model_options import ModelOptions
+from boostcp_core.objectives.registry import RECOMMENDED
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.stored import stored_json
@@ -15,7 +16,7 @@ from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
-_FIRST_OPTIONS = ModelOptions(objective="guarded")
+_FIRST_OPTIONS = ModelOptions(objective=RECOMMENDED)
 _ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
 # Up to these sizes the blend takes seconds, not minutes.
 _BLEND_UP_TO_ROWS = 20_000
@@ -143,7 +144,7 @@ class Draft:
             case "cross":
                 return self.with_settings(calibration="cross")
             case "guard":
-                return self.with_options(objective="guarded")
+                return self.with_options(objective=RECOMMENDED)
             case "set-alpha":
                 return self.with_options(alpha=remedy.value)
             case "upper-bound":

@@ -126,7 +126,7 @@ def _unlike(values: Mapping[str, Any], usual: Mapping[str, Any]) -> dict[str, st
     return {
         name: _phrase(name, value)
         for name, value in values.items()
-        if name not in _SAID_OTHERWISE and value != usual[name]
+        if name not in _SAID_OTHERWISE and value not in (usual[name], "auto")
     }
 
 

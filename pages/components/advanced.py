@@ -1,4 +1,4 @@
-"""The settings that are folded away: learner, preset, split, rounds, bounds and groups."""
+"""The settings that are folded away: baseline, learner, split, rounds, bounds and groups."""
 
 import pandas as pd
 import streamlit as st
@@ -6,10 +6,10 @@ import streamlit as st
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.autograd import autograd_problem
-from boostcp_core.objectives.registry import objective_of
+from boostcp_core.objectives.registry import RECOMMENDED, objective_of
 from boostcp_core.options import GRADIENTS, PRESETS, SELECTIONS
 from boostcp_core.workspaces.draft import Draft
-from pages.components.method import group_controls
+from pages.components.method import baseline_control, group_controls, objective_settings
 from pages.components.session import change_draft, draft_control, option, setting
 
 _WORDS = {
@@ -26,6 +26,9 @@ _MOST_FOLDS = 20
 
 
 def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
+    baseline_control(draft)
+    if draft.settings.model.objective == RECOMMENDED:
+        objective_settings(draft, frame)
     _model(draft, len(frame))
     _split(draft)
     _rounds(draft)

@@ -79,7 +79,7 @@ def headline(run: SavedRun, result: Result) -> None:
         )
     if found.caveat:
         _offer_strong_learner(run, found.caveat)
-    notes(result.notes)
+    notes(note for note in result.notes if note != result.trust.promise)  # that heads the page
 
 
 def audit_headline(run: SavedRun, audit: Audit) -> None:

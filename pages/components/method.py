@@ -1,11 +1,11 @@
-"""The settings in front: baseline, objective and α, the objective's own controls, and Run."""
+"""The settings in front: objective and α, the objective's own controls, and Run."""
 
 import pandas as pd
 import streamlit as st
 
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.label_ranges import LabelRanges
-from boostcp_core.objectives.registry import OBJECTIVES, objective_of
+from boostcp_core.objectives.registry import OBJECTIVES, RECOMMENDED, objective_of
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.wording import count, exact, level
 from boostcp_core.workspaces.draft import Draft
@@ -29,16 +29,21 @@ _MOST_CUTS = 9
 
 def main_settings(draft: Draft) -> None:
     options = draft.settings.model
-    baseline, objective, alpha = st.columns(3, border=True)
-    with baseline:
-        _menu(draft, "baseline", _BASELINES, "The intervals that boosting starts from.")
+    objective, alpha = st.columns(2, border=True)
     with objective:
-        described = {name: (spec.title, spec.help) for name, spec in OBJECTIVES.items()}
+        described = {
+            name: (spec.title + " (recommended)" * (name == RECOMMENDED), spec.help)
+            for name, spec in OBJECTIVES.items()
+        }
         _menu(draft, "objective", described, "What boosting should improve.")
     with alpha:
         alpha_control(draft, "Miss rate, α")
         if 0 < options.alpha < 1:
-            st.caption(f"{level(1 - options.alpha)} of intervals will hold the truth, on average.")
+            st.caption(f"{level(1 - options.alpha)} of intervals are meant to hold the truth.")
+
+
+def baseline_control(draft: Draft) -> None:
+    _menu(draft, "baseline", _BASELINES, "The intervals that boosting starts from.")
 
 
 def alpha_control(draft: Draft, label: str) -> None:

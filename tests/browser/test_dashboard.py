@@ -40,6 +40,7 @@ def test_upload_to_export(new_visitor, tmp_path):
     visitor.sees("1,500 rows, 4 columns")
     visitor.press("Next: settings")
     visitor.sees("Intervals for price")
+    visitor.text("Advanced settings").click()
     visitor.choose("Baseline", "Residual")
     visitor.sees("the same width for every row")
     visitor.press("Run")
