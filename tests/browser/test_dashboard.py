@@ -128,3 +128,17 @@ def test_a_kill_keeps_finished_runs_and_marks_the_rest_interrupted(new_visitor, 
     visitor.sees("This run was interrupted")
     visitor.choose("Run", finished.label)
     visitor.sees(VERDICT)
+
+
+def test_the_level_control_widens_a_typed_rows_interval(new_visitor):
+    visitor, store = new_visitor(), store_with(houses(700), learner="gbm", objective="length")
+    finished_run(store)
+    visitor.open("predict", store.folder.name)
+    visitor.page.get_by_role("tab", name="Type a row").click()
+    visitor.press("Predict")
+    expect(visitor.chart("fan").locator(".bars")).to_be_attached()
+    upper = visitor.page.get_by_test_id("stMetricValue").last
+    before = upper.inner_text()
+    visitor.page.get_by_role("slider").press("ArrowRight")
+    expect(upper).not_to_have_text(before)
+    assert float(upper.inner_text()) > float(before)
