@@ -37,6 +37,7 @@ _SLOW: dict[str, FitMember] = {
 _QUICK_UP_TO_ROWS = 10_000
 _LOOK_ROWS = 500  # with fewer in a fold, a quick look takes two folds
 _LEAST_GAIN = 0.003  # of the loss, which a member must save at its quick look
+_FAR = 4.5  # the 97.5% point of the errors over their 75% point: 2 if they are normal
 _LEAST_WEIGHT = 0.03
 _KNEE = 2.0  # in median absolute errors, within which the absolute error is rounded off
 
@@ -77,31 +78,49 @@ def _fit(training: Training, monitor: Monitor, *, thorough: bool) -> Fitted:
     elif thorough:
         fits["ridge"] = fit_ridge(rows, folds, seed, monitor)
 
-    slow = list(_SLOW) if thorough else []
-    if not thorough and _drawn_off_the_bulk(rows.y[held] - trees.held_out):
-        slow = ["robust trees"]
+    far_rows = _a_few_lie_far_off(_blended(list(fits.values()), rows, held)[1])
+    slow = list(_SLOW) if thorough else ["robust trees"] if far_rows else []
     for place, name in enumerate(slow):
         part = monitor.part(trees_end, members_end).part(place / len(slow), (place + 1) / len(slow))
         if fit := _if_helpful(_SLOW[name], list(fits.values()), rows, folds, seed + 400, part):
             fits[name] = fit
+    if far_rows and {"kernel", "robust trees"} <= fits.keys():
+        bulk = _without_far_rows(rows, held, fits["robust trees"])
+        fits["robust kernel"] = fit_kernel(bulk, folds, seed, monitor)
 
-    predictions = np.column_stack([fit.held_out for fit in fits.values()])
-    weights = best_weights(predictions - rows.y[held, None], rows.weight[held])
+    weights, errors = _blended(list(fits.values()), rows, held)
     members = tuple(
         Member(name, float(weight), fit.models)
         for (name, fit), weight in zip(fits.items(), weights, strict=True)
         if weight
     )
-    tamed = np.empty(len(view))
-    tamed[held] = (predictions * weights).sum(axis=1)
+    tamed = rows.y.copy()
+    tamed[held] += errors
     scatter, estimate = fit_scatter(training, taming.undo(tamed), monitor.part(members_end, 1))
     return BlendBaseline(taming, members, scatter), estimate
 
 
-def _drawn_off_the_bulk(errors: np.ndarray) -> bool:
-    """Whether most rows lie on one side of the mean, as when a few lie far out on the other."""
-    low, median, high = np.quantile(errors, [0.25, 0.5, 0.75])
-    return bool(abs(median) > (high - low) / 2)
+def _blended(
+    fits: list[CrossFitted], rows: TamedRows, held: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The members' weights and the blend's errors, on the ``held`` rows of the first folds."""
+    errors = np.column_stack([fit.held_out[: len(held)] for fit in fits]) - rows.y[held, None]
+    weights = best_weights(errors, rows.weight[held])
+    return weights, (errors * weights).sum(axis=1)
+
+
+def _a_few_lie_far_off(errors: np.ndarray) -> bool:
+    """Whether the errors have a far tail, or lie mostly on one side because of one."""
+    median = np.median(errors)
+    typical, usual, far = np.quantile(np.abs(errors - median), [0.5, 0.75, 0.975])
+    return bool(far > _FAR * usual or abs(median) > typical)
+
+
+def _without_far_rows(rows: TamedRows, held: np.ndarray, robust: CrossFitted) -> TamedRows:
+    """The same rows, with next to no weight on those that lie far from the ``robust`` fit."""
+    sizes, weight = np.abs(robust.held_out - rows.y[held]), rows.weight.copy()
+    weight[held] /= 1 + (sizes / max(_FAR * np.quantile(sizes, 0.75), 1e-3)) ** 4
+    return replace(rows, weight=weight / weight.mean())
 
 
 def _if_helpful(
@@ -118,20 +137,16 @@ def _if_helpful(
     look = fit(rows, folds[:count], seed, monitor.part(0, 0.3))
 
     held = held_rows(folds[:count])
-    errors = np.column_stack([each.held_out[: len(held)] for each in [*others, look]])
-    errors -= rows.y[held, None]
-    without, with_it = (_blended_error(e, rows.weight[held]) for e in (errors[:, :-1], errors))
+    without, with_it = (
+        (rows.weight[held] * np.abs(_blended(fits, rows, held)[1])).sum()
+        for fits in (others, [*others, look])
+    )
     if with_it >= (1 - _LEAST_GAIN) * without:
         return None
     if count == len(folds):
         return look
     monitor.report(STAGE, 0.3)
     return look + fit(rows, folds[count:], seed + count, monitor.part(0.3, 1))
-
-
-def _blended_error(errors: np.ndarray, row_weight: np.ndarray) -> float:
-    blended = (errors * best_weights(errors, row_weight)).sum(axis=1)
-    return float((row_weight * np.abs(blended)).sum())
 
 
 @one_blas_thread

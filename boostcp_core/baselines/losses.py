@@ -24,7 +24,8 @@ class Huber:
         return pull * error, pull
 
     def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
-        return float((weight * np.abs(output - target)).mean(dtype=float))
+        # Through roots, or the far rows would hide all progress on the others.
+        return float((weight * np.sqrt(np.abs(output - target))).mean(dtype=float) ** 2)
 
 
 class GammaDeviance:

@@ -35,6 +35,7 @@ MEMBER_TITLES = {
     "robust trees": "boosted trees that ignore far values",
     "extra trees": "random trees",
     "kernel": "a smooth curve",
+    "robust kernel": "a smooth curve that ignores far values",
     "ridge": "a straight-line fit",
     "network": "a neural network",
 }

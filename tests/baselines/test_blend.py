@@ -48,7 +48,7 @@ def blended(**options):
 
 
 def test_every_member_has_a_title():
-    assert MEMBER_TITLES.keys() == MEMBERS.keys()
+    assert MEMBER_TITLES.keys() == {*MEMBERS, "robust kernel"}
 
 
 @pytest.mark.parametrize("name", MEMBERS)
@@ -157,13 +157,14 @@ def test_a_saved_blend_of_every_member_scores_without_torch_or_numba(tmp_path, m
     assert not {"torch", "numba"} & set(modules)
 
 
-def test_gbm_follows_a_sharp_curve_with_a_tenth_of_the_rows_far_above_it():
+@pytest.mark.parametrize("share", [0.05, 0.1])
+def test_gbm_follows_a_sharp_curve_with_a_few_rows_far_above_it(share):
     random = np.random.default_rng(0)
-    x, far = random.uniform(0, 10, (1500, 1)), random.random(1500) < 0.1
+    x, far = random.uniform(0, 10, (1500, 1)), random.random(1500) < share
     curve = 3 * np.sin(x[:, 0]) + x[:, 0]
     y = curve + 0.05 * random.normal(size=1500) + far * random.normal(20, 5, 1500)
     model = BoostedConformalRegressor(max_rounds=0, n_jobs=1).fit(x[:1000], y[:1000])
-    assert np.abs(model.predict(x[1000:]) - curve[1000:]).mean() < 0.1  # the mean is 2 above
+    assert np.abs(model.predict(x[1000:]) - curve[1000:]).mean() < 0.04  # the mean is 1 or 2 above
 
 
 def test_gbm_reads_a_faint_band_in_collinear_spectra():
