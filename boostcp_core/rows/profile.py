@@ -26,15 +26,15 @@ class ColumnProfile:
 
     @classmethod
     def learn(cls, feature: Feature, values: np.ndarray) -> "ColumnProfile":
-        known = pd.Series(values).dropna()
-        if known.empty:
+        known = values[~np.isnan(values)]
+        if len(known) == 0:
             typical, edges = np.nan, []
         elif feature.kind in ("category", "boolean"):
-            edges = known.value_counts().index[:_BINS].tolist()
+            edges = pd.Series(known).value_counts().index[:_BINS].tolist()
             typical = edges[0]
         else:
-            typical = known.quantile(0.5, interpolation="lower")
-            edges = known.quantile(np.arange(1, _BINS) / _BINS).unique().tolist()
+            typical = np.quantile(known, 0.5, method="lower")
+            edges = np.unique(np.quantile(known, np.arange(1, _BINS) / _BINS)).tolist()
         bare = cls(float(typical), tuple(edges), ())
         return cls(bare.typical, bare.edges, tuple(bare.tally(feature, values).tolist()))
 
