@@ -26,7 +26,14 @@ def model():
 def test_scikit_learns_estimator_checks():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        results = check_estimator(BoostedConformalRegressor(max_rounds=2, n_jobs=1), on_fail=None)
+        results = check_estimator(
+            BoostedConformalRegressor(max_rounds=2, n_jobs=1),
+            expected_failed_checks={
+                "check_sample_weight_equivalence_on_dense_data": "copies of a row fall in "
+                "different folds, so a weight is not the same as repeating the row"
+            },
+            on_fail=None,
+        )
     assert len(results) > 40
     assert {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"} == {}
 
