@@ -72,6 +72,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         For "label-length": cut points of the target, and a weight per range (None: equal).
     bounds
         (lower, upper) that no target can pass, either of them None. Results are clipped to them.
+    whole_numbers
+        Promises that every target is a whole number. Ends and quantiles then are too.
     n_jobs
         Cores to use. None or -1 is all.
 
@@ -125,6 +127,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         label_cuts: Sequence[float] | None = None,
         label_weights: Sequence[float] | None = None,
         bounds: Bounds | None = None,
+        whole_numbers: bool = False,
         n_jobs: int | None = None,
     ) -> None:
         self.baseline = baseline
@@ -146,6 +149,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.label_cuts = label_cuts
         self.label_weights = label_weights
         self.bounds = bounds
+        self.whole_numbers = whole_numbers
         self.n_jobs = n_jobs
 
     def fit(
@@ -314,7 +318,11 @@ class BoostedConformalRegressor(SearchableRegressor):
                 f"alpha has changed since fit: call predict_interval(X, alpha={self.alpha!r}), "
                 "which needs no refit, or fit and calibrate again."
             )
-        return predictive.interval(alpha, side)
+        intervals = predictive.interval(alpha, side)
+        if alpha is not None and not predictive.notes():  # or fit has said so already
+            for note in predictive.notes(alpha):
+                warnings.warn(note, stacklevel=2)
+        return intervals
 
     def predict_quantiles(
         self, X: Any, levels: Sequence[float], *, predictions: Any = None

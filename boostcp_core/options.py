@@ -43,7 +43,7 @@ PRESETS = {
     "options",
     "baseline learner objective alpha preset random_state folds max_rounds selection "
     "holdout_share learning_rate gradients balance group_column calibrate_by_group label_cuts "
-    "label_weights bounds n_jobs miss_limit",
+    "label_weights bounds n_jobs miss_limit whole_numbers",
 )
 @dataclass(frozen=True, kw_only=True)
 class Options:
@@ -68,6 +68,7 @@ class Options:
     label_cuts: Sequence[float] | None = None
     label_weights: Sequence[float] | None = None
     bounds: Bounds | None = None
+    whole_numbers: bool = False
     n_jobs: int | None = None
 
     @property
@@ -108,6 +109,8 @@ class Options:
         check_alpha(self.alpha)
         self._check_numbers()
         self._check_bounds()
+        if not isinstance(self.whole_numbers, bool | np.bool_):
+            raise InputError(f"whole_numbers must be True or False, not {self.whole_numbers!r}.")
         if self.calibrate_by_group:
             self.require_groups()
         if self.gradients == "autograd" and self.preset != "paper":

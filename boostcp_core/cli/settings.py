@@ -143,6 +143,7 @@ def _add_goal_arguments(group: Any) -> None:
     add("--label-weights", **numbers, help="a weight per range (default: equal)")
     add("--lower-bound", type=float, metavar="NUMBER", help="clip intervals from below")
     add("--upper-bound", type=float, metavar="NUMBER", help="clip intervals from above")
+    add("--whole-numbers", action="store_true", help="the target is whole, so the ends are too")
 
 
 def _add_method_arguments(group: Any) -> None:

@@ -20,9 +20,14 @@ _ROWS_TO_JUDGE_A_GROUP = 30
 _LARGEST_STRETCH = 2.0
 
 
-def stretch_needed(intervals: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """The factor by which each interval would have to grow about its middle to just hold y."""
-    half = (intervals[:, 1] - intervals[:, 0]) / 2
+def stretch_needed(intervals: np.ndarray, y: np.ndarray, grain: float = 0.0) -> np.ndarray:
+    """The factor by which each interval would have to grow about its middle to just hold y.
+
+    Whole numbers have a ``grain`` of 1: each stands for the values that round to it, and a target
+    is given a place among those, since ties would hide the luck of the calibration.
+    """
+    y = y + grain * np.random.default_rng(0).uniform(-0.5, 0.5, len(y))
+    half = (intervals[:, 1] - intervals[:, 0] + grain) / 2
     distance = np.abs(y - intervals.mean(axis=1))
     stretch = np.divide(distance, half, out=np.where(distance > 0, np.inf, 0.0), where=half > 0)
     return np.minimum(stretch, _LARGEST_STRETCH)
@@ -38,6 +43,7 @@ class Comparison:
     stretch_after: np.ndarray
     alpha: float
     calibration: Dependence = INDEPENDENT  # the evaluations know that of the test rows
+    grain: float = 0.0  # what rounding the ends inward took off a length, on average
 
     def length(self, average: Callable[[np.ndarray, np.ndarray], float] | None = None) -> Change:
         """The mean length, or another ``average`` of (lengths, the test rows that they are of)."""
@@ -45,6 +51,7 @@ class Comparison:
         old, new = self.before.lengths, self.after.lengths
         every_row = np.arange(len(old))
         before, after = mean(old, every_row), mean(new, every_row)
+        full_before, full_after = before + self.grain, after + self.grain
 
         def on_other_test_rows(rows: np.ndarray) -> float:
             return mean(new[rows], rows) - mean(old[rows], rows)
@@ -52,7 +59,7 @@ class Comparison:
         def on_other_calibration_rows(rows: np.ndarray) -> float:
             stretches = np.stack([self.stretch_before[rows], self.stretch_after[rows]])
             factors = np.quantile(stretches, 1 - self.alpha, axis=1, method="higher")
-            return float(after * factors[1] - before * factors[0])
+            return float(full_after * factors[1] - full_before * factors[0])
 
         test_error = _clustered_error(
             _bootstrap_error(on_other_test_rows, len(old)),
@@ -64,7 +71,7 @@ class Comparison:
         )
         calibration_error = _clustered_error(
             _bootstrap_error(on_other_calibration_rows, len(self.stretch_before)),
-            lambda copies: after * factor_after(copies) - before * factor_before(copies),
+            lambda copies: full_after * factor_after(copies) - full_before * factor_before(copies),
             self.calibration,
         )
         return Change(before, after, NORMAL_95 * math.hypot(test_error, calibration_error))

@@ -10,6 +10,7 @@ from boostcp_core.diagnostics.coverage import CoverageTest, coverage_test, depen
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.measures import Evaluation, Leaf, Metrics, interval_score
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.zeros import is_mostly_zero
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,9 @@ class Evaluator:
             undercoverage_p_value=overall.p_value,
             interval_score=interval_score(intervals, self.y, self.alpha),
             subject_coverage=overall.subject_coverage,
+            nonzero_coverage=float(np.mean(side[self.y != 0] == 0))
+            if is_mostly_zero(self.y)
+            else None,
         )
         if self.shuffle and len(tree.leaves) > 1:
             noise = shuffle_test(

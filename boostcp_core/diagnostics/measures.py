@@ -24,7 +24,7 @@ def interval_score(intervals: np.ndarray, y: np.ndarray, alpha: float) -> float:
     "metrics",
     "coverage mean_length median_length max_deviation expected_coverage_low "
     "expected_coverage_high undercoverage_p_value noise_floor noise_limit unevenness_p_value "
-    "subject_coverage interval_score",
+    "subject_coverage interval_score nonzero_coverage",
 )
 @dataclass(frozen=True)
 class Metrics:
@@ -53,6 +53,7 @@ class Metrics:
     unevenness_p_value: float | None = None
     subject_coverage: float | None = None
     interval_score: float | None = None  # None in runs and studies of format 1
+    nonzero_coverage: float | None = None  # of the rows that are not 0, if most are
 
     @property
     def chance_range(self) -> tuple[float, float]:

@@ -1,18 +1,23 @@
-"""Limits that the target cannot pass. Light to import."""
+"""What the user promises of the target: bounds, and whole numbers. Light to import."""
 
 import numpy as np
 
 from boostcp_core.errors import InputError
-from boostcp_core.options import Bounds
+from boostcp_core.options import Bounds, Options
 
 
 def clipped(values: np.ndarray, bounds: Bounds | None) -> np.ndarray:
     return values if bounds is None else np.clip(values, *limits(bounds))
 
 
-def require_within(target: np.ndarray, bounds: Bounds | None) -> None:
-    """Clipping keeps the guarantee only if no target lies beyond the bounds."""
-    lowest, highest = limits(bounds)
+def require_as_promised(target: np.ndarray, options: Options) -> None:
+    """Clipping and rounding keep the guarantee only if the targets keep the promise."""
+    if options.whole_numbers and len(broken := target[target != np.round(target)]):
+        raise InputError(
+            f"{len(broken):,} of the targets, such as {float(broken[0])!r}, are not whole numbers, "
+            "and whole ends could miss them: round the target, or turn whole numbers off."
+        )
+    lowest, highest = limits(options.bounds)
     beyond = target[(target < lowest) | (target > highest)]
     if len(beyond):
         raise InputError(
@@ -24,3 +29,9 @@ def require_within(target: np.ndarray, bounds: Bounds | None) -> None:
 def limits(bounds: Bounds | None) -> tuple[float, float]:
     lower, upper = (None, None) if bounds is None else bounds
     return -np.inf if lower is None else lower, np.inf if upper is None else upper
+
+
+def possible_range(options: Options) -> tuple[float, float]:
+    """The least and the greatest value that a target can take."""
+    lowest, highest = limits(options.bounds)
+    return (np.ceil(lowest), np.floor(highest)) if options.whole_numbers else (lowest, highest)

@@ -13,13 +13,14 @@ from boostcp_core.conformal.outlook import Outlook
 from boostcp_core.diagnostics.regions import Regions
 from boostcp_core.diagnostics.trust import UNTESTED, Trust
 from boostcp_core.errors import InputError
-from boostcp_core.model.bounds import clipped, require_within
+from boostcp_core.model.bounds import clipped, require_as_promised
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
 from boostcp_core.model.overlap import RowPrints, order_notes, overlap_notes, subject_notes
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.promise import Promise
 from boostcp_core.model.requirements import check_fit, check_options
+from boostcp_core.model.stray_points import stray_notes, strays
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
@@ -33,6 +34,8 @@ from boostcp_core.stored import stored
 from boostcp_core.wording import listing
 
 _CURVE_POINTS = 50
+_ROWS_TO_LOOK_AT = 500  # at least, for predictions outside their interval
+_OFTEN = 0.005
 
 
 @stored(
@@ -40,7 +43,7 @@ _CURVE_POINTS = 50
     "options fits target_name prediction_names fit_notes "
     "baseline_calibrator boosted_calibrator calibration_notes reading trust "
     "promise weighted time_name latest_time updated_rows subject_name "
-    "profile typical_length regions",
+    "profile typical_length regions stray_remarks",
     left_out="train_rows train_subjects update_notes",
 )
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class ConformalModel:
     train_rows: RowPrints | None = None
     profile: Profile | None = None  # of the calibration rows
     typical_length: float | None = None
+    stray_remarks: tuple[str, ...] = ()  # of the calibration rows
     regions: Regions | None = None  # where its test found it to cover how well
     train_subjects: np.ndarray | None = None
     update_notes: tuple[str, ...] = ()
@@ -84,6 +88,8 @@ class ConformalModel:
         cls, fits: tuple[FittedModel, ...], sample: Sample, options: Options, notes: tuple[str, ...]
     ) -> "ConformalModel":
         own, schema = fits[0].preprocessor.own, fits[0].preprocessor.schema
+        if zeros := fits[0].preprocessor.scale.zeros:
+            notes += zeros.notes(options.alpha)
         return cls(
             options,
             fits,
@@ -129,7 +135,14 @@ class ConformalModel:
             )
         if self.promise.kind in ("subjects", "cross", "time"):
             remarks.append(self.promise.sentence(self.options.alpha))
-        return tuple(remarks)
+        if self.options.whole_numbers:
+            remarks.append(
+                "Baseline and boosted ends alike were moved inward to whole numbers, which loses "
+                "no coverage. A length is still upper minus lower, so 5 to 6 has length 1 and "
+                "holds two values. Compare it only with other whole-number intervals; the loss by "
+                "round is measured before rounding."
+            )
+        return (*remarks, *self.stray_remarks)
 
     @property
     def member_weights(self) -> dict[str, float]:
@@ -165,6 +178,8 @@ class ConformalModel:
         notes = small_group_notes(sample, self.lead.groups, self.options)
         if promise.kind == "few-subjects":
             notes += (promise.sentence(self.options.alpha),)
+        some = slice(None, None, max(len(sample) // _ROWS_TO_LOOK_AT, 1))
+        outside = strays(self.points(sample.take(np.arange(len(sample))[some])), intervals[some])
         return replace(
             self,
             baseline_calibrator=baseline,
@@ -174,6 +189,9 @@ class ConformalModel:
             promise=promise,
             profile=Profile.learn(self.schema, sample.X, promise.subjects or len(sample)),
             typical_length=float(np.median(np.diff(intervals))),
+            stray_remarks=stray_notes(outside, "calibration row")
+            if outside.mean() >= _OFTEN
+            else (),
             updated_rows=0,
             update_notes=(),
         )
@@ -253,7 +271,7 @@ class ConformalModel:
 
     def _labelled(self, sample: Sample) -> tuple[Sample, tuple[str, ...]]:
         sample, notes = sample.labelled("calibration")
-        require_within(sample.y, self.options.bounds)
+        require_as_promised(sample.y, self.options)
         return self.lead.preprocessor.grouped(sample), notes
 
     def _outlooks(self, sample: Sample, rounds: Sequence[int]) -> list[Outlook]:

@@ -7,7 +7,7 @@ import numpy as np
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.conformal.quantile import require_rows, rows_needed
 from boostcp_core.errors import InputError
-from boostcp_core.model.bounds import require_within
+from boostcp_core.model.bounds import require_as_promised
 from boostcp_core.objectives.autograd import autograd_problem
 from boostcp_core.objectives.registry import OBJECTIVES, objective_of
 from boostcp_core.options import Options, check_choice
@@ -64,7 +64,7 @@ def check_fit(options: Options, train: Sample) -> None:
         raise InputError(problem)
     if options.uses_autograd and (problem := autograd_problem()):
         raise InputError(problem)
-    require_within(train.y, options.bounds)
+    require_as_promised(train.y, options)
     if train.subject is not None or train.time is not None:
         selection_folds(Splitter.draw(train, 0), options)
 

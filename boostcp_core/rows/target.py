@@ -9,18 +9,20 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.zeros import Zeros
 from boostcp_core.stored import stored
 
 _WILD = 5  # times the range of the bulk
 
 
-@stored("target-scale", "offset unit")
+@stored("target-scale", "offset unit zeros")
 @dataclass(frozen=True)
 class TargetScale:
     """Takes y's offset and units away, so that no threshold or step size depends on them."""
 
     offset: float
     unit: float
+    zeros: Zeros | None = None  # if most targets are 0
 
     @classmethod
     def learn(cls, y: np.ndarray, *, centred: bool) -> "TargetScale":
@@ -31,7 +33,7 @@ class TargetScale:
                 "choose a column that varies."
             )
         offset = float(np.median(y)) if centred else 0.0
-        return cls(offset, float(np.abs(y - offset).mean()))
+        return cls(offset, float(np.abs(y - offset).mean()), Zeros.learn(y))
 
     def apply(self, values: np.ndarray) -> np.ndarray:
         return (values - self.offset) / self.unit

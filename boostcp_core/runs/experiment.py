@@ -22,6 +22,7 @@ from boostcp_core.diagnostics.rehearsal import rehearse
 from boostcp_core.diagnostics.slices import group_slices
 from boostcp_core.estimator import estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
+from boostcp_core.model.stray_points import stray_notes, strays
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.point_prediction import drivers
@@ -95,7 +96,7 @@ def run_experiment(
         y=test.y,
         prediction=trial.points,
         evaluations=evaluations,
-        notes=tuple(dict.fromkeys([*data.notes, *estimator.notes_])),
+        notes=tuple(dict.fromkeys([*data.notes, *_notes(trial, estimator.notes_)])),
         settings=data.settings,
         model=estimator,
         summary=_summary(data, model, evaluations, updated, fit_seconds),
@@ -116,6 +117,13 @@ def run_experiment(
     result = with_trust(result, data.frame, data.settings)
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
+
+
+def _notes(trial: Trial, of_model: list[str]) -> list[str]:
+    """A result shows its test rows, so it counts stray predictions among those."""
+    outside = strays(trial.points, trial.intervals["boosted"])
+    kept = [note for note in of_model if note not in trial.model.stray_remarks]
+    return [*kept, *stray_notes(outside, "test row")]
 
 
 def _evaluator(trial: Trial, shuffle: bool) -> Evaluator:
@@ -151,13 +159,15 @@ def _groups(data: SplitTable) -> Slices | None:
 def _changes(trial: Trial, evaluations: dict[str, Evaluation], groups: Slices | None) -> Changes:
     model, calibration, test = trial.model, trial.calibration, trial.test
     calibrated = {method: trial.calibration_intervals(method) for method in evaluations}
+    rounded = float(model.options.whole_numbers)
     comparison = Comparison(
         evaluations["baseline"],
         evaluations["boosted"],
-        stretch_needed(calibrated["baseline"], calibration.y),
-        stretch_needed(calibrated["boosted"], calibration.y),
+        stretch_needed(calibrated["baseline"], calibration.y, rounded),
+        stretch_needed(calibrated["boosted"], calibration.y, rounded),
         model.options.alpha,
         Dependence.of(calibration),
+        rounded,
     )
     y, weighted = test.y, None
     if (ranges := objective_of(model.options).ranges(model.options)) is not None:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from boostcp_core.model.stray_points import stray_column, stray_notes
 from boostcp_core.runs.new_rows import NewRows
 from boostcp_core.runs.usable_rows import free_names
 
@@ -23,12 +25,15 @@ def predictions_for(
 ) -> Predictions:
     """With several ``alphas``, each pair of ends is named by its level, as in ``lower_95``."""
     alphas = list(dict.fromkeys(alphas)) or [rows.model.options.alpha]
-    columns = {"prediction": rows.points}
+    ends: dict[str, np.ndarray] = {}
     for alpha in alphas:
         suffix = f"_{100 * (1 - alpha):.10g}" if len(alphas) > 1 else ""
-        columns[f"lower{suffix}"], columns[f"upper{suffix}"] = rows.interval(alpha, side).T
-    columns["outside_training_range"] = rows.outside_names
+        ends[f"lower{suffix}"], ends[f"upper{suffix}"] = rows.interval(alpha, side).T
+    columns = {"prediction": rows.points, **ends, "outside_training_range": rows.outside_names}
     columns |= rows.details if details else {}
+    columns |= (stray := stray_column(rows.points, ends))
+    notes = [*rows.notes, *(note for words in stray.values() for note in stray_notes(words != ""))]
+    notes += rows.predictive.notes(max(alphas))
 
     added = free_names(columns, rows.table.columns)
     renamed = [
@@ -38,4 +43,4 @@ def predictions_for(
     ]
     new = pd.DataFrame(dict(zip(added, columns.values(), strict=True)))
     combined = pd.concat([rows.frame.reset_index(drop=True), new], axis=1)
-    return Predictions(combined.set_axis(rows.frame.index), tuple(added), (*rows.notes, *renamed))
+    return Predictions(combined.set_axis(rows.frame.index), tuple(added), (*notes, *renamed))

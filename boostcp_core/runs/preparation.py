@@ -8,7 +8,7 @@ import pandas as pd
 
 from boostcp_core.conformal.quantile import rows_needed
 from boostcp_core.errors import InputError
-from boostcp_core.model.bounds import require_within
+from boostcp_core.model.bounds import require_as_promised
 from boostcp_core.model.requirements import check_fit, cross_folds, train_rows_needed
 from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.sample import Sample, as_weights
@@ -53,7 +53,7 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
             f"The target {settings.target!r} is {y[kept[0]]:g} in every row, so there is nothing "
             "to predict: choose a column that varies."
         )
-    require_within(y[kept], settings.model.bounds)
+    require_as_promised(y[kept], settings.model)
     sample = _sample(frame, settings, y, kept)
     usable = sample.take(kept) if len(kept) < len(frame) else sample
     if settings.calibration == "auto":

@@ -18,6 +18,7 @@ def checked_choices(settings: Settings) -> dict[str, Any]:
         "lower_bound": lower,
         "upper_bound": upper,
         "alpha": settings.model.alpha,
+        "whole_numbers": settings.model.whole_numbers,
     }
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.diagnostics.measures import Leaf, Metrics
+from boostcp_core.model.stray_points import stray_column
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.usable_rows import free_names
 from boostcp_core.wording import count, number, percent, points
@@ -34,6 +35,8 @@ def interval_table(assessment: Assessment) -> pd.DataFrame:
     for method, evaluation in assessment.evaluations.items():
         added[f"{method}_lower"], added[f"{method}_upper"] = evaluation.intervals.T
         added[f"{method}_covered"] = ~evaluation.missed
+    ends = {name: end for name, end in added.items() if name.endswith(("_lower", "_upper"))}
+    added |= stray_column(assessment.prediction, ends)
     number_name, *names = free_names(["row", *added], assessment.rows.columns)
     parts = [
         pd.Series(assessment.positions + 1, name=number_name),
@@ -99,10 +102,11 @@ def leaf_sentence(
 def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
     low, high = metrics.chance_range
     floor, uneven, score = metrics.noise_floor, metrics.unevenness_p_value, metrics.interval_score
-    by_subject = metrics.subject_coverage
+    by_subject, nonzero = metrics.subject_coverage, metrics.nonzero_coverage
     return {
         "Coverage": percent(metrics.coverage),
         **({} if by_subject is None else {"Coverage of the average subject": percent(by_subject)}),
+        **({} if nonzero is None else {"Coverage of the rows that are not 0": percent(nonzero)}),
         "Coverage that chance allows": f"{percent(low)} to {percent(high)}",
         "p-value for low coverage": _chance(metrics.undercoverage_p_value),
         f"Mean length ({target})": number(metrics.mean_length, 4),

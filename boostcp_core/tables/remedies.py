@@ -23,6 +23,7 @@ Kind = Literal[
     "mostly-zero",
     "pile-up",
     "bound",
+    "whole-numbers",
 ]
 WARNINGS = (
     *("missing-code", "give-away", "subjects", "time-order", "duplicates", "mostly-zero"),
@@ -37,6 +38,7 @@ Action = Literal[
     "set-alpha",
     "lower-bound",
     "upper-bound",
+    "whole-numbers",
     # These follow from a run's test, not from its table.
     "guard",
     "cross",
@@ -98,6 +100,7 @@ class Setup:
     upper_bound: float | None = None
     subject_column: str | None = None
     alpha: float = Options.alpha
+    whole_numbers: bool = False
 
 
 def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
@@ -120,6 +123,8 @@ def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
             return replace(setup, features=features, subject_column=remedy.columns[0])
         case "set-alpha":
             return replace(setup, alpha=remedy.value or setup.alpha)
+        case "whole-numbers":
+            return replace(setup, whole_numbers=True)
         case "upper-bound":
             return replace(setup, upper_bound=remedy.value)
         case "lower-bound":

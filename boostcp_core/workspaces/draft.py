@@ -17,7 +17,12 @@ from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
 
 _FIRST_OPTIONS = ModelOptions(objective=RECOMMENDED)
-_ABOUT_THE_TARGET = {"bounds": None, "label_cuts": None, "label_weights": None}
+_ABOUT_THE_TARGET = {
+    "bounds": None,
+    "label_cuts": None,
+    "label_weights": None,
+    "whole_numbers": False,
+}
 # Up to these sizes the blend takes seconds, not minutes.
 _BLEND_UP_TO_ROWS = 20_000
 _BLEND_UP_TO_CELLS = 1_000_000
@@ -147,6 +152,8 @@ class Draft:
                 return self.with_options(objective=RECOMMENDED)
             case "set-alpha":
                 return self.with_options(alpha=remedy.value)
+            case "whole-numbers":
+                return self.with_options(whole_numbers=True)
             case "upper-bound":
                 return self.with_bounds(self.bounds[0], remedy.value)
             case "lower-bound":

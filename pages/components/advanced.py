@@ -33,6 +33,13 @@ def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
     _split(draft)
     _rounds(draft)
     _bounds(draft)
+    option(
+        st.toggle,
+        "The target is always a whole number",
+        draft,
+        "whole_numbers",
+        help="For counts and grades: the ends move inward to whole numbers and lose no coverage.",
+    )
     if "group_column" not in objective_of(draft.settings.model).needs:
         group_controls(draft, frame)
     st.button(

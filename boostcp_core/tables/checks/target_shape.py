@@ -10,6 +10,7 @@ from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number
 from boostcp_core.tables.remedies import Finding, Remedy, Setup
 from boostcp_core.wording import exact, level, percent
 
+_WIDEST_WHOLE = 100  # between the quartiles; beyond that, rounding an end gains next to nothing
 _FEWEST_ON_A_LIMIT = 10
 _MANY, _SOME = (
     0.1,
@@ -28,6 +29,8 @@ def target_shape(setup: Setup, target: str, codes: Collection[float | None]) -> 
     varied = len(y) >= FEWEST_ROWS and len(values) > 1
 
     findings = _mostly_zero(target, y, setup.alpha) if varied else []
+    if varied and not setup.whole_numbers and _coarse_and_whole(y):
+        findings.append(_whole_numbers(target))
     if setup.lower_bound is None:
         if varied and _piled_up(counts):
             findings.append(_limit(target, "lower", values[0], counts[0] / len(y)))
@@ -36,6 +39,19 @@ def target_shape(setup: Setup, target: str, codes: Collection[float | None]) -> 
     if setup.upper_bound is None and varied and _piled_up(counts[::-1]):
         findings.append(_limit(target, "upper", values[-1], counts[-1] / len(y)))
     return findings
+
+
+def _coarse_and_whole(y: np.ndarray) -> bool:
+    return bool((y == y.round()).all() and np.ptp(np.percentile(y, [25, 75])) <= _WIDEST_WHOLE)
+
+
+def _whole_numbers(target: str) -> Finding:
+    message = (
+        f"{target!r} is a whole number in every row. If it always is, intervals can end on whole "
+        "numbers, which makes them shorter at no cost in coverage."
+    )
+    remedy = Remedy("whole-numbers", "Use whole numbers")
+    return Finding("whole-numbers", message, (target,), remedy, is_warning=False)
 
 
 def _piled_up(counts: np.ndarray) -> bool:
