@@ -15,7 +15,8 @@ RECORDED_PAPER_GAIN = 0.16
 
 def demo_request(store: Store, preset: str = "auto") -> Request:
     """The bike sample with the paper's forest. Both presets get the same split."""
-    draft = Draft.begin(DEMO_TABLE, store.table(DEMO_TABLE).frame)
+    frame = store.table(DEMO_TABLE).frame
+    draft = Draft.begin(DEMO_TABLE, frame).with_share_chosen(frame)
     options = ModelOptions(learner="forest", preset=preset)
     return Request("experiment", draft.with_settings(model=options))
 

@@ -15,6 +15,7 @@ from boostcp_core.tables.own_output import own_output
 from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
 from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.train_share import share_by_size
 
 _FIRST_OPTIONS = ModelOptions(objective=RECOMMENDED)
 _ABOUT_THE_TARGET = {
@@ -35,6 +36,7 @@ class Draft:
     recipe: Recipe
     settings: Settings
     target_unsure: bool = False  # it is only a guess, so the visitor is asked before any run
+    automatic_share: bool = False  # the train share goes by the table's size
 
     @classmethod
     def begin(cls, recipe: Recipe, frame: pd.DataFrame, previous: "Draft | None" = None) -> "Draft":
@@ -49,7 +51,7 @@ class Draft:
         settings = Settings(
             target, features, _FIRST_OPTIONS, prediction_columns=output, calibration="auto"
         )
-        draft = cls(recipe, settings, target_unsure=not guess.sure)
+        draft = cls(recipe, settings, target_unsure=not guess.sure, automatic_share=True)
         if previous is None:
             return draft
         return draft.with_settings(model=previous.settings.model).with_options(
@@ -62,6 +64,7 @@ class Draft:
             Recipe.from_json(saved["recipe"]),
             Settings.from_json(saved["settings"]),
             target_unsure=saved.get("target_unsure", False),
+            automatic_share=saved.get("automatic_share", False),
         )
 
     def to_json(self) -> dict[str, Any]:
@@ -69,6 +72,7 @@ class Draft:
             "recipe": stored_json(self.recipe),
             "settings": self.settings.to_json(),
             "target_unsure": self.target_unsure,
+            "automatic_share": self.automatic_share,
         }
 
     @property
@@ -80,19 +84,27 @@ class Draft:
         return self.settings.model.bounds or (None, None)
 
     def with_settings(self, **changes: Any) -> "Draft":
-        return replace(self, settings=replace(self.settings, **changes))
+        automatic = self.automatic_share and "train_share" not in changes
+        return replace(self, settings=replace(self.settings, **changes), automatic_share=automatic)
 
     def with_options(self, **changes: Any) -> "Draft":
         return self.with_settings(model=replace(self.settings.model, **changes))
 
     def with_default_method(self) -> "Draft":
         fresh = Settings(self.settings.target)
-        return self.with_settings(
+        reset = self.with_settings(
             model=_FIRST_OPTIONS,
             train_share=fresh.train_share,
             test_share=fresh.test_share,
             calibration="auto",
         )
+        return replace(reset, automatic_share=True)
+
+    def with_share_chosen(self, frame: pd.DataFrame) -> "Draft":
+        if not self.automatic_share:
+            return self
+        rows = int(frame[self.settings.target].notna().sum())
+        return self.with_settings(train_share=share_by_size(self.settings, rows))
 
     def automatic_learner(self, rows: int) -> str:
         """The preset's learner for a table of that many rows, with blend for gbm if it is quick."""

@@ -31,8 +31,9 @@ _UNPACKED_SIZE = 4  # a result in memory, as a multiple of its compressed files
 
 def start(store: Store, request: Request) -> SavedRun:
     """Queue the work. What can be refused at once raises ``InputError`` and leaves no run."""
-    settings = request.draft.settings
     frame = store.table(request.draft.recipe).frame
+    request = replace(request, draft=request.draft.with_share_chosen(frame))
+    settings = request.draft.settings
     if request.kind == "audit":
         check_alpha(settings.model.alpha)
     else:

@@ -9,6 +9,7 @@ from boostcp_core.objectives.autograd import autograd_problem
 from boostcp_core.objectives.registry import RECOMMENDED, objective_of
 from boostcp_core.options import GRADIENTS, PRESETS, SELECTIONS
 from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.train_share import LARGEST_SHARE
 from pages.components.method import baseline_control, group_controls, objective_settings
 from pages.components.session import change_draft, draft_control, option, setting
 
@@ -30,7 +31,7 @@ def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
     if draft.settings.model.objective == RECOMMENDED:
         objective_settings(draft, frame)
     _model(draft, len(frame))
-    _split(draft)
+    _split(draft, frame)
     _rounds(draft)
     _bounds(draft)
     option(
@@ -102,7 +103,7 @@ def _model(draft: Draft, rows: int) -> None:
             st.caption(problem)
 
 
-def _split(draft: Draft) -> None:
+def _split(draft: Draft, frame: pd.DataFrame) -> None:
     calibration, test, train, seed = st.columns(4)
     with calibration:
         setting(
@@ -121,8 +122,15 @@ def _split(draft: Draft) -> None:
         help = "The share of all rows that is set aside to judge the result."
         setting(st.slider, "Test share", draft, "test_share", help=help, **share)
     with train:
-        help = "The share of the other rows that trains the model. The rest calibrate it."
-        setting(st.slider, "Train share", draft, "train_share", help=help, **share)
+        setting(
+            st.slider,
+            "Train share",
+            draft.with_share_chosen(frame),
+            "train_share",
+            help="The share of the other rows that trains the model. The rest calibrate it. Until "
+            "you move it, it grows with the table, since a few thousand rows calibrate well.",
+            **share | {"max_value": LARGEST_SHARE, "step": 0.01},
+        )
     with seed:
         option(
             st.number_input,

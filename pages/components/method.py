@@ -7,6 +7,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.objectives.registry import OBJECTIVES, RECOMMENDED, objective_of
 from boostcp_core.runs.preparation import prepare
+from boostcp_core.runs.settings import Settings
 from boostcp_core.wording import count, exact, level
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import middle_cut
@@ -25,6 +26,10 @@ _BASELINES = {
     "none": ("None", "No model to start from: boosting learns the centre and the width itself."),
 }
 _MOST_CUTS = 9
+_LARGE_TABLE = (
+    " A few thousand rows calibrate well, so this large table trains on more than usual; "
+    "Advanced settings has the share."
+)
 
 
 def main_settings(draft: Draft) -> None:
@@ -108,7 +113,7 @@ def group_controls(draft: Draft, frame: pd.DataFrame) -> None:
 def run_button(draft: Draft, frame: pd.DataFrame) -> None:
     prepared = None
     with showing_errors():
-        prepared = prepare(frame, draft.settings)
+        prepared = prepare(frame, draft.with_share_chosen(frame).settings)
     with st.container(horizontal=True, vertical_alignment="center"):
         pressed = st.button(
             "Run",
@@ -126,9 +131,10 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
             )
         elif prepared is not None:
             split = prepared.split
+            by_size = draft.automatic_share and prepared.settings.train_share > Settings.train_share
             st.caption(
                 f"{len(split.train):,} rows will train the model, {len(split.calibration):,} "
-                f"calibrate it and {len(split.test):,} test it."
+                f"calibrate it and {len(split.test):,} test it." + (_LARGE_TABLE if by_size else "")
             )
     if pressed:
         start_and_watch(Request("experiment", draft))
