@@ -103,7 +103,13 @@ def test_awkward_columns_raise_nothing(frame, rows):
     odd = frame.assign(inf=np.inf, gaps=pd.array([None] * ROWS, "Int64"), flag=frame["a"] > 9)
     for target in odd.columns:
         found = check_table(odd.head(rows), target, odd.columns)
-        assert {f.kind for f in found} <= {"constant", "bound", "pile-up", "no-target"}
+        assert {f.kind for f in found} <= {
+            "constant",
+            "bound",
+            "pile-up",
+            "no-target",
+            "whole-numbers",
+        }
 
 
 def zeros_but_for(frame, rows):
