@@ -15,7 +15,7 @@ _HIGHEST_FLOOR_ALPHA = 0.9
 
 
 class GuardedLength(Length):
-    loss_name = "Mean length with the guard (target's units)"
+    loss_name = "Guarded length (target's units)"
 
 
 def _losses(options: Options, *_: object) -> Losses:
