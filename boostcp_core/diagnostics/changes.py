@@ -44,6 +44,7 @@ class Comparison:
     alpha: float
     calibration: Dependence = INDEPENDENT  # the evaluations know that of the test rows
     grain: float = 0.0  # what rounding the ends inward took off a length, on average
+    negligible: float = 0.0  # a mean length under this is a rounding of 0
 
     def length(self, average: Callable[[np.ndarray, np.ndarray], float] | None = None) -> Change:
         """The mean length, or another ``average`` of (lengths, the test rows that they are of)."""
@@ -51,6 +52,8 @@ class Comparison:
         old, new = self.before.lengths, self.after.lengths
         every_row = np.arange(len(old))
         before, after = mean(old, every_row), mean(new, every_row)
+        if max(before, after) < self.negligible:
+            return Change(0.0, 0.0, 0.0)
         full_before, full_after = before + self.grain, after + self.grain
 
         def on_other_test_rows(rows: np.ndarray) -> float:

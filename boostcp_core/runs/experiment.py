@@ -167,7 +167,8 @@ def _changes(trial: Trial, evaluations: dict[str, Evaluation], groups: Slices | 
         stretch_needed(calibrated["boosted"], calibration.y, rounded),
         model.options.alpha,
         Dependence.of(calibration),
-        rounded,
+        grain=rounded,
+        negligible=1e-4 * model.lead.preprocessor.scale.unit,
     )
     y, weighted = test.y, None
     if (ranges := objective_of(model.options).ranges(model.options)) is not None:

@@ -18,6 +18,7 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.recipe import Recipe
 from tests.generated import CALIBRATION, TEST, TRAIN, fitted
 
+pytestmark = pytest.mark.filterwarnings("ignore:The learner refused")
 QUICK = {"learner": Ridge(), "max_rounds": 10, "folds": 2}
 ALPHAS = [0.9, 0.5, 0.2, 0.1, 0.02]
 
@@ -103,6 +104,12 @@ def test_mostly_zeros_are_held_and_a_useless_level_is_named():
         lower, upper = model.predict_interval(TEST.X, alpha=alpha).T
         assert not ((np.abs(np.clip(0, lower, upper)) > 0) & (np.abs(lower) < 0.015)).any()
     assert model.predict_cdf(TEST.X, 0).mean() == pytest.approx(0.96, abs=0.04)
+
+
+def test_two_roundings_of_no_length_are_no_change():
+    result = run(CLAIMS[2], learner="gbm", objective="guarded", max_rounds=40)
+    assert 0 < result.boosted.metrics.mean_length < 1e-6
+    assert result.changes.length.difference == 0
 
 
 def test_a_level_asked_later_is_warned_of_and_the_other_rows_are_reported():
