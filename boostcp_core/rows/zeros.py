@@ -11,7 +11,7 @@ _ROUNDING = 0.02  # of the typical size of the other targets
 
 
 def is_mostly_zero(y: np.ndarray) -> bool:
-    return 0 < np.count_nonzero(y) < len(y) / 2
+    return bool(0 < np.count_nonzero(y) < len(y) / 2)
 
 
 @stored("zeros", "share rounding")
