@@ -29,21 +29,22 @@ class BoostedConformalRegressor(SearchableRegressor):
 
     1. ``fit`` learns a baseline centre μ₀(x) and spread σ₀(x) from the train rows.
     2. It boosts them for the objective, and cross-validation chooses the number of rounds τ.
-    3. ``calibrate`` takes Q, the conformal quantile of |y − μ| / σ on other rows.
+    3. ``calibrate`` takes Q, the conformal quantile of ``|y − μ| / σ`` on other rows.
     4. ``predict_interval`` returns μ ± Qσ, which holds a new target with probability at least
        1 − α if its row is exchangeable with the calibration rows.
 
     Parameters
     ----------
     baseline
-        "local", "cqr", "cqr-r", "cqr-m", "residual" (σ₀ = 1) or "none" (μ₀ = 0, σ₀ = 1).
+        The intervals that boosting starts from: "local", "cqr", "cqr-r", "cqr-m", "residual"
+        (σ₀ = 1) or "none" (μ₀ = 0, σ₀ = 1).
     learner
         "gbm", "blend" (stronger and slower), "forest", "network", or a scikit-learn regressor,
         which is used as it is if already fitted. None is "gbm", or under the paper preset "forest"
         (for CQR, "network").
     objective
-        "length", "guarded" (short, but giving up on no region), "coverage", "balanced", "groups",
-        "label-length", or a ``TorchObjective``.
+        What boosting aims at: "length", "guarded" (short, but giving up on no region), "coverage",
+        "balanced", "groups", "label-length", or a ``TorchObjective``.
     alpha
         The share of targets that intervals may miss.
     preset
@@ -51,7 +52,7 @@ class BoostedConformalRegressor(SearchableRegressor):
     random_state
         One seed gives one result on any number of cores. None draws a seed.
     folds
-        For the choice of τ. None is 5, or under "auto" 4 from 3,000 train rows.
+        The number of folds that choose τ. None is 5, or under "auto" 4 from 3,000 train rows.
     max_rounds
         The most rounds of boosting.
     selection, holdout_share
@@ -69,13 +70,14 @@ class BoostedConformalRegressor(SearchableRegressor):
     calibrate_by_group
         Gives each group its own Q, and so its own guarantee.
     label_cuts, label_weights
-        For "label-length": cut points of the target, and a weight per range (None: equal).
+        For "label-length": where to cut the target into ranges, and a weight for each range.
+        None weighs them equally.
     bounds
         (lower, upper) that no target can pass, either of them None. Results are clipped to them.
     whole_numbers
         Promises that every target is a whole number. Ends and quantiles then are too.
     n_jobs
-        Cores to use. None or -1 is all.
+        The number of cores to use. None or -1 is all.
 
     Attributes
     ----------
@@ -97,12 +99,10 @@ class BoostedConformalRegressor(SearchableRegressor):
 
     Examples
     --------
-    >>> random = np.random.default_rng(0)
-    >>> X = random.uniform(size=(600, 2))
-    >>> y = X[:, 0] + X[:, 1] * random.normal(size=600)
-    >>> model = BoostedConformalRegressor().fit(X[:300], y[:300]).calibrate(X[300:500], y[300:500])
-    >>> model.predict_interval(X[500:]).shape
-    (100, 2)
+    >>> model = BoostedConformalRegressor(objective="guarded", max_rounds=10, folds=2)
+    >>> model = model.fit(X[:500], y[:500]).calibrate(X[500:800], y[500:800])
+    >>> model.predict_interval(X_new).shape
+    (230, 2)
     """
 
     def __init__(
@@ -184,7 +184,14 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Returns
         -------
-        This model.
+        BoostedConformalRegressor
+            This model.
+
+        Examples
+        --------
+        >>> model = BoostedConformalRegressor(max_rounds=5, folds=2).fit(X[:300], y[:300])
+        >>> model.cv_losses_.shape
+        (2, 6)
         """
         sample = Sample.of(
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
@@ -209,7 +216,13 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Returns
         -------
-        This model.
+        BoostedConformalRegressor
+            This model.
+
+        Examples
+        --------
+        >>> model.calibrate(X_new, y_new).trust_.status  # the new intervals have not been tested
+        'caution'
         """
         model = self._fitted("calibrate")
         for name in ("alpha", "calibrate_by_group"):
@@ -244,7 +257,14 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Returns
         -------
-        This model.
+        BoostedConformalRegressor
+            This model.
+
+        Examples
+        --------
+        >>> model = BoostedConformalRegressor(max_rounds=0, folds=2).fit_calibrate(X[:150], y[:150])
+        >>> model.predict_interval(X_new).shape
+        (230, 2)
         """
         sample = Sample.of(
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
@@ -267,14 +287,37 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Returns
         -------
-        This model.
+        BoostedConformalRegressor
+            This model.
+
+        Examples
+        --------
+        >>> this_week = model.predict_interval(X_new[:50])  # before the outcomes are known
+        >>> model = model.update(X_new[:50], y_new[:50])  # once they are
+        >>> next_week = model.predict_interval(X_new[50:100])
         """
         sample = Sample.of(X, y, predictions=predictions, times=times)
         model, _ = self._calibrated("update").updated(sample)
         return self._adopt(model, model.update_notes)
 
     def predict(self, X: Any, *, predictions: Any = None) -> np.ndarray:
-        """The baseline's point prediction, (n,)."""
+        """The baseline's point prediction, which boosting does not change.
+
+        Parameters
+        ----------
+        X, predictions
+            As for ``predict_interval``.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            The predictions, in the target's units.
+
+        Examples
+        --------
+        >>> model.predict(X_new).shape
+        (230,)
+        """
         return self._fitted("predict").points(Sample.unlabelled(X, predictions))
 
     def predict_interval(
@@ -306,6 +349,14 @@ class BoostedConformalRegressor(SearchableRegressor):
         -------
         ndarray of shape (n, 2)
             The lower and upper ends, in the target's units.
+
+        Examples
+        --------
+        >>> usual, wider = model.predict_interval(X_new), model.predict_interval(X_new, alpha=0.05)
+        >>> bool((wider[:, 1] >= usual[:, 1]).all())
+        True
+        >>> float(model.predict_interval(X_new, side="upper")[0, 0])
+        -inf
         """
         if not (isinstance(boosted, bool | np.bool_ | Integral) and boosted in (0, 1)):
             raise InputError(
@@ -340,6 +391,12 @@ class BoostedConformalRegressor(SearchableRegressor):
         Returns
         -------
         ndarray of shape (n, len(levels))
+            A column for each level, in the target's units.
+
+        Examples
+        --------
+        >>> model.predict_quantiles(X_new, [0.05, 0.5, 0.95]).shape
+        (230, 3)
         """
         return self._predictive("predict_quantiles", X, predictions).quantiles(levels)
 
@@ -358,6 +415,12 @@ class BoostedConformalRegressor(SearchableRegressor):
         ndarray of shape (n,)
             With m calibration rows these move in steps of 1 / (m + 1), and stay half a step from
             0 and 1 except beyond the bounds.
+
+        Examples
+        --------
+        >>> chance_of_weak = model.predict_cdf(X_new, 20)  # P(strength ≤ 20)
+        >>> chance_of_weak.shape
+        (230,)
         """
         return self._predictive("predict_cdf", X, predictions).cdf(values)
 
@@ -371,7 +434,28 @@ class BoostedConformalRegressor(SearchableRegressor):
         predictions: Any = None,
         calibration_predictions: Any = None,
     ) -> np.ndarray:
-        """The intervals after each of ``rounds``, each calibrated afresh: (len(rounds), n, 2)."""
+        """The intervals after each of some rounds of boosting, each calibrated afresh.
+
+        Parameters
+        ----------
+        X, predictions
+            As for ``predict_interval``.
+        X_calibration, y_calibration, calibration_predictions
+            Rows that ``fit`` did not see, as for ``calibrate``.
+        rounds
+            The numbers of rounds, where 0 is the baseline. A loaded model holds them up to τ.
+
+        Returns
+        -------
+        ndarray of shape (len(rounds), n, 2)
+            The lower and upper ends after each number of rounds.
+
+        Examples
+        --------
+        >>> rounds = [0, model.best_round_]
+        >>> model.staged_intervals(X_new[:30], X_new[30:], y_new[30:], rounds).shape
+        (2, 30, 2)
+        """
         model = self._fitted("staged_intervals")
         last, ascending = model.lead.layer.rounds, sorted({int(count) for count in rounds})
         if not ascending or ascending[0] < 0 or ascending[-1] > last:
@@ -383,23 +467,77 @@ class BoostedConformalRegressor(SearchableRegressor):
     def loss_by_round(
         self, X: Any, y: Any, *, predictions: Any = None, monitor: Monitor | None = None
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Some rounds, τ among them, and the CV loss's formula at each on these rows."""
+        """The cross-validation loss's formula on other rows, as boosting goes on.
+
+        Parameters
+        ----------
+        X, y, predictions, monitor
+            As for ``fit``.
+
+        Returns
+        -------
+        tuple of two ndarrays
+            Some rounds, τ among them, and the loss at each. A loaded model ends at τ.
+
+        Examples
+        --------
+        >>> rounds, losses = model.loss_by_round(X_new, y_new)
+        >>> model.best_round_ in rounds
+        True
+        """
         model = self._fitted("loss_by_round")
         return model.loss_by_round(Sample.of(X, y, predictions=predictions), monitor or Monitor())
 
     def feature_effects(self) -> pd.DataFrame:
-        """Each column's share in how boosting moved the intervals, and in how it widened them."""
+        """Each column's share in how boosting moved the intervals, and in how it widened them.
+
+        Returns
+        -------
+        DataFrame
+            A row for each feature, and for the baseline's own centre and spread.
+
+        Examples
+        --------
+        >>> list(model.feature_effects().columns)
+        ['move', 'widen']
+        """
         effects = self._fitted("feature_effects").lead.effects
         names = [*self.schema_.columns, *START_NAMES]
         return pd.DataFrame(effects.T, index=names, columns=["move", "widen"])
 
     def outside_training_range(self, X: Any) -> pd.DataFrame:
-        """For each cell of the feature columns, whether it lies beyond what the train rows held."""
+        """For each cell of the feature columns, whether it lies beyond what the train rows held.
+
+        Parameters
+        ----------
+        X
+            The new rows.
+
+        Returns
+        -------
+        DataFrame
+            True where a value lies beyond the train rows, so that the model has to guess.
+
+        Examples
+        --------
+        >>> bool(model.outside_training_range(X_new.assign(age=5000))["age"].all())
+        True
+        """
         known = self._fitted("outside_training_range").lead.training_range
         return known.outside(self.schema_, self.schema_.select(X))
 
     def save(self, file: File) -> None:
-        """Write a .boostcp file. Your own learner is left out; its predictions are asked for."""
+        """Write a .boostcp file. Your own learner is left out; its predictions are asked for.
+
+        Parameters
+        ----------
+        file
+            A path, or a file open in binary mode.
+
+        Examples
+        --------
+        >>> model.save("concrete.boostcp")
+        """
         write_model(self._fitted("save"), file)
 
     def __sklearn_is_fitted__(self) -> bool:
@@ -455,7 +593,30 @@ class BoostedConformalRegressor(SearchableRegressor):
 
 
 def load(file: File) -> BoostedConformalRegressor:
-    """Read a model that ``save`` wrote. Loading runs no code from the file."""
+    """Read a model that ``save`` wrote. Loading runs no code from the file.
+
+    Parameters
+    ----------
+    file
+        A path, or a file open in binary mode.
+
+    Returns
+    -------
+    BoostedConformalRegressor
+        The model, with its calibration and its trust summary.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or comes from a newer BoostCP.
+
+    Examples
+    --------
+    >>> model.save("concrete.boostcp")
+    >>> loaded = load("concrete.boostcp")
+    >>> np.allclose(loaded.predict_interval(X_new), model.predict_interval(X_new))
+    True
+    """
     return read_model(file, estimator_of)
 
 

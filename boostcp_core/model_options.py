@@ -12,14 +12,41 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class ModelOptions(Options):
-    """The arguments of ``BoostedConformalRegressor``, which documents each of them."""
+    """The estimator's options as one value that cannot change, for ``Settings``.
+
+    Parameters
+    ----------
+    **options
+        The parameters of ``BoostedConformalRegressor``, by name and with the same defaults.
+
+    Examples
+    --------
+    >>> ModelOptions(objective="guarded").alpha
+    0.1
+    """
 
     def build(self) -> "BoostedConformalRegressor":
-        """An unfitted estimator with these options."""
+        """An unfitted estimator with these options.
+
+        Returns
+        -------
+        BoostedConformalRegressor
+            A new one at each call.
+
+        Examples
+        --------
+        >>> ModelOptions(alpha=0.05).build()
+        BoostedConformalRegressor(alpha=0.05)
+        """
         from boostcp_core.estimator import BoostedConformalRegressor  # slow to import
 
         return BoostedConformalRegressor(**{f.name: getattr(self, f.name) for f in fields(self)})
 
     def check(self) -> None:
-        """Raise ``InputError`` for the first option that cannot work."""
+        """Raise ``InputError`` for the first option that cannot work.
+
+        Examples
+        --------
+        >>> ModelOptions(objective="groups", group_column="shop").check()
+        """
         check_options(self)

@@ -88,7 +88,10 @@ class Options:
         return self.gradients == "autograd" or not isinstance(self.objective, str)
 
     def for_storage(self) -> "Options":
-        """With words in place of the user's objects."""
+        """With words in place of the user's objects.
+
+        :meta private:
+        """
         return replace(
             self,
             learner=self.learner if isinstance(self.learner, str | None) else "own",
@@ -100,7 +103,10 @@ class Options:
         )
 
     def check_values(self) -> None:
-        """All but the learner and the objective, which their specifications check."""
+        """All but the learner and the objective, which their specifications check.
+
+        :meta private:
+        """
         check_choice("baseline", self.baseline, BASELINES)
         if not isinstance(self.preset, Preset):
             check_choice("preset", self.preset, PRESETS)
@@ -120,6 +126,10 @@ class Options:
             )
 
     def require_groups(self) -> None:
+        """Raise ``InputError`` unless a group column is named.
+
+        :meta private:
+        """
         if self.group_column is None:
             raise InputError("Working by group needs groups: name their column (group_column).")
 

@@ -33,7 +33,8 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
 
     Returns
     -------
-    A number of at most 0, in the target's units. Higher is better.
+    float
+        A number of at most 0, in the target's units. Higher is better.
 
     Examples
     --------

@@ -34,6 +34,13 @@ class ContrastTree:
         A row per leaf: its ``rule``, ``rows``, ``miscoverage`` and ``deviation``.
     note
         Why there is only one leaf, if so; otherwise empty.
+
+    Examples
+    --------
+    >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
+    >>> tree = contrast_tree(hours, hours["hour"] < 7)
+    >>> tree.leaves["rows"].tolist()
+    [70, 170]
     """
 
     max_deviation: float
@@ -45,7 +52,25 @@ class ContrastTree:
     _alpha: float = field(repr=False)
 
     def apply(self, X: Any) -> np.ndarray:
-        """The leaf of each row. A value between two that the tree saw goes with the nearer."""
+        """The leaf of each row. A value between two that the tree saw goes with the nearer.
+
+        Parameters
+        ----------
+        X
+            Rows with the columns that the tree was grown on.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            Positions in ``leaves``.
+
+        Examples
+        --------
+        >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
+        >>> tree = contrast_tree(hours, hours["hour"] < 7)
+        >>> tree.apply(pd.DataFrame({"hour": [3, 15]})).tolist()
+        [0, 1]
+        """
         return follow(self._routes, self._grower.schema.matrix(X))
 
     def shuffle_test(
@@ -55,7 +80,31 @@ class ContrastTree:
         n_jobs: int | None = None,
         monitor: Monitor | None = None,
     ) -> ShuffleTest:
-        """The noise ``floor`` of ``max_deviation``, and its ``p_value``, from 199 shuffles."""
+        """Test whether the misses depend on the features, by regrowing the tree on 199 shuffles.
+
+        It shuffles single rows. For subjects or rows in time order, use ``audit_intervals``.
+
+        Parameters
+        ----------
+        random_state
+            The seed of the shuffles.
+        n_jobs
+            The number of cores to use. None is all.
+        monitor
+            Receives progress, and can cancel the work.
+
+        Returns
+        -------
+        ShuffleTest
+            The noise ``floor`` of ``max_deviation``, and its ``p_value``.
+
+        Examples
+        --------
+        >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
+        >>> tree = contrast_tree(hours, hours["hour"] < 7)
+        >>> float(tree.shuffle_test().p_value)
+        0.005
+        """
         return shuffle_test(
             self._grower.partitioner,
             self._missed,
@@ -151,6 +200,11 @@ def contrast_tree(
         The miss rate that the intervals aim at.
     max_leaves, min_leaf
         The most leaves, and the fewest rows in one. The default is the paper's: 50 to 500 rows.
+
+    Returns
+    -------
+    ContrastTree
+        It finds uneven leaves even in noise, so ask its ``shuffle_test`` whether they are real.
 
     Examples
     --------

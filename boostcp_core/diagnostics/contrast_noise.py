@@ -20,7 +20,24 @@ _MOST_THREADS = 8  # each holds its own copy of the sorted rows
 
 @dataclass(frozen=True)
 class ShuffleTest:
-    """ℓ_M over the shuffles: its mean and 95% point, and the observed figure's p-value."""
+    """What a contrast tree's largest deviation, ℓ_M, would be if the misses fell at random.
+
+    Attributes
+    ----------
+    floor
+        Its mean over the shuffles, as a fraction.
+    limit
+        The value that it stays within 19 times in 20.
+    p_value
+        The chance that shuffled misses deviate as much as the real ones.
+
+    Examples
+    --------
+    >>> hours = pd.DataFrame({"hour": np.arange(240) % 24})
+    >>> tree = contrast_tree(hours, hours["hour"] < 7)
+    >>> bool(tree.max_deviation > tree.shuffle_test().limit)
+    True
+    """
 
     floor: float
     limit: float

@@ -28,17 +28,37 @@ def interval_score(intervals: np.ndarray, y: np.ndarray, alpha: float) -> float:
 )
 @dataclass(frozen=True)
 class Metrics:
-    """How one set of intervals did on the test rows.
+    """How one set of intervals did on the test rows. Shares and deviations are fractions.
 
-    ``expected_coverage_low`` to ``expected_coverage_high`` holds the coverage of valid intervals
-    19 times in 20, and ``undercoverage_p_value`` is their chance of covering this little or less.
-    ``max_deviation`` is the paper's ℓ_M. With the misses shuffled across rows it averages
-    ``noise_floor``, stays at or under ``noise_limit`` 19 times in 20, and reaches the observed
-    figure with chance ``unevenness_p_value``; those three are ``None`` if nothing was shuffled.
+    Attributes
+    ----------
+    coverage
+        The share of rows whose truth lies inside the interval.
+    mean_length, median_length
+        Upper minus lower, in the target's units.
+    interval_score
+        The mean of length + 2/α × the distance of a miss. None in runs of format 1.
+    expected_coverage_low, expected_coverage_high
+        The range that holds the coverage of valid intervals 19 times in 20.
+    undercoverage_p_value
+        The chance that valid intervals cover this little or less.
+    max_deviation
+        The largest gap between a leaf's miss rate and α: the paper's ℓ_M.
+    noise_floor, noise_limit, unevenness_p_value
+        With the misses shuffled across rows, ℓ_M's mean, the value that it stays within 19 times
+        in 20, and its chance of reaching the observed figure. None if nothing was shuffled.
+    subject_coverage
+        With subjects, the mean of their own coverages; else None. The promise is about this, so
+        the p-value tests it, and the expected range is moved by the gap between the two figures
+        to remain a range for ``coverage``.
+    nonzero_coverage
+        If most targets are 0, the coverage of the other rows; else None.
 
-    ``coverage`` is always a share of rows. With subjects, the promise is about
-    ``subject_coverage``, the mean of the subjects' own coverages, so the p-value tests that, and
-    the expected range is moved by the gap between the two to remain a range for ``coverage``.
+    Examples
+    --------
+    >>> metrics = result.boosted.metrics
+    >>> bool(0.8 < metrics.coverage <= 1)
+    True
     """
 
     coverage: float
@@ -84,7 +104,28 @@ class Leaf:
 @stored("evaluation", "intervals side metrics leaf_of_row leaves tree_note dependence")
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """One set of intervals on the test rows, with its own contrast tree."""
+    """One set of intervals on the test rows, with its own contrast tree.
+
+    Attributes
+    ----------
+    intervals
+        The lower and upper ends, (n, 2).
+    lengths, missed
+        For each row, upper minus lower, and whether the truth lies outside.
+    side
+        Where each truth fell: -1 below, 0 inside, 1 above.
+    metrics
+        The ``Metrics`` of these intervals.
+    leaves, leaf_of_row
+        The tree's leaves, each with its ``rule``, ``rows`` and ``miscoverage``, and the position
+        of each row's leaf among them.
+
+    Examples
+    --------
+    >>> missed_rows = result.rows[result.boosted.missed]
+    >>> result.boosted.intervals.shape
+    (160, 2)
+    """
 
     intervals: np.ndarray  # (n, 2)
     side: np.ndarray  # where the truth fell: -1 below, 0 inside, 1 above
@@ -103,7 +144,10 @@ class Evaluation:
         return self.intervals[:, 1] - self.intervals[:, 0]
 
     def effective_rows(self, among: np.ndarray) -> float:
-        """How many independent rows those in a mask are worth, as evidence of their coverage."""
+        """How many independent rows those in a mask are worth, as evidence of their coverage.
+
+        :meta private:
+        """
         return self.dependence.effective_rows(self.missed, among)
 
 

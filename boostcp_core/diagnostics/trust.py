@@ -53,6 +53,12 @@ class Trust:
     promise
         What guarantee the model has, in a sentence. Empty for an audit, and where the test speaks
         against the guarantee.
+
+    Examples
+    --------
+    >>> model.trust_.status == result.trust.status
+    True
+    >>> next_steps = [reason.next_step for reason in result.trust.reasons]
     """
 
     evidence: str = ""
@@ -76,7 +82,10 @@ class Trust:
         return " ".join(filter(None, (f"{self.title}.", self.evidence, self.promise)))
 
     def recalibrated(self) -> "Trust":
-        """What still holds once the model has been calibrated or updated on other rows."""
+        """What still holds once the model has been calibrated or updated on other rows.
+
+        :meta private:
+        """
         if self.coverage is None:
             return self
         since = Reason(
@@ -90,6 +99,18 @@ class Trust:
         return Trust("", gravest_first([since, *kept]), self.dismissed)
 
     def to_json(self) -> dict[str, Any]:
+        """Plain values for ``json.dumps``.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with a dict for each reason.
+
+        Examples
+        --------
+        >>> result.trust.to_json()["dismissed"]
+        []
+        """
         return {
             "status": self.status,
             "evidence": self.evidence,

@@ -35,9 +35,26 @@ class _Section:
 def html_report(
     assessment: Result | Audit, *, title: str | None = None, code: str | None = None
 ) -> str:
-    """A first page with the answer, and the detail behind it.
+    """A report that opens offline: a first page with the answer, and the detail behind it.
 
-    ``code`` replaces the lines that repeat the run.
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+    title
+        The heading. None names the target.
+    code
+        Lines to show in place of those that repeat the run.
+
+    Returns
+    -------
+    str
+        One whole HTML file, to be saved as UTF-8.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> size = Path("report.html").write_text(html_report(result), encoding="utf-8")
     """
     source = resources.files("boostcp_core.export").joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)

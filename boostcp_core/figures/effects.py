@@ -12,7 +12,22 @@ _TITLES = {"move": "Moving the centre", "widen": "Widening or narrowing"}
 
 
 def feature_effects(result: Result) -> go.Figure:
-    """Each feature's share of boosting's effect on the centre and on the width."""
+    """Each feature's share of boosting's effect on the centre and on the width.
+
+    Parameters
+    ----------
+    result
+        A run with diagnostics.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Two bars for each feature that boosting used.
+
+    Examples
+    --------
+    >>> chart = figures.feature_effects(result)
+    """
     if result.feature_effects is None:
         return placeholder("This run skipped the diagnostics, so it has no feature effects.")
     effects = result.feature_effects[list(_TITLES)].fillna(0).reset_index(drop=True)

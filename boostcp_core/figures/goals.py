@@ -25,6 +25,20 @@ def objective(result: Result) -> go.Figure:
     Length gets a histogram, coverage the baseline's leaves, groups and label ranges a row each,
     guarded the coverage from the easiest rows to the hardest, and a balanced or custom objective
     the move on the plane of length against deviation.
+
+    Parameters
+    ----------
+    result
+        A ``Result`` from ``run_experiment``.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The chart that suits the objective.
+
+    Examples
+    --------
+    >>> chart = figures.objective(result)
     """
     charts: dict[Chart, Callable[[Result], go.Figure]] = {
         "lengths": length_distribution,

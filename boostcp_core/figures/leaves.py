@@ -35,6 +35,20 @@ def leaf_miscoverage(assessment: Assessment) -> go.Figure:
 
     With misses at random, the worst bar ends about at a dotted line, and inside the grey band
     19 times in 20.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar for each leaf's miss rate.
+
+    Examples
+    --------
+    >>> chart = figures.leaf_miscoverage(result)
     """
     alpha, total = assessment.alpha, len(assessment.y)
     labels = []
@@ -59,6 +73,22 @@ def shared_leaves(assessment: Assessment, tree: str = "baseline") -> go.Figure:
     """Both methods on the leaves of one method's tree.
 
     The leaves were picked to look bad for ``tree``, so this view flatters the other method.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+    tree
+        Whose leaves to use: "baseline", "boosted", or for an audit "audited".
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar for each method in each leaf.
+
+    Examples
+    --------
+    >>> chart = figures.shared_leaves(result)
     """
     rows = _leaf_rows(assessment, tree, least=40)
     figure, reach = go.Figure(), assessment.alpha
@@ -72,7 +102,24 @@ def shared_leaves(assessment: Assessment, tree: str = "baseline") -> go.Figure:
 
 
 def miss_sides(assessment: Assessment, method: str | None = None) -> go.Figure:
-    """In each leaf, the share of rows whose truth fell below the interval, and above it."""
+    """In each leaf, the share of rows whose truth fell below the interval, and above it.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+    method
+        "baseline", "boosted" or "audited". None is the intervals that you get.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A bar to each side for each leaf.
+
+    Examples
+    --------
+    >>> chart = figures.miss_sides(result)
+    """
     method = method or list(assessment.distinct_evaluations)[-1]
     rows = _leaf_rows(assessment, method, least=28)
     leaves = assessment.evaluations[method].leaves

@@ -27,6 +27,20 @@ def leaf_lengths(result: Result) -> go.Figure:
 
     A box holds half the rows and its whiskers 90%; the dashed line in it is the mean. Where
     boosting changed nothing, only the baseline's lengths are drawn.
+
+    Parameters
+    ----------
+    result
+        A run with diagnostics.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A row for each leaf.
+
+    Examples
+    --------
+    >>> chart = figures.leaf_lengths(result)
     """
     leaves = result.length_leaves
     if leaves is None:
@@ -60,7 +74,22 @@ def leaf_lengths(result: Result) -> go.Figure:
 
 
 def length_distribution(assessment: Assessment) -> go.Figure:
-    """A histogram of each method's interval lengths; the longest 1% share the last bar."""
+    """A histogram of each method's interval lengths; the longest 1% share the last bar.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The histograms, one over the other.
+
+    Examples
+    --------
+    >>> chart = figures.length_distribution(result)
+    """
     lengths = {method: found.lengths for method, found in assessment.distinct_evaluations.items()}
     longest = max(float(np.quantile(values, 0.99)) for values in lengths.values()) or 1.0
     # The half bin keeps intervals of one fixed length from straddling an edge.

@@ -20,6 +20,11 @@ def levels(result: Result) -> go.Figure:
     Returns
     -------
     plotly.graph_objects.Figure
+        A panel for coverage beside one for length.
+
+    Examples
+    --------
+    >>> chart = figures.levels(result)
     """
     curve = result.levels
     if curve is None:

@@ -14,7 +14,22 @@ _HOVER = "round %{x}: %{y:,.4r}<extra>%{fullData.name}</extra>"
 
 
 def cv_loss(result: Result) -> go.Figure:
-    """Each fold's loss, their mean and τ; beside them the test loss, which never chooses τ."""
+    """Each fold's loss, their mean and τ; beside them the test loss, which never chooses τ.
+
+    Parameters
+    ----------
+    result
+        A ``Result`` from ``run_experiment``.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The loss by round of boosting.
+
+    Examples
+    --------
+    >>> chart = figures.cv_loss(result)
+    """
     curves, best = result.curves, result.summary.best_round
     with_test = len(curves.test) > 0
     figure = make_subplots(1, 1 + with_test, shared_yaxes=True, horizontal_spacing=0.04)
@@ -31,7 +46,22 @@ def cv_loss(result: Result) -> go.Figure:
 
 
 def live_cv_loss(progress: Progress) -> go.Figure:
-    """The cross-validation loss so far."""
+    """The cross-validation loss so far.
+
+    Parameters
+    ----------
+    progress
+        The latest ``Progress`` that a ``Monitor`` has passed on.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A line for each fold, and their mean.
+
+    Examples
+    --------
+    >>> chart = figures.live_cv_loss(Progress("Boosting", 0.5, model.cv_losses_, model.loss_name_))
+    """
     if progress.cv_losses is None or not np.size(progress.cv_losses):
         return placeholder("The loss curve starts once the baseline is fitted.", _HEIGHT)
     figure = go.Figure()

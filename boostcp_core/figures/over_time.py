@@ -25,6 +25,14 @@ def coverage_over_time(result: Result) -> go.Figure:
     Returns
     -------
     plotly.graph_objects.Figure
+        A panel for coverage over one for length.
+
+    Examples
+    --------
+    >>> options = ModelOptions(max_rounds=0, folds=2)
+    >>> settings = Settings(concrete.target, model=options, latest_by="(row order)")
+    >>> result = run_experiment(rows, settings, diagnostics=False)
+    >>> chart = figures.coverage_over_time(result)
     """
     updated = result.updated
     if updated is None or (times := updated.dependence.times) is None:

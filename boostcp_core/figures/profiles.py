@@ -27,7 +27,24 @@ _COVERAGE_AXIS = "Coverage (95% range)"
 
 
 def coverage_along(assessment: Assessment, column: str) -> go.Figure:
-    """Coverage and mean length along any column of the test rows, counted on all of them."""
+    """Coverage and mean length along any column of the test rows, counted on all of them.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+    column
+        Any column of the table, whether or not it is a feature.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Coverage and length by ranges of a number or date, or by the levels of text.
+
+    Examples
+    --------
+    >>> chart = figures.coverage_along(result, "cement")
+    """
     require_columns(assessment.rows, [column])
     cells = assessment.rows[column]
     slices = slices_along(cells)
@@ -37,7 +54,25 @@ def coverage_along(assessment: Assessment, column: str) -> go.Figure:
 
 
 def group_coverage(result: Result) -> go.Figure:
-    """Coverage and mean length in each of the run's groups; of many, the twenty largest."""
+    """Coverage and mean length in each of the run's groups; of many, the twenty largest.
+
+    Parameters
+    ----------
+    result
+        A run with a ``group_column``.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A row for each group.
+
+    Examples
+    --------
+    >>> options = ModelOptions(max_rounds=0, folds=2, group_column="age")
+    >>> settings = Settings(concrete.target, model=options)
+    >>> result = run_experiment(rows, settings, diagnostics=False)
+    >>> chart = figures.group_coverage(result)
+    """
     if result.groups is None:
         return placeholder("This run has no groups: name a group column in the settings.")
     return listed_profile(result, result.groups, str(result.settings.model.group_column))

@@ -26,11 +26,26 @@ _BESIDES_SHARE = [name for name in SETTING if name != "train_share"]
 
 
 def study(cells: pd.DataFrame, metric: str = "mean_length") -> go.Figure:
-    """One figure of ``read_study``'s table: its mean ± standard deviation over the seeds.
+    """One figure of a study: its mean ± standard deviation over the seeds.
 
-    ``metric`` is "mean_length", "interval_score", "max_deviation" or "coverage". With several
-    train shares each setting gets a panel. Lengths on different tables are divided by the
-    target's mean size.
+    With several train shares each setting gets a panel. Lengths on different tables are divided by
+    the target's mean size.
+
+    Parameters
+    ----------
+    cells
+        The table from ``read_study``.
+    metric
+        "mean_length", "interval_score", "max_deviation" or "coverage".
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        The figure before and after boosting, for each setting.
+
+    Examples
+    --------
+    >>> chart = figures.study(read_study("study.jsonl"), "coverage")
     """
     if metric not in METRICS:
         raise InputError(f"Unknown metric {metric!r}: choose one of {', '.join(METRICS)}.")

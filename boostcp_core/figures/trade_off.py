@@ -34,6 +34,20 @@ def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
     """An arrow from baseline to boosted for each named run; towards the lower left is better.
 
     Runs on different targets have their lengths divided by the mean size of the target.
+
+    Parameters
+    ----------
+    summaries
+        Each run's ``Summary``, by the name to show.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        Mean length against worst-leaf deviation.
+
+    Examples
+    --------
+    >>> chart = figures.compare_runs({"Ten rounds": result.summary})
     """
     if not summaries:
         return placeholder("Finished runs appear here.")

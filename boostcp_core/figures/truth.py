@@ -43,6 +43,22 @@ def intervals(assessment: Assessment, along: str | None = None) -> go.Figure:
     """Each method's intervals and the truth, sorted by prediction or ``along`` a column.
 
     A long table is thinned evenly, so the share of misses drawn is typical of all rows.
+
+    Parameters
+    ----------
+    assessment
+        A ``Result`` or an ``Audit``.
+    along
+        The column to sort the rows by. None sorts them by the prediction.
+
+    Returns
+    -------
+    plotly.graph_objects.Figure
+        A panel for each method, with the misses marked.
+
+    Examples
+    --------
+    >>> chart = figures.intervals(result, along="age")
     """
     placed = _by_prediction(assessment) if along is None else _along(assessment, along)
     if not len(placed.rows):

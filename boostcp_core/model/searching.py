@@ -25,7 +25,13 @@ class SearchableRegressor(RegressorMixin, BaseEstimator):
 
         Returns
         -------
-        This model.
+        BoostedConformalRegressor
+            This model.
+
+        Examples
+        --------
+        >>> BoostedConformalRegressor().set_params(alpha=0.05).alpha
+        0.05
         """
         learner = params.get("learner", self.learner)
         if any(name.startswith("learner__") for name in params) and is_fitted(learner):
@@ -54,7 +60,13 @@ class SearchableRegressor(RegressorMixin, BaseEstimator):
 
         Returns
         -------
-        1 for a perfect prediction, and 0 for one as good as the mean.
+        float
+            1 for a perfect prediction, and 0 for one as good as the mean.
+
+        Examples
+        --------
+        >>> bool(0 < model.score(X_new, y_new) < 1)
+        True
         """
         if unseen := getattr(self, "_unseen_by_score", None):
             warnings.warn(

@@ -68,6 +68,9 @@ def autograd_gradient(
 class TorchObjective:
     """An objective of your own, for ``BoostedConformalRegressor(objective=...)``.
 
+    Autograd differentiates it through a smooth conformal quantile, so a fit needs torchsort. Use a
+    sigmoid in place of a comparison, which has no gradient.
+
     Parameters
     ----------
     loss
@@ -77,6 +80,12 @@ class TorchObjective:
         since 1970, gaps as NaN. The loss's scale does not matter.
     name
         The label of the CV curve.
+
+    Examples
+    --------
+    >>> def low_floor(lower, upper, y, X):
+    ...     return (y - lower).mean() + 0.1 * (upper - lower).mean()
+    >>> model = BoostedConformalRegressor(objective=TorchObjective(low_floor, "Gap to the floor"))
     """
 
     loss: Callable[["Tensor", "Tensor", "Tensor", "Tensor"], "Tensor"]

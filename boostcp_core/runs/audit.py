@@ -49,14 +49,15 @@ def audit_intervals(
 
     Parameters
     ----------
+    frame
+        The rows, which must be new to the model that made the intervals.
     target, lower, upper
         The columns with the truth and the intervals' ends.
     prediction
         The column with the point predictions, if there is one. Their error is then reported.
     features
         The columns in which to look for badly covered regions. ``None`` takes all the others
-        but the prediction and the subject column;
-        with none at all, the ends themselves serve.
+        but the prediction and the subject column. With none at all, the ends themselves serve.
     alpha
         The miss rate that the intervals claim.
     subject_column
@@ -67,6 +68,10 @@ def audit_intervals(
         The tests then allow for misses that come in runs. Every row is still judged.
     dismissed
         Codes of the warnings about the table that you have checked, as in ``Settings``.
+    random_state
+        The seed of the shuffle test.
+    monitor
+        Receives progress, and can cancel the work.
 
     Returns
     -------

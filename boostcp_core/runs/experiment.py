@@ -61,6 +61,12 @@ def run_experiment(
     Result
         Its ``summary`` has the headline figures and its ``model`` is calibrated;
         the functions in ``figures`` draw it.
+
+    Examples
+    --------
+    >>> settings = Settings(concrete.target, model=ModelOptions(max_rounds=5, folds=2))
+    >>> run_experiment(concrete.frame, settings, diagnostics=False).summary.test_rows
+    206
     """
     monitor = monitor or Monitor()
     started = time.perf_counter()

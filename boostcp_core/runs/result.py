@@ -33,7 +33,30 @@ if TYPE_CHECKING:
 )
 @dataclass(frozen=True)
 class Summary:
-    """The headline figures of one experiment."""
+    """The headline figures of one experiment.
+
+    Attributes
+    ----------
+    target, alpha
+        The column that was predicted, and the miss rate that was allowed.
+    baseline, boosted
+        The ``Metrics`` before and after boosting.
+    updated
+        In time order, those of ``boosted`` when it is recalibrated batch by batch; else None.
+    rows, train_rows, calibration_rows, test_rows, rows_without_target
+        Counts, of which ``rows`` is those that were used.
+    best_round
+        τ, the number of rounds that were kept.
+    target_scale
+        The mean size of the train targets, by which the paper divides lengths.
+    fit_seconds, seconds
+        The time that it took, without the diagnostics and with them.
+
+    Examples
+    --------
+    >>> result.summary.train_rows, result.summary.calibration_rows, result.summary.test_rows
+    (448, 192, 160)
+    """
 
     target: str
     alpha: float
@@ -51,10 +74,39 @@ class Summary:
     updated: Metrics | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     def to_json(self) -> dict[str, Any]:
+        """Plain values for ``json.dumps``.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with a dict for each ``Metrics``.
+
+        Examples
+        --------
+        >>> result.summary.to_json()["test_rows"]
+        160
+        """
         return {name: value for name, value in stored_json(self).items() if value is not None}
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Summary":
+        """Rebuild the summary that ``to_json`` wrote.
+
+        Parameters
+        ----------
+        saved
+            What ``to_json`` returned.
+
+        Returns
+        -------
+        Summary
+            Equal to the one that was saved.
+
+        Examples
+        --------
+        >>> Summary.from_json(result.summary.to_json()) == result.summary
+        True
+        """
         methods = {"baseline", "boosted", "updated"} & saved.keys()
         metrics = {method: from_stored(Metrics, saved[method]) for method in methods}
         return from_stored(cls, {**saved, **metrics})
@@ -73,7 +125,28 @@ class LossCurves:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
-    """Rows whose truth is known, and sets of intervals for them: what most figures draw."""
+    """Rows whose truth is known, with intervals for them: a ``Result`` or an ``Audit``.
+
+    Attributes
+    ----------
+    trust
+        The ``Trust`` that says whether the intervals can be relied on.
+    judged
+        The ``Evaluation`` of the intervals that you get: the boosted or the audited ones.
+    target, features, alpha
+        The column that was predicted, those that it was predicted from, and the miss rate allowed.
+    rows, positions
+        The tested rows with all their columns, and where each is in the table, from 0.
+    y, prediction
+        Their truth and their point prediction.
+    notes
+        Sentences on rows left out, and on what the coverage rests on.
+
+    Examples
+    --------
+    >>> isinstance(result, Assessment), result.judged is result.boosted
+    (True, True)
+    """
 
     target: str
     features: tuple[str, ...]
@@ -107,7 +180,24 @@ class Assessment:
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Audit(Assessment):
-    """Someone's intervals, judged as they stand."""
+    """Someone's intervals, judged as they stand. It has all that an ``Assessment`` has.
+
+    Attributes
+    ----------
+    audited
+        The ``Evaluation`` of the intervals.
+    rows_without_target, rows_without_interval
+        How many rows were left out, for each cause.
+    crossed_rows
+        How many rows had their ends put in order.
+
+    Examples
+    --------
+    >>> scored = pd.DataFrame({"y": [0, 0, 0, 5], "lo": -1, "hi": 1})
+    >>> audit = audit_intervals(scored, "y", "lo", "hi")
+    >>> audit.audited.missed.tolist()
+    [False, False, False, True]
+    """
 
     rows_without_target: int
     rows_without_interval: int
@@ -120,6 +210,20 @@ class Audit(Assessment):
         return self.evaluations["audited"]
 
     def to_json(self) -> dict[str, Any]:
+        """Plain values for ``json.dumps``.
+
+        Returns
+        -------
+        dict
+            The counts, the metrics, the ``leaves``, the ``notes`` and the ``trust``.
+
+        Examples
+        --------
+        >>> scored = pd.DataFrame({"y": [0, 0, 0, 5], "lo": -1, "hi": 1})
+        >>> audit = audit_intervals(scored, "y", "lo", "hi")
+        >>> audit.to_json()["coverage"]
+        0.75
+        """
         return {
             "target": self.target,
             "alpha": self.alpha,
@@ -149,7 +253,30 @@ class Audit(Assessment):
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
-    """One experiment: the fitted model, and its test rows before and after boosting."""
+    """One experiment: the fitted model, and its test rows before and after boosting.
+
+    It has all that an ``Assessment`` has, and the functions in ``figures`` draw it.
+
+    Attributes
+    ----------
+    model
+        The calibrated ``BoostedConformalRegressor``.
+    summary
+        The ``Summary`` of its figures.
+    baseline, boosted
+        The ``Evaluation`` before and after boosting.
+    updated
+        In time order, that of ``boosted`` when it is recalibrated batch by batch; else None.
+    original
+        That of your own intervals, if the run started from such; else None.
+    settings
+        The ``Settings`` that were run, with the features spelt out.
+
+    Examples
+    --------
+    >>> result.rows.shape, result.model.predict_interval(X_new).shape
+    ((160, 9), (230, 2))
+    """
 
     settings: Settings  # with the features spelt out
     model: "BoostedConformalRegressor"

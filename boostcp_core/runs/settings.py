@@ -57,6 +57,12 @@ class Settings:
         How much each row counts in learning.
     update_batch
         With ``latest_by``, how many rows come between updates. ``None`` makes 40 batches.
+
+    Examples
+    --------
+    >>> options = ModelOptions(objective="guarded")
+    >>> Settings("sales", model=options, latest_by="date").test_share
+    0.2
     """
 
     target: str
@@ -80,7 +86,12 @@ class Settings:
             object.__setattr__(self, "features", column_names(self.features))
 
     def check(self) -> None:
-        """Raise ``InputError`` for the first setting that cannot work with any table."""
+        """Raise ``InputError`` for the first setting that cannot work with any table.
+
+        Examples
+        --------
+        >>> Settings("sales", test_share=0.3).check()
+        """
         self.model.check()
         check_dismissed(self.dismissed)
         for name in ("train_share", "test_share"):
@@ -109,11 +120,39 @@ class Settings:
             )
 
     def to_json(self) -> dict[str, Any]:
-        """Plain values for ``json.dumps``. A learner or objective object leaves only its name."""
+        """Plain values for ``json.dumps``. A learner or objective object leaves only its name.
+
+        Returns
+        -------
+        dict
+            The settings by name, with the model's options under ``"model"``.
+
+        Examples
+        --------
+        >>> Settings("sales").to_json()["model"]["alpha"]
+        0.1
+        """
         return _plain(self)
 
     @classmethod
     def from_json(cls, saved: Mapping[str, Any]) -> "Settings":
+        """Rebuild the settings that ``to_json`` wrote.
+
+        Parameters
+        ----------
+        saved
+            What ``to_json`` returned. A name that is missing takes its default.
+
+        Returns
+        -------
+        Settings
+            Equal to those that were saved, unless they held an object of your own.
+
+        Examples
+        --------
+        >>> Settings.from_json(Settings("sales").to_json()) == Settings("sales")
+        True
+        """
         try:
             options: dict[str, Any] = {
                 name: tuple(value) if isinstance(value, list) else value

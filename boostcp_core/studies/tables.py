@@ -26,10 +26,25 @@ _FIGURES = [*PER_RUN, *(f"{method}_{metric}" for metric in METRICS for method in
 def read_study(source: str | Path | bytes) -> pd.DataFrame:
     """Read what ``boostcp study`` wrote, finished or not, as a row per cell.
 
-    The columns are ``table``, ``baseline``, ``objective``, ``alpha``, ``train_share``, ``seed``,
-    ``target``, ``error`` (empty unless the cell failed), ``rows``, ``target_scale``,
-    ``best_round`` and ``seconds``, then ``coverage``, ``mean_length``, ``max_deviation`` and
-    ``interval_score``, each with the prefixes ``baseline_`` and ``boosted_``.
+    Parameters
+    ----------
+    source
+        The file's path, or its bytes.
+
+    Returns
+    -------
+    DataFrame
+        The columns are ``table``, ``baseline``, ``objective``, ``alpha``, ``train_share``,
+        ``seed``, ``target``, ``error`` (empty unless the cell failed), ``rows``, ``target_scale``,
+        ``best_round`` and ``seconds``, then ``coverage``, ``mean_length``, ``max_deviation`` and
+        ``interval_score``, each with the prefixes ``baseline_`` and ``boosted_``.
+
+    Examples
+    --------
+    After ``boostcp study sample:concrete --seeds 0-1 --max-rounds 2 --jobs 1 -o study.jsonl``:
+
+    >>> read_study("study.jsonl")["seed"].tolist()
+    [0, 1]
     """
     try:
         content = source if isinstance(source, bytes) else Path(source).read_bytes()
@@ -44,10 +59,23 @@ def read_study(source: str | Path | bytes) -> pd.DataFrame:
 
 
 def summarise_study(cells: pd.DataFrame) -> pd.DataFrame:
-    """A row per setting of ``read_study``'s table, taken over its seeds.
+    """Take a study's means and standard deviations over its seeds.
 
-    ``runs`` and ``failed`` count them. Each figure's column holds its mean, and the same name
-    with ``_sd`` its standard deviation, which is NaN for a single run.
+    Parameters
+    ----------
+    cells
+        The table from ``read_study``.
+
+    Returns
+    -------
+    DataFrame
+        A row per setting, in which ``runs`` and ``failed`` count the seeds. Each figure's column
+        holds its mean, and the same name with ``_sd`` its deviation, which is NaN for a single run.
+
+    Examples
+    --------
+    >>> summarise_study(read_study("study.jsonl"))["runs"].tolist()
+    [2]
     """
     groups = cells.assign(failed=cells["error"] != "").groupby(SETTING)
     columns = {"runs": groups["rows"].count(), "failed": groups["failed"].sum()}

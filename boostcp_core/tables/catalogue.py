@@ -138,10 +138,31 @@ def is_cached(name: str) -> bool:
 
 
 def fetch(name: str, *, progress: OnProgress | None = None) -> Dataset:
-    """A table of the ``CATALOGUE``, from the cache if it is there and sound.
+    """Download a table of the UCI catalogue, unless a sound copy is in the cache.
 
     Only a download that has passed its check is written, so no failure leaves a broken cache.
-    ``progress`` may raise to stop the download.
+
+    Parameters
+    ----------
+    name
+        "concrete", "bike", "bio", "community", "blog", "facebook-1" or "facebook-2".
+    progress
+        Called with the bytes so far and the total, which may be None. It may raise to stop.
+
+    Returns
+    -------
+    Dataset
+        The table, with its target, its features and its credit.
+
+    Raises
+    ------
+    InputError
+        If the download fails. The message says how to get the file by hand.
+
+    Examples
+    --------
+    >>> fetch("concrete").frame.shape
+    (1030, 9)
     """
     entry = _entry(name)
     unusable = ""

@@ -7,7 +7,22 @@ import pandas as pd
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """``features`` leaves out the IDs, and the columns that give ``target`` away."""
+    """A public table that is ready to run.
+
+    Attributes
+    ----------
+    frame
+        The table.
+    target, features
+        The column to predict, and the others less IDs and those that give the target away.
+    name, description, credit
+        What it is called, what it holds, and the credit to give when you use it.
+
+    Examples
+    --------
+    >>> concrete.target, len(concrete.features)
+    ('compressive_strength', 8)
+    """
 
     name: str
     frame: pd.DataFrame

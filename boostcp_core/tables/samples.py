@@ -40,9 +40,22 @@ SAMPLES = {
 
 
 def load_sample(name: str) -> Dataset:
-    """A bundled table: ``"concrete"``, ``"bike"``, ``"abalone"`` or ``"communities"``.
+    """Load one of the real tables that ship with BoostCP.
 
-    The result has ``frame``, the names ``target`` and ``features``, and the ``credit`` to give.
+    Parameters
+    ----------
+    name
+        ``"concrete"``, ``"bike"``, ``"abalone"`` or ``"communities"``.
+
+    Returns
+    -------
+    Dataset
+        The table, with its target, its features and its credit.
+
+    Examples
+    --------
+    >>> load_sample("abalone").frame.shape
+    (4177, 9)
     """
     if name not in SAMPLES:
         raise InputError(f"There is no sample {name!r}: choose from {', '.join(SAMPLES)}.")

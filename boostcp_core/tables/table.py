@@ -144,9 +144,24 @@ class Detected:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A file's typed ``frame``, with ``notes``: sentences on what was skipped or guessed.
+    """A file as ``read_table`` read it.
 
-    ``reading`` is what a model fitted to it remembers: each column's unit, gaps and date order.
+    Attributes
+    ----------
+    frame
+        The typed DataFrame.
+    notes
+        Sentences on what was skipped or guessed.
+    detected
+        How the file was read, under the names of ``read_table``'s keywords. ``close_call`` says
+        whether the header could be another line, and ``first_lines`` what each was taken for.
+    reading
+        What a model fitted to this table remembers: each column's unit, gaps and date order.
+
+    Examples
+    --------
+    >>> read_table(b"shop;sold\\nA;1,5\\nB;2,5\\n").detected.separator
+    ';'
     """
 
     frame: pd.DataFrame
