@@ -1,19 +1,20 @@
-"""The manual is true: its code runs, its links lead somewhere, and it lists every option.
+"""The manual is true: its code runs, its links lead somewhere, and its tutorial's figures are real.
 
 A page's ``python`` blocks and the ``boostcp`` lines of its ``sh`` blocks run in order, in an empty
 folder. Lines that would start a server, and those in other blocks, only have their flags checked.
 """
 
-import ast
 import re
 import shlex
+import shutil
 from dataclasses import asdict
+from pathlib import Path
 from urllib.parse import unquote
 
+import nbformat
 import pytest
 
 import boostcp_core
-from boostcp_core import figures
 from boostcp_core.cli.main import main, parse
 from boostcp_core.objectives.autograd import autograd_problem
 from tests.source_tree import ROOT
@@ -67,17 +68,34 @@ def test_the_readme_links_to_every_page():
     assert {f"docs/{page.name}" for page in PAGES[1:]} <= linked
 
 
-def test_every_option_is_listed_with_its_default():
-    section = prose(ROOT / "docs" / "python.md").split("## Options")[1].split("## ")[0]
-    rows = re.findall(r"^\| `(\w+)` \| `(.*?)` \|", section, re.MULTILINE)
+def test_the_options_are_the_estimators_and_no_page_lists_them_again():
     defaults = boostcp_core.BoostedConformalRegressor().get_params()
-    assert {name: ast.literal_eval(value) for name, value in rows} == defaults
     assert defaults == asdict(boostcp_core.ModelOptions())
+    for page in PAGES:
+        first_cells = re.findall(r"^\| `(\w+)` \|", prose(page), re.MULTILINE)
+        assert len(defaults.keys() & first_cells) <= 2, page.name
 
 
-def test_every_public_name_is_mentioned():
-    words = set(re.findall(r"\w+", " ".join(page.read_text("utf-8") for page in PAGES)))
-    assert {*boostcp_core.__all__, *figures.__all__} <= words
+def test_the_notebook_runs_and_gives_the_tutorials_figures(tmp_path, monkeypatch, capsys):
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    (tmp_path / "docs").mkdir()
+    monkeypatch.chdir(tmp_path / "docs")
+    names = {"__name__": "__main__"}
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            assert cell.outputs == []
+            exec(compile(cell.source, f"tutorial.ipynb, {cell.id}", "exec"), names)
+
+    tutorial, title = prose(ROOT / "docs" / "tutorial.md"), names["result"].trust.title
+    assert title in tutorial
+    assert title in Path("abalone-report.html").read_text("utf-8")
+    printed = capsys.readouterr().out
+    for figure in ("Coverage", "Mean length"):
+        pair = rf"{figure}\W+([\d.]+)%? [→|] ([\d.]+)"
+        found, stated = ([*map(float, re.search(pair, t).groups())] for t in (printed, tutorial))
+        assert found == pytest.approx(stated, rel=0.02)  # another processor may round differently
 
 
 @pytest.mark.parametrize("name", ["command-line.md", "studies.md"])
