@@ -20,16 +20,19 @@ def own_output(frame: pd.DataFrame) -> tuple[str, ...]:
     """(prediction, lower, upper), (lower, upper) or nothing, by the names and then the values."""
     probe = frame.iloc[:: max(1, len(frame) // _PROBE_ROWS)]
     words = {name: _words(name) for name in probe.columns if is_number(probe[name])}
-    for lower, upper, everyday in _named_pairs(words):
+    if not (pairs := list(_named_pairs(words))):
+        return ()
+    values = np.array([as_floats(probe[name]) for name in words])
+    for lower, upper, everyday in pairs:
         low, high = as_floats(probe[lower]), as_floats(probe[upper])
-        known = ~np.isnan(low + high)
-        if not known.any() or np.mean(low[known] <= high[known]) < _IN_ORDER:
+        known = np.count_nonzero(~np.isnan(low + high))
+        if not known or np.count_nonzero(low <= high) < _IN_ORDER * known:
             continue
+        shares = np.count_nonzero((low <= values) & (values <= high), axis=1) / known
         inside = [
             name
-            for name in words
-            if name not in (lower, upper)
-            and np.mean(((low <= (y := as_floats(probe[name]))) & (y <= high))[known]) >= _INSIDE
+            for name, share in zip(words, shares, strict=True)
+            if share >= _INSIDE and name not in (lower, upper)
         ]
         points = [name for name in inside if _is_prediction(words[name])][:1]
         if len(inside) > len(points) and (points or not everyday or _is_prediction(words[lower])):

@@ -16,6 +16,7 @@ from boostcp_core.runs.result import Assessment, Audit, Result
 from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
 from boostcp_core.runs.verdict import coverage_remark, heading, verdict
 from boostcp_core.wording import level, listing, number, percent, points
+from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from pages.components.charts import figure_of
 from pages.components.session import start_and_watch
@@ -110,7 +111,8 @@ def audit_headline(run: SavedRun, audit: Audit) -> None:
 
 
 def point_prediction(run: SavedRun, assessment: Assessment) -> None:
-    if (error := point_error(assessment)) is None:
+    error = remember((run.folder, "point error"), lambda: point_error(assessment))
+    if error is None:
         return
     st.header("How good is the prediction itself?", anchor="prediction")
     st.markdown(plain(error.sentence(assessment.target)))
