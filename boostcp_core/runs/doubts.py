@@ -9,11 +9,14 @@ import numpy as np
 from scipy import stats
 
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Evaluation, Leaf, Metrics
+from boostcp_core.diagnostics.rules import roundest_between
 from boostcp_core.diagnostics.trust import Reason, Status
 from boostcp_core.model.requirements import MOST_CROSS_ROWS
+from boostcp_core.rows.features import Feature
 from boostcp_core.runs.result import Audit, Result
+from boostcp_core.tables.checks.columns import as_floats, is_number
 from boostcp_core.tables.remedies import Remedy
-from boostcp_core.wording import count, level, number, percent
+from boostcp_core.wording import count, exact, level, number, percent
 
 # Shortfalls of coverage, in units of α: at 90% these are 88%, 85%, 82.5% and 80%.
 _NOTICEABLE, _GRAVE, _TOO_VAGUE, _INEXCUSABLE = 0.2, 0.5, 0.75, 1.0
@@ -23,6 +26,7 @@ _ABOUT = 1.25  # "about 2α" reaches this much further
 _MOSTLY = 0.9  # of the misses, on one side
 _FAR = 1.5  # mean lengths, by which a miss is out on average
 _FEWEST_MISSES = 10
+_FEWEST_AT_AN_END = 20
 
 REPAIR_LABEL = "Repair these intervals"
 _UPDATE = "Update the model as new outcomes arrive.", Remedy("update", "Update it on Predict")
@@ -120,16 +124,41 @@ def _low_when_updated(assessment: Result | Audit) -> Reason | None:
 def weak_regions(assessment: Result | Audit) -> list[tuple[Leaf, float]]:
     """The regions that are missed far too often, with the rows that each is worth."""
     tolerated = _tolerated_rate(assessment)
-    return [
-        (leaf, rows)
-        for leaf, rows in _regions_beyond_chance(assessment)
-        if leaf.miscoverage >= tolerated + max((_ABOUT - 1) * tolerated, _margin(tolerated, rows))
-    ]
+    return [found for found in _regions_beyond_chance(assessment) if _far_over(tolerated, *found)]
+
+
+def _far_over(tolerated: float, leaf: Leaf, rows: float) -> bool:
+    return leaf.miscoverage >= tolerated + max((_ABOUT - 1) * tolerated, _margin(tolerated, rows))
+
+
+def _weak_ends(assessment: Result | Audit) -> Iterator[tuple[Leaf, float]]:
+    """The lowest and highest tenth of each number, which the tree's coarse cuts can dilute."""
+    evaluation, tolerated = assessment.judged, _tolerated_rate(assessment)
+    if (tenth := len(assessment.y) // 10) < _FEWEST_AT_AN_END:
+        return
+    for name in assessment.features:
+        if not is_number(assessment.rows[name]):
+            continue
+        values = as_floats(assessment.rows[name])
+        known = np.sort(values[~np.isnan(values)])
+        for sign, place in (("<", tenth), ("≥", len(known) - tenth)):
+            if len(known) < 2 * tenth or known[place - 1] == known[place]:
+                continue
+            cut = roundest_between(Feature(name, "number"), *known[place - 1 : place + 1].tolist())
+            among = values < cut if sign == "<" else values >= cut
+            leaf = Leaf.count(f"{name} {sign} {exact(cut)}", evaluation.side[among])
+            if leaf.miscoverage > tolerated:
+                rows, searched = evaluation.effective_rows(among), 2 * len(assessment.features)
+                if _far_over(tolerated, leaf, rows) and _stands_out(
+                    leaf, rows, evaluation, searched
+                ):
+                    yield leaf, rows
 
 
 def _weak_region(assessment: Result | Audit) -> Reason | None:
     alpha, tolerated = assessment.alpha, _tolerated_rate(assessment)
-    if not (weak := weak_regions(assessment)):
+    in_the_tree = weak_regions(assessment)
+    if not (weak := in_the_tree or list(_weak_ends(assessment))):
         return None
     leaf, rows = max(weak, key=lambda found: found[0].miscoverage)
     side = "above" if leaf.above >= leaf.below else "below"
@@ -140,7 +169,7 @@ def _weak_region(assessment: Result | Audit) -> Reason | None:
         + (f", mostly with the truth {side} the interval." if mostly else ", on both sides.")
     )
     worse_than_a_coin = leaf.miscoverage - _margin(0.5, rows) > max(0.5, tolerated)
-    status: Status = "unreliable" if worse_than_a_coin else "caution"
+    status: Status = "unreliable" if in_the_tree and worse_than_a_coin else "caution"
     if isinstance(assessment, Audit):
         return Reason("weak-region", status, text, *_repair(assessment))
     options = assessment.settings.model
@@ -179,7 +208,7 @@ def _regions_beyond_chance(assessment: Result | Audit) -> Iterator[tuple[Leaf, f
             yield leaf, rows
     if isinstance(assessment, Result) and (groups := assessment.groups):
         column = assessment.settings.model.group_column
-        for index in np.flatnonzero(groups.sizes):
+        for index in np.flatnonzero(groups.sizes).tolist():
             among = groups.of_row == index
             leaf = Leaf.count(f"{column} is {groups.names[index]}", evaluation.side[among])
             rows = evaluation.effective_rows(among)

@@ -25,7 +25,7 @@ _WITHOUT_REMEDY = "Collect more rows in which the target is not 0."
 def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> Judged:
     """``assessment`` with its trust summary, which a result's model then carries too."""
     trust = trust_of(assessment, table_findings(frame, settings), settings.dismissed)
-    if not isinstance(assessment, Result):
+    if isinstance(assessment, Audit):
         return replace(assessment, trust=trust)
 
     # Slow to import, but a model is at hand.
@@ -44,7 +44,7 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
 def with_trust_from_its_rows(assessment: Judged) -> Judged:
     """For a run of format 1. Of its table only the test rows are left, so those are checked."""
     rows = assessment.rows.take(np.argsort(assessment.positions)).reset_index(drop=True)
-    if isinstance(assessment, Result):
+    if not isinstance(assessment, Audit):
         return with_trust(assessment, rows, assessment.settings)
     options = ModelOptions(alpha=assessment.alpha)
     return with_trust(assessment, rows, Settings(assessment.target, assessment.features, options))

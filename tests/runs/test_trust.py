@@ -94,6 +94,15 @@ def test_a_region_counts_only_if_it_is_missed_well_over_twice_as_often(inside, o
         assert f"x = 9, they missed {inside:.0%} of 500 rows" in reason.text
 
 
+def test_a_weak_end_is_found_though_the_tree_dilutes_it():
+    x = np.arange(2000)
+    y = 2.0 * np.where(x < 200, x % 5 < 2, x % 15 == 0) * (-1) ** (x // 15) + np.sin(x) / 2
+    audit = audit_intervals(pd.DataFrame({"x": x, "y": y, "lo": -1, "hi": 1}), "y", "lo", "hi")
+    assert audit.audited.leaves[0].miscoverage < 0.25
+    (reason,) = audit.trust.reasons
+    assert reason.text.startswith("Where x < 200, they missed 40% of 200 rows")
+
+
 def test_the_side_and_the_size_of_misses_are_weighed():
     (lopsided,) = audit_with(2000, 0.1, above=1).trust.reasons
     assert (lopsided.code, "above the interval in 10.0%" in lopsided.text) == ("one-sided", True)
