@@ -21,6 +21,12 @@ class Inputs:
     view: np.ndarray  # the encoded columns that gradient-boosted trees see
     predictions: np.ndarray | None = None  # the user's own, on the learning scale
 
+    def take(self, rows: np.ndarray) -> "Inputs":
+        given = None if self.predictions is None else self.predictions[rows]
+        return Inputs(
+            self.sample.take(rows), self.features[rows], self.matrix[rows], self.view[rows], given
+        )
+
 
 @dataclass(frozen=True)
 class Training:

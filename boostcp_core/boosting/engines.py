@@ -27,15 +27,26 @@ _CLEAR_TREND, _TREND_LEFT = 2.0, 0.5  # in standard errors
 class _FittedFloor:
     layer: ScaledLayer
     power: float
-    quantile: float  # its Q on the held-out train rows
+    band: Band  # of the held-out train rows
+    quantile: float  # its Q there
     ends: np.ndarray  # train rows x (lower, upper) at that Q; NaN where no fold holds a row out
 
 
-def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
+@dataclass(frozen=True)
+class HeldOutAtTau:
+    """The train rows that some fold held out, as that fold's trees see them."""
+
+    rows: Rows
+    band: Band  # the one of the layer's bands that covers most evenly
+    ends: np.ndarray  # train rows x (lower, upper); NaN for the other rows
+
+
+def boost(task: Task, losses: Losses, monitor: Monitor) -> tuple[Boosted, HeldOutAtTau]:
     engine = _ENGINES[task.training.options.resolved_preset.name]
     if losses.floor is None:
         boosted = engine(task, losses, monitor)
-        return replace(boosted, cv_ends=_cv_ends(task, boosted, boosted.best_round))
+        ((rows, band),) = _held_out(task, boosted, [boosted.best_round])
+        return boosted, HeldOutAtTau(rows, band, _ends(task, boosted, rows, band))
     floor = _boost_floor(task, losses, losses.floor, monitor.part(0, 0.45))
     short = engine(replace(task, floor=floor.ends), losses, monitor.part(0.45, 1))
 
@@ -43,23 +54,29 @@ def boost(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
     last = short.layer.rounds
     best = max(short.best_round, min(last, int(floor.layer.rounds > 0 or floor.power != 1)))
     knots = np.union1d(np.linspace(0, last, _STRETCH_KNOTS).round().astype(int), [best]).tolist()
+    staged = dict(zip(knots, _held_out(task, short, knots), strict=True))
     stretches = tuple(
-        max(short.judge.quantile(rows, band), SMALLEST_SPREAD) / floor.quantile
-        for rows, band in _held_out(task, short, knots)
+        max(short.judge.quantile(*held), SMALLEST_SPREAD) / floor.quantile
+        for held in staged.values()
     )
     layer = GuardedLayer(short.layer, floor.layer, floor.power, tuple(knots), stretches)
-    judge, ends = replace(short.judge, floor=None), _cv_ends(task, short, best)
-    return replace(short, layer=layer, best_round=best, judge=judge, cv_ends=ends)
+    guarded, (rows, band) = replace(short, layer=layer, best_round=best), staged[best]
+    held = HeldOutAtTau(rows, floor.band, _ends(task, guarded, rows, band))
+    return replace(guarded, judge=replace(short.judge, floor=None)), held
 
 
-def _cv_ends(task: Task, boosted: Boosted, rounds: int) -> np.ndarray:
-    ((rows, band),), judge = _held_out(task, boosted, [rounds]), boosted.judge
-    if rounds == 0:
+def _ends(task: Task, boosted: Boosted, rows: Rows, band: Band) -> np.ndarray:
+    judge = boosted.judge
+    if boosted.best_round == 0:
         band = BANDS[task.training.options.baseline](task.estimate.take(rows.index))
         judge = replace(judge, floor=None)
-    ends = np.full((len(task.rows.y), 2), np.nan)
-    ends[rows.index] = np.column_stack(judge.ends(rows, band))
-    return ends
+    return _on_train_rows(task, rows, judge.ends(rows, band))
+
+
+def _on_train_rows(task: Task, rows: Rows, ends: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    every = np.full((len(task.rows.y), 2), np.nan)
+    every[rows.index] = np.column_stack(ends)
+    return every
 
 
 def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> _FittedFloor:
@@ -82,11 +99,11 @@ def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> 
     power = _evening_power(rows, band)
     band = raised(band, power)
     quantile = max(boosted.judge.quantile(rows, band), SMALLEST_SPREAD)
-    ends = np.full((len(task.rows.y), 2), np.nan)
-    ends[rows.index] = np.column_stack(band.ends(quantile))
     layer = boosted.layer.first(boosted.best_round)
     assert isinstance(layer, ScaledLayer)
-    return _FittedFloor(layer, power, quantile, ends)
+    return _FittedFloor(
+        layer, power, band, quantile, _on_train_rows(task, rows, band.ends(quantile))
+    )
 
 
 def _evening_power(rows: Rows, band: Band) -> float:
@@ -113,8 +130,8 @@ def _held_out(task: Task, boosted: Boosted, rounds: Sequence[int]) -> Iterator[t
     """At each of the ascending ``rounds``, all folds' held-out rows under their own fold's band."""
     inputs, staged = task.training.inputs, []
     for index, (_, held) in enumerate(task.folds):
-        part = replace(inputs, matrix=inputs.matrix[held], view=inputs.view[held])
-        staged.append(boosted.fold_layer(index).bands(part, task.estimate.take(held), rounds))
+        layer = boosted.fold_layer(index)
+        staged.append(layer.bands(inputs.take(held), task.estimate.take(held), rounds))
     rows = task.rows.take(np.concatenate([held for _, held in task.folds]))
     for bands in zip(*staged, strict=True):
         centres, spreads = zip(*(band.even for band in bands), strict=True)

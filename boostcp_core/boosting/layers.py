@@ -8,7 +8,6 @@ import pandas as pd
 
 from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate, GuardedBand
-from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
 
@@ -55,14 +54,6 @@ class ScaledLayer:
         for output in self.trees.staged(self.matrix(inputs, estimate), rounds):
             yield Band.scaled(*self.shifted(estimate.centre, spread, output))
 
-    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
-        """(μ, σ) of the train rows, each from its own fold's trees if those were kept."""
-        matrix = self.matrix(inputs, estimate)
-        output = (
-            self.trees.out_of_fold(matrix, folds) if len(folds) > 1 else self.trees.predict(matrix)
-        )
-        return Estimate.around(*self.shifted(estimate.centre, self.start_spread(estimate), output))
-
 
 @stored("additive-layer", "centre spread")
 @dataclass(frozen=True)
@@ -85,11 +76,6 @@ class AdditiveLayer:
         for move, widening in zip(moves, widenings, strict=True):
             spread = usable_spread(estimate.spread + widening[:, 0])
             yield Band.scaled(estimate.centre + move[:, 0], spread)
-
-    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
-        """In sample, as only the refit is kept; stumps fit little of the noise."""
-        (band,) = self.bands(inputs, estimate, [self.rounds])
-        return Estimate.around(band.low, band.step_up)
 
 
 @stored("guarded-layer", "short floor power stretch_rounds stretches")
@@ -123,11 +109,6 @@ class GuardedLayer:
             self.short.bands(inputs, estimate, rounds), stretches, strict=True
         ):
             yield GuardedBand.of(band, stretch, floor)
-
-    def held_out(self, inputs: Inputs, estimate: Estimate, folds: list[Fold]) -> Estimate:
-        """The floor's, which is the band that covers evenly."""
-        floor = self.floor.held_out(inputs, estimate, folds)
-        return replace(floor, spread=floor.spread**self.power)
 
 
 Layer = ScaledLayer | AdditiveLayer | GuardedLayer

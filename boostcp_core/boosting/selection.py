@@ -53,7 +53,6 @@ class Boosted:
     best_round: int
     judge: Judge
     fold_layer: Callable[[int], Layer]  # what one fold grew, which never saw its held-out rows
-    cv_ends: np.ndarray | None = None  # at τ, train rows x (lower, upper); NaN if never held out
 
 
 @dataclass(frozen=True)

@@ -49,9 +49,9 @@ def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSch
 
     task = Task(training, estimate, preprocessor.rows(training.inputs, options.alpha))
     losses = objective_of(options).losses(options, task.rows, first_iterate(task))
-    boosted = boost(task, losses, monitor.part(0.5, 1))
+    boosted, held = boost(task, losses, monitor.part(0.5, 1))
 
-    baseline_law, boosted_law = learn_laws(task, boosted)
+    baseline_law, boosted_law = learn_laws(task, boosted.best_round, held)
     groups = training.inputs.sample.group
     return FittedModel(
         preprocessor=preprocessor,
@@ -67,7 +67,7 @@ def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSch
         baseline_law=baseline_law,
         boosted_law=boosted_law,
         judge=boosted.judge,
-        cv_intervals=None if boosted.cv_ends is None else preprocessor.scale.undo(boosted.cv_ends),
+        cv_intervals=preprocessor.scale.undo(held.ends),
     )
 
 

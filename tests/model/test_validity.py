@@ -1,12 +1,11 @@
 """The guarantee, and what it rests on."""
 
-import io
-import zipfile
-
 import numpy as np
 import pytest
+import xgboost as xgb
 
 from boostcp_core import BoostedConformalRegressor, InputError
+from boostcp_core.storage.codec import encode
 from tests.generated import CALIBRATION, TEST, TRAIN, Sample, fitted, mean_length, uneven
 
 
@@ -44,10 +43,14 @@ def test_coverage_over_many_draws_of_a_small_calibration_set():
 
 
 def learnt(model):
-    buffer = io.BytesIO()
-    model.save(buffer)
-    with zipfile.ZipFile(buffer) as archive:
-        return {name: archive.read(name) for name in archive.namelist() if "/" in name}
+    """All that is stored of the fit, which leaves out the calibrators."""
+
+    def put(value):
+        if isinstance(value, xgb.Booster):
+            return {"booster": bytes(value.save_raw())}
+        return {"array": value.tobytes()} if isinstance(value, np.ndarray) else None
+
+    return encode(model._model.fits, put)
 
 
 def test_calibration_and_test_labels_change_nothing_that_fit_learnt():
