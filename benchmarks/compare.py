@@ -23,7 +23,9 @@ from benchmarks.protocol import (
     table_paths,
 )
 from boostcp_core import contrast_tree
+from boostcp_core.conformal.quantile import conformal_rank
 
+_FLOOR_DRAWS = 10
 _OBJECTIVES = ("length", "guarded", "coverage")
 
 
@@ -71,11 +73,23 @@ def quality(parts: Parts, intervals: np.ndarray, unboosted: np.ndarray) -> dict[
     }
 
 
+def noise_floor(parts: Parts, seed: int) -> float:
+    """ℓ_M of perfect intervals: random misses, at a rate that varies as calibration makes it."""
+    random, rows = np.random.default_rng(seed), len(parts.calibration.y)
+    rank = min(conformal_rank(rows, ALPHA), rows)
+    deviations = [
+        contrast_tree(parts.test.X, random.random(len(parts.test.y)) < rate, ALPHA).max_deviation
+        for rate in random.beta(rows + 1 - rank, rank, _FLOOR_DRAWS)
+    ]
+    return 100 * float(np.mean(deviations))
+
+
 def measure(
     name: str, frame: pd.DataFrame, methods: Sequence[str], seeds: Sequence[int], out: Path
 ) -> list[dict[str, Any]]:
     """A record per method and seed."""
     unboosted, records = cells(UNBOOSTED, name, frame, seeds, out), []
+    floors = {seed: noise_floor(Parts.of(frame, seed), seed) for seed in seeds}
     for method in methods:
         print(f"{name}: {method}", file=sys.stderr, flush=True)
         found = cells(method, name, frame, seeds, out)
@@ -83,7 +97,7 @@ def measure(
             records.append(
                 {"table": name, "method": method}
                 | quality(Parts.of(frame, seed), cell.intervals, start.intervals)
-                | {"seconds": cell.seconds, "memory": cell.memory}
+                | {"noise_floor": floors[seed], "seconds": cell.seconds, "memory": cell.memory}
             )
     return records
 

@@ -21,47 +21,47 @@ def generated_table(rows: int, columns: int = 20) -> pd.DataFrame:
     return pd.DataFrame(X).add_prefix("x").assign(**{TARGET: y})
 
 
-def timed_experiment(rows: int) -> tuple[float, float]:
-    """Seconds to fit, calibrate and predict, and seconds in all."""
-    from boostcp_core import Settings, run_experiment
+def timed_experiment(rows: int, learner: str) -> float:
+    """Processor seconds for a whole run on one core, diagnostics included."""
+    from boostcp_core import ModelOptions, Settings, run_experiment
 
-    run_experiment(generated_table(1000), Settings(TARGET))  # pays for imports and compiling
-    frame, started = generated_table(rows), time.perf_counter()
-    summary = run_experiment(frame, Settings(TARGET)).summary
-    return summary.fit_seconds, time.perf_counter() - started
+    settings = Settings(TARGET, model=ModelOptions(learner=learner, n_jobs=1))
+    run_experiment(generated_table(1000), settings)  # pays for imports and compiling
+    frame, started = generated_table(rows), time.process_time()
+    run_experiment(frame, settings)
+    return time.process_time() - started
 
 
 def timed_audit(rows: int, columns: int) -> float:
-    """Seconds to audit one band, which grows the contrast tree and its 199 shuffles."""
+    """Processor seconds to audit one band, which grows the contrast tree and its 199 shuffles."""
     from boostcp_core import audit_intervals
 
     frame = generated_table(rows, columns)
     frame["lower"], frame["upper"] = frame[TARGET].quantile([0.05, 0.95])
     audit_intervals(frame.head(500), TARGET, "lower", "upper")  # pays for imports and compiling
-    started = time.perf_counter()
+    started = time.process_time()
     audit_intervals(frame, TARGET, "lower", "upper")
-    return time.perf_counter() - started
+    return time.process_time() - started
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[50_000, 500_000])
-    measured = {
-        rows: in_fresh_process(timed_experiment, rows) for rows in parser.parse_args(arguments).rows
-    }
-    (first_fit, first_total), _ = next(iter(measured.values()))
-    print_table(
-        "Scale, 20 features",
-        (
+    parser.add_argument("--learners", nargs="+", default=["gbm", "blend"])
+    options = parser.parse_args(arguments)
+    lines = []
+    for learner in options.learners:
+        runs = [in_fresh_process(timed_experiment, rows, learner) for rows in options.rows]
+        lines += [
             {
                 "Rows": f"{rows:,}",
-                "Seconds for the model": f"{fit:.1f} (×{fit / first_fit:.1f})",
-                "With diagnostics": f"{total:.1f} (×{total / first_total:.1f})",
+                "Learner": learner,
+                "Seconds": f"{seconds:.1f} (×{seconds / runs[0][0]:.1f})",
                 "Peak memory, MB": f"{memory:.0f}",
             }
-            for rows, ((fit, total), memory) in measured.items()
-        ),
-    )
+            for rows, (seconds, memory) in zip(options.rows, runs, strict=True)
+        ]
+    print_table("Scale, 20 features", lines)
     print_table(
         "Contrast tree with its noise test",
         (

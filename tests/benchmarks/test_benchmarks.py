@@ -82,8 +82,8 @@ def test_reproduce_prints_the_papers_figures_beside_ours(folder, capsys, monkeyp
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
 def test_scale_reports_each_size(capsys, monkeypatch):
     monkeypatch.setattr(scale, "_AUDIT_SHAPES", [(600, 6)])
-    scale.main(["--rows", "300"])
+    scale.main(["--rows", "300", "--learners", "gbm"])
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines()]
     by_size = {cells[0]: cells[1:] for cells in rows}
-    assert by_size["| 300"][0].endswith("(×1.0)")
+    assert by_size["| 300"][1].endswith("(×1.0)")
     assert len(by_size["| 600 × 6"]) == 1
