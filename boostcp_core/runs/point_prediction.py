@@ -9,7 +9,7 @@ import pandas as pd
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.result import Assessment, Audit
-from boostcp_core.wording import number, percent
+from boostcp_core.wording import number
 
 _PREDICTED_ROWS = 8_000  # in one pass over the columns
 _FEWEST_ROWS, _MOST_ROWS = 40, 400
@@ -38,11 +38,10 @@ class PointError:
         if not self.of_a_constant:
             return text
         gain = 1 - self.mean / self.of_a_constant
-        worth = f"{percent(gain, 0)} less than" if gain >= 0.005 else "no better than"
-        return (
-            f"{text} That is {worth} guessing one number for every row, which is off by "
-            f"{number(self.of_a_constant)}."
-        )
+        constant = f"is off by {number(self.of_a_constant)} on average"
+        if gain < 0.005:
+            return f"{text} That is no better than one number for every row, which {constant}."
+        return f"{text} Guessing one number for every row {constant}."
 
 
 def point_error(assessment: Assessment) -> PointError | None:

@@ -38,9 +38,9 @@ def why_wide(model: ConformalModel, sample: Sample, lengths: np.ndarray) -> np.n
     )
     for row, gain in gains.iterrows():
         named = gain[gain >= _WORTH_NAMING].nlargest(_MOST_NAMED)
-        causes = listing([f"{name} ({percent(share, 0)})" for name, share in named.items()], "or")
+        causes = [f"{percent(share, 0)} with a typical {name}" for name, share in named.items()]
         cause = (
-            f"a typical value would shorten it for {causes}"
+            f"it would be shorter by {listing(causes, 'or')}"
             if causes
             else "no one column explains that"
         )

@@ -58,11 +58,13 @@ def loss_curves(run: SavedRun, result: Result) -> None:
     if result.curves.cv.shape[1] < 2:  # no round was played, so there is no curve
         return
     st.header("How long did boosting go on?", anchor="rounds")
+    cross = result.settings.calibration == "cross"
     st.caption(
         "Boosting adjusts the intervals in small rounds, to lower a figure called the loss. The "
         "rows that the model learns from (train rows) are cut into parts (folds). Each is held out "
         "in turn, which is called cross-validation, and this chose to keep τ = "
         f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
+        + " This is the first of the five models; each chose its own τ." * cross
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
     if result.curves.name in (Length.loss_name, GuardedLength.loss_name) and len(
@@ -75,6 +77,12 @@ def _two_lengths(result: Result) -> str:
     """Why the test curve at τ is not the mean length at the top of the page."""
     curves, metrics = result.curves, result.boosted.metrics
     on_curve = dict(zip(curves.test_rounds, curves.test, strict=True))[result.summary.best_round]
+    if result.settings.calibration == "cross":
+        return (
+            f"At τ the test curve reads {number(on_curve)}, for that one model on its own fifth of "
+            f"the rows. The figure to quote is **mean length {number(metrics.mean_length)}**, from "
+            "all of them."
+        )
     clipped = ", and stop at your bounds" if result.settings.model.bounds else ""
     return (
         f"At τ the test curve reads {number(on_curve)}: to compare rounds fairly, it resizes the "

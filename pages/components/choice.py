@@ -5,6 +5,7 @@ import streamlit as st
 from boostcp_core.figures.choice import objectives_compared
 from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.runs.choice import candidates, choose_objective
+from boostcp_core.wording import listing
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import SavedRun
 from boostcp_core.workspaces.siblings import siblings, start_siblings
@@ -28,7 +29,7 @@ def which_setting(run: SavedRun, runs: list[SavedRun]) -> None:
                 args=(start_siblings, store(), run),
                 help="Each becomes a run of its own, and takes about as long as this one.",
             )
-            titles = ", ".join(OBJECTIVES[name].title for name in untried)
+            titles = listing([OBJECTIVES[name].title for name in untried])
             st.caption(f"Runs {titles} on the same baseline and split, and recommends one.")
     else:
         _compare(run, tried)

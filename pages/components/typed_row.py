@@ -115,6 +115,7 @@ def _field(chosen: Chosen, field: Feature) -> Any:
         )
     if field.kind in ("date", "duration"):
         text = "" if start is None else str(start).removeprefix("0 days ")
+        text = text.removesuffix(" 00:00:00")
         example = "2024-12-31 or 2024-12-31 18:30" if field.kind == "date" else "18:30:00"
         return st.text_input(name, text, key=key, help=f"Like {example}.").strip() or None
     if field.kind == "boolean":

@@ -75,6 +75,9 @@ def rows_view(frame: pd.DataFrame, *, total: int | None = None, **keywords: Any)
     for name, column in shown.select_dtypes("timedelta").items():
         # Streamlit would round a time of day to "18 hours".
         shown[name] = column.astype("string").str.removeprefix("0 days ")
+    for name, column in shown.select_dtypes("datetime").items():
+        if column.equals(column.dt.normalize()):
+            shown[name] = column.dt.date
     st.dataframe(shown, hide_index=True, placeholder="", **keywords)
     if len(shown) < (total := total or len(frame)):
         st.caption(f"The first {len(shown):,} of {total:,} rows.")

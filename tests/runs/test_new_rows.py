@@ -70,7 +70,7 @@ def test_a_wide_interval_names_the_column_that_widens_it():
     new = example.table(2, seed=1).assign(load=[9, 1])
     rows = NewRows.of(example.result(objective="coverage").model, new)
     wide, narrow = rows.details["why_wide"]
-    assert "shorten it for load (" in wide
+    assert "% with a typical load" in wide
     assert narrow == ""
     one = NewRows.of(example.result(objective="coverage").model, new[:1])
     assert any(sentence.startswith("Why so wide?") for sentence in row_sentences(one))

@@ -185,5 +185,5 @@ def test_the_python_lines_load_a_public_table_from_where_it_came(origin):
     imports, _, loading, *_ = recipe_lines(Recipe(origin, "bike"), Settings("y")).splitlines()
     names = {}
     exec(imports, names)
-    loader = names[loading.removeprefix("frame = ").partition("(")[0]]
+    loader = names[loading.removeprefix("table = ").partition("(")[0]]
     assert loader is (load_sample if origin == "sample" else fetch)
