@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import signal
 
 from boostcp_core.diagnostics.changes import Comparison, stretch_needed
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Evaluation, Slices
@@ -100,7 +100,7 @@ class Trial:
                 "free": self.random.random(rows),
             }
         )
-        self.grower = TreeGrower(self.X)
+        self.search = ContrastSearch(self.X)
 
     def judge(
         self, scale: float | np.ndarray = 1, shuffle: bool = False
@@ -110,7 +110,7 @@ class Trial:
         half = _half_length(np.abs(noise), self.calibration.dependence)
         y = scale * self.test.draw()
         evaluator = Evaluator(
-            self.grower,
+            self.search,
             y,
             ALPHA,
             len(noise),

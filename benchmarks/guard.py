@@ -14,7 +14,7 @@ import pandas as pd
 
 from benchmarks.protocol import ALPHA, Parts, print_table, read_tables, table_parser, table_paths
 from boostcp_core import BoostedConformalRegressor
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.measures import interval_score
 
 TABLES = (
@@ -40,8 +40,8 @@ def measure(parts: Parts, seed: int, **options: Any) -> dict[str, float]:
 
     y, unboosted = parts.test.y, np.diff(model.predict_interval(parts.test.X, boosted=False))[:, 0]
     missed = (y < intervals[:, 0]) | (y > intervals[:, 1])
-    grower = TreeGrower(parts.test.X)
-    leaves = grower.leaf_of_row(grower.grow(missed, ALPHA))
+    search = ContrastSearch(parts.test.X)
+    leaves = search.leaf_of_row(search.grow(missed, ALPHA))
     return {
         "missed": missed.mean(),
         "hard rows missed": missed[np.argsort(-unboosted)[: len(y) // 10]].mean(),

@@ -27,7 +27,7 @@ from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.repair import repair_sentence, repair_table
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
+from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table, row_counts
 from boostcp_core.runs.verdict import coverage_verdict, verdict
 from boostcp_core.stored import stored_json
 from boostcp_core.tables.own_output import own_output
@@ -123,8 +123,7 @@ def _show_summary(result: Result, frame: pd.DataFrame) -> None:
         repair_sentence(result, original) if original else "",
         repair_table(result, original).to_string() if original else "",
         f"{level(1 - result.alpha)} intervals for {result.target}, after "
-        f"{count(summary.best_round, 'round')} of boosting ({summary.train_rows:,} train, "
-        f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows).",
+        f"{count(summary.best_round, 'round')} of boosting ({row_counts(result)}).",
         metrics_table(result).to_string(),
         INTERVAL_SCORE,
         *over_time_sentences(result),

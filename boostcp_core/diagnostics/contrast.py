@@ -19,7 +19,7 @@ from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import FeatureSchema
 
-__all__ = ["ContrastTree", "Partitioner", "TreeGrower", "contrast_tree"]
+__all__ = ["ContrastSearch", "ContrastTree", "Partitioner", "contrast_tree"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,7 @@ class ContrastTree:
     leaves: pd.DataFrame = field(repr=False)
     note: str
     _routes: tuple[Route, ...] = field(repr=False)
-    _grower: "TreeGrower" = field(repr=False)
+    _search: "ContrastSearch" = field(repr=False)
     _missed: np.ndarray = field(repr=False)
     _alpha: float = field(repr=False)
 
@@ -71,7 +71,7 @@ class ContrastTree:
         >>> tree.apply(pd.DataFrame({"hour": [3, 15]})).tolist()
         [0, 1]
         """
-        return follow(self._routes, self._grower.schema.matrix(X))
+        return follow(self._routes, self._search.schema.matrix(X))
 
     def shuffle_test(
         self,
@@ -106,7 +106,7 @@ class ContrastTree:
         0.005
         """
         return shuffle_test(
-            self._grower.partitioner,
+            self._search.partitioner,
             self._missed,
             self._alpha,
             random_state=random_state,
@@ -115,7 +115,7 @@ class ContrastTree:
         )
 
 
-class TreeGrower:
+class ContrastSearch:
     """Grows contrast trees on one table, which it sorts once."""
 
     def __init__(
@@ -213,7 +213,7 @@ def contrast_tree(
     >>> list(tree.leaves["rule"]), round(tree.max_deviation, 2)
     (['hour < 7', 'hour ≥ 7'], 0.9)
     """
-    return TreeGrower(X, max_leaves, min_leaf).grow(missed, alpha)
+    return ContrastSearch(X, max_leaves, min_leaf).grow(missed, alpha)
 
 
 def _as_flags(missed: Any, rows: int) -> np.ndarray:

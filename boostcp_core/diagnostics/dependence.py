@@ -16,6 +16,7 @@ from boostcp_core.stored import stored
 # Few and long, so that slow swings stay inside a stretch. Student's t pays for their small number.
 STRETCHES = 8
 _FEWEST_MOMENTS = 5
+_FEWEST_MISSES = 5  # or hits; fewer cannot show whether they come together
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,8 @@ class Clusters:
         the clusters' own totals in place of that variance. Where nothing can be told, it is 1.
         """
         alone, together = float(weights @ weights), self.concentration(weights)
-        if len(self.sizes) in (1, len(values)) or values.min() == values.max():
+        unusual = np.count_nonzero(values != np.median(values))
+        if len(self.sizes) in (1, len(values)) or unusual < _FEWEST_MISSES:
             return 1.0
         centred = values - weights @ values
         totals, shares = (np.bincount(self.of_row, w) for w in (weights * centred, weights))

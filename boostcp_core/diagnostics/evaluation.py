@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.contrast_noise import shuffle_test
 from boostcp_core.diagnostics.coverage import CoverageTest, coverage_test, dependent_coverage_test
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
@@ -17,7 +17,7 @@ from boostcp_core.rows.zeros import is_mostly_zero
 class Evaluator:
     """What every set of intervals for the same rows is judged against."""
 
-    grower: TreeGrower
+    search: ContrastSearch
     y: np.ndarray
     alpha: float
     calibration_rows: int | None = None  # None for intervals that were calibrated elsewhere
@@ -29,7 +29,7 @@ class Evaluator:
 
     def evaluate(self, intervals: np.ndarray, monitor: Monitor) -> Evaluation:
         side = (self.y > intervals[:, 1]).astype(np.int8) - (self.y < intervals[:, 0])
-        tree = self.grower.grow(side != 0, self.alpha)
+        tree = self.search.grow(side != 0, self.alpha)
         covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
         overall = self.coverage_test(side == 0, self.alpha)
         metrics = Metrics(
@@ -48,7 +48,7 @@ class Evaluator:
         )
         if self.shuffle and len(tree.leaves) > 1:
             noise = shuffle_test(
-                self.grower.partitioner,
+                self.search.partitioner,
                 side != 0,
                 self.alpha,
                 dependence=self.dependence,
@@ -62,7 +62,7 @@ class Evaluator:
                 noise_limit=noise.limit,
                 unevenness_p_value=noise.p_value,
             )
-        leaf_of_row = self.grower.leaf_of_row(tree)
+        leaf_of_row = self.search.leaf_of_row(tree)
         leaves = tuple(
             Leaf.count(rule, side[leaf_of_row == leaf])
             for leaf, rule in enumerate(tree.leaves["rule"])

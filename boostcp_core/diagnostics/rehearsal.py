@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.measures import Rehearsal
 from boostcp_core.rows.sample import Sample
@@ -18,7 +18,10 @@ def rehearse(train: Sample, intervals: np.ndarray | None, alpha: float) -> Rehea
     rows = rows[:: 1 + len(rows) // _MOST_ROWS]
     sample, (lower, upper) = train.take(rows), intervals[rows].T
     slack = 1e-5 * np.abs(sample.y - np.median(sample.y)).mean()  # they were learnt in float32
-    missed, grower = (sample.y < lower - slack) | (sample.y > upper + slack), TreeGrower(sample.X)
-    worst = grower.leaf_of_row(grower.grow(missed, alpha)) == 0
+    missed, search = (
+        (sample.y < lower - slack) | (sample.y > upper + slack),
+        ContrastSearch(sample.X),
+    )
+    worst = search.leaf_of_row(search.grow(missed, alpha)) == 0
     worth = Dependence.of(sample).effective_rows(missed, worst)
     return Rehearsal(float((upper - lower).mean()), float(missed[worst].mean()), float(worth))

@@ -15,14 +15,17 @@ def recipe_lines(recipe: Recipe, settings: Settings) -> str:
         sample=recipe.name if recipe.origin == "sample" else None,
         catalogue=recipe.name if recipe.origin == "catalogue" else None,
         read_options={k: v for k, v in asdict(recipe.options).items() if v is not None},
-        steps=[line for repair in recipe.repairs for line in _lines_of(repair)],
+        steps=[line for repair in recipe.repairs for line in _lines_of(repair, recipe)],
     )
 
 
-def _lines_of(repair: Remedy) -> list[str]:
+def _lines_of(repair: Remedy, recipe: Recipe) -> list[str]:
     if repair.action == "drop-duplicates":
         return ["frame = frame.drop_duplicates(ignore_index=True)"]
-    return [
+    lines = [
         f"for name in {list(repair.columns)!r}:",
         f"    frame[name] = frame[name].mask(frame[name] == {repair.value!r})",
     ]
+    if recipe.origin == "upload":  # so that the model takes the code for a gap in new rows too
+        lines.append(f"    reading = reading.with_code({repair.value!r}, [name])")
+    return lines

@@ -11,12 +11,13 @@ from plotly.offline import get_plotlyjs
 from boostcp_core import __version__, figures
 from boostcp_core.export.first_page import FirstPage, first_chart
 from boostcp_core.figures.drivers import prediction_drivers
+from boostcp_core.figures.goals import has_objective_chart
 from boostcp_core.runs.glossary import GLOSSARY
 from boostcp_core.runs.over_time import over_time_sentences
 from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.repair import repair_table
 from boostcp_core.runs.result import Assessment, Audit, Result
-from boostcp_core.runs.tables import metrics_table
+from boostcp_core.runs.tables import metrics_table, row_counts
 from boostcp_core.runs.verdict import coverage_verdict, heading, verdict
 from boostcp_core.wording import count, level, percent
 
@@ -111,8 +112,8 @@ def _subtitle(assessment: Assessment) -> str:
     learnt = "" if options["baseline"] == "none" else f" ({learner})"
     return (
         f"Baseline: {options['baseline']}{learnt}. Objective: {options['objective']}. "
-        f"Preset: {options['preset']}. τ = {summary.best_round}. {summary.train_rows:,} train, "
-        f"{summary.calibration_rows:,} calibration and {summary.test_rows:,} test rows; {features}."
+        f"Preset: {options['preset']}. τ = {summary.best_round}. {row_counts(assessment)}; "
+        f"{features}."
     )
 
 
@@ -144,31 +145,33 @@ def _audit_sections(assessment: Assessment) -> list[_Section]:
 
 def _result_sections(result: Result) -> list[_Section]:
     failures, *details = _audit_sections(result)
-    sections = [
-        failures,
+    changed = "boosted" in result.distinct_evaluations
+    sections = [failures]
+    if changed:
+        reading = (
+            "These leaves were picked to look bad for the baseline, which flatters the other bars."
+        )
+        chart = figures.shared_leaves(result)
+        sections.append(_Section("Both methods on the baseline's leaves", reading, chart))
+    sections.append(
         _Section(
-            "Both methods on the baseline's leaves",
-            "These leaves were picked to look bad for the baseline, which flatters the other bars.",
-            figures.shared_leaves(result),
-        ),
-        _Section(
-            "Where lengths changed",
+            "Where lengths changed" if changed else "Where the intervals are long",
             "The leaves of a small tree fitted to the target on the train rows. A box holds half "
-            "of a leaf's test rows and its whiskers 90%. Right of zero, boosting shortened.",
+            "of a leaf's test rows and its whiskers 90%."
+            + " Right of zero, boosting shortened."
+            * changed,
             figures.leaf_lengths(result),
-        ),
-        _Section(
-            "Loss by round",
-            "The number of rounds, τ, is chosen on the train rows. The test loss is only a check.",
-            figures.cv_loss(result),
-        ),
-        *details,
-        _Section(
-            "What boosting used",
-            "Each feature's share of the change that boosting made.",
-            figures.feature_effects(result),
-        ),
-    ]
+        )
+    )
+    if result.curves.played:
+        reading = (
+            "The number of rounds, τ, is chosen on the train rows. The test loss is only a check."
+        )
+        sections.append(_Section("Loss by round", reading, figures.cv_loss(result)))
+    sections += details
+    if changed:
+        reading = "Each feature's share of the change that boosting made."
+        sections.append(_Section("What boosting used", reading, figures.feature_effects(result)))
     if result.drivers is not None:
         reading = "How far the prediction moves when a feature is given another row's value."
         sections.append(_Section("What drives the prediction", reading, prediction_drivers(result)))
@@ -178,7 +181,7 @@ def _result_sections(result: Result) -> list[_Section]:
     if result.updated is not None:
         reading, chart = " ".join(over_time_sentences(result)), figures.coverage_over_time(result)
         sections.insert(0, _Section("Coverage over time", reading, chart))
-    if result.objective.has_own_chart:
+    if has_objective_chart(result):
         reading = result.objective.reading
         sections.insert(0, _Section("The objective", reading, figures.objective(result)))
     if result.groups is not None:

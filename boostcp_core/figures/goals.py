@@ -83,3 +83,9 @@ def _easy_to_hard(result: Result) -> Slices:
     names = [str(place) for place in range(1, sets + 1)]
     names[0], names[-1] = "Easiest", "Hardest"
     return Slices(tuple(names), ranks * sets // len(ranks))
+
+
+def has_objective_chart(result: Result) -> bool:
+    """Length and coverage are judged by the main charts, and a trade with no change is a point."""
+    lone_point = result.objective.chart == "trade-off" and len(result.distinct_evaluations) == 1
+    return result.objective.has_own_chart and not lone_point

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.errors import InputError
@@ -128,8 +128,8 @@ def audit_intervals(
     notes += _dependence_notes(dependence, subject_column, latest_by)
 
     monitor.report("Growing the contrast tree", 0)
-    grower = TreeGrower(rows[list(names)])
-    evaluator = Evaluator(grower, y[kept], alpha, random_state=random_state, dependence=dependence)
+    search = ContrastSearch(rows[list(names)])
+    evaluator = Evaluator(search, y[kept], alpha, random_state=random_state, dependence=dependence)
     audit = Audit(
         target=target,
         features=names,

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.diagnostics.changes import Comparison, stretch_needed
-from boostcp_core.diagnostics.contrast import TreeGrower
+from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.contrast_growth import load_kernels
 from boostcp_core.diagnostics.dependence import Dependence
 from boostcp_core.diagnostics.evaluation import Evaluator
@@ -135,7 +135,7 @@ def _notes(trial: Trial, of_model: list[str]) -> list[str]:
 def _evaluator(trial: Trial, shuffle: bool) -> Evaluator:
     options, test = trial.model.options, trial.test
     return Evaluator(
-        TreeGrower(test.X, clocks=trial.model.clocks),
+        ContrastSearch(test.X, clocks=trial.model.clocks),
         test.y,
         options.alpha,
         calibration_rows=len(trial.calibration),

@@ -21,7 +21,8 @@ def python_lines(
 ) -> str:
     """A script that runs ``settings`` on ``file``, a bundled ``sample`` or a ``catalogue`` table.
 
-    ``read_options`` are keywords for ``read_table``; ``steps`` are lines that change ``frame``.
+    ``read_options`` are keywords for ``read_table``; ``steps`` are lines that change ``frame``,
+    and a file's ``reading``.
     """
     if catalogue is not None:
         reader, reading = "fetch", _call("fetch", [repr(catalogue)], {})
@@ -40,13 +41,14 @@ def python_lines(
     # Given the whole table, the model remembers how the file's columns were read.
     from_file, given = reader == "read_table", "frame"
     if from_file:
-        given = "replace(table, frame=frame)" if steps else "table"
+        given = "replace(table, frame=frame, reading=reading)" if steps else "table"
     lines = [
         *(["from dataclasses import replace", ""] if from_file and steps else []),
         f"from boostcp_core import {', '.join(names)}",
         "",
         f"table = {reading}",
         "frame = table.frame",
+        *(["reading = table.reading"] if from_file and steps else []),
         *steps,
         *(
             f"# Put your own {name} in place of its name below."

@@ -122,6 +122,11 @@ class LossCurves:
     test_rounds: np.ndarray
     test: np.ndarray
 
+    @property
+    def played(self) -> bool:
+        """Whether any round was tried, so that there is a curve to draw."""
+        return self.cv.shape[1] > 1
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Assessment:
@@ -248,8 +253,7 @@ class Audit(Assessment):
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
     "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
-    "rehearsal "
-    "updated original drivers",
+    "rehearsal updated original drivers",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):

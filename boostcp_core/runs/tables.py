@@ -29,6 +29,16 @@ def metrics_table(assessment: Assessment) -> pd.DataFrame:
     )
 
 
+def row_counts(result: Result) -> str:
+    summary = result.summary
+    if result.settings.calibration == "cross":
+        return f"{summary.rows:,} rows that train, calibrate and test in turn"
+    return (
+        f"{summary.train_rows:,} train, {summary.calibration_rows:,} calibration and "
+        f"{summary.test_rows:,} test rows"
+    )
+
+
 def interval_table(assessment: Assessment) -> pd.DataFrame:
     """Every test row in the table's order: its number, its columns, then each method's interval."""
     added = {"prediction": assessment.prediction}

@@ -29,14 +29,14 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
         return replace(assessment, trust=trust)
 
     # Slow to import, but a model is at hand.
-    from boostcp_core.diagnostics.contrast import TreeGrower
+    from boostcp_core.diagnostics.contrast import ContrastSearch
     from boostcp_core.estimator import estimator_of, model_of
 
     weak = [leaf for leaf, _ in weak_regions(assessment)]
-    grower = TreeGrower(
+    search = ContrastSearch(
         assessment.rows[list(assessment.features)], clocks=model_of(assessment.model).clocks
     )
-    regions = grower.regions(assessment.judged, assessment.alpha, weak)
+    regions = search.regions(assessment.judged, assessment.alpha, weak)
     model = estimator_of(replace(model_of(assessment.model), trust=trust, regions=regions))
     return replace(assessment, trust=model.trust_, model=model)
 

@@ -53,9 +53,11 @@ def read_study(source: str | Path | bytes) -> pd.DataFrame:
     records = parse_records(content)
     if not records:
         raise InputError("This study's file holds no finished cell yet.")
+    cells = cell_table(records)
     if caveat := unchecked_versions(records):
+        cells.attrs["caveat"] = caveat  # for a page, where nobody sees a warning
         warnings.warn(caveat, stacklevel=2)
-    return cell_table(records)
+    return cells
 
 
 def summarise_study(cells: pd.DataFrame) -> pd.DataFrame:

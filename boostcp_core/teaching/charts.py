@@ -8,7 +8,7 @@ from boostcp_core.figures import leaf_miscoverage
 from boostcp_core.figures.losses import draw_folds, draw_test_loss, loss_title
 from boostcp_core.figures.style import COLOURS, MISS, NEUTRAL, faded, finish, guide, padded
 from boostcp_core.figures.truth import truth_points
-from boostcp_core.teaching.drift import PAST_DAYS, Drift, Trial
+from boostcp_core.teaching.drift import PAST_DAYS, Drift, PastTest
 from boostcp_core.teaching.examples import EXAMPLES, X_RANGE
 from boostcp_core.teaching.lesson import Lesson, Stage
 from boostcp_core.wording import level, number, percent
@@ -165,7 +165,7 @@ def loss_by_round(lesson: Lesson, round_number: int | None = None) -> go.Figure:
     return finish(figure, 420)
 
 
-def drifting_series(drift: Drift, trial: Trial) -> go.Figure:
+def drifting_series(drift: Drift, trial: PastTest) -> go.Figure:
     """The days that a run was tested on, and the intervals that it gives for the next days."""
     day, y = drift.series[["day", "y"]].to_numpy().T
     coming, learnt = day[PAST_DAYS:], np.setdiff1d(np.arange(PAST_DAYS), trial.test_days)

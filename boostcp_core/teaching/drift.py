@@ -16,7 +16,7 @@ _CYCLE_DAYS = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class PastTest:
     """One way of testing on the past days, and how its model then fares on the next ones."""
 
     test_days: np.ndarray
@@ -33,8 +33,8 @@ class Trial:
 @dataclass(frozen=True, eq=False)
 class Drift:
     series: pd.DataFrame  # a row per day, past and next
-    random: Trial
-    latest: Trial
+    random: PastTest
+    latest: PastTest
 
 
 def run_drift(*, alpha: float = 0.1, seed: int = 0) -> Drift:
@@ -56,11 +56,11 @@ def _drifting_series(seed: int) -> pd.DataFrame:
     return pd.DataFrame({"day": day, "cycle": cycle, "y": y})
 
 
-def _trial(series: pd.DataFrame, settings: Settings) -> Trial:
+def _trial(series: pd.DataFrame, settings: Settings) -> PastTest:
     past, coming = series[:PAST_DAYS], series[PAST_DAYS:]
     result = run_experiment(past, settings, diagnostics=False)
     intervals, y = result.model.predict_interval(coming), coming["y"].to_numpy()
-    return Trial(
+    return PastTest(
         test_days=result.positions,
         test_missed=result.boosted.missed,
         reported=result.boosted.metrics.coverage,

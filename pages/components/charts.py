@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from boostcp_core import figures
+from boostcp_core.figures.goals import has_objective_chart
 from boostcp_core.objectives.guarded import GuardedLength
 from boostcp_core.objectives.length import Length
 from boostcp_core.runs.result import Assessment, Result
@@ -55,7 +56,7 @@ def leaf_lengths(run: SavedRun, result: Result) -> None:
 
 
 def loss_curves(run: SavedRun, result: Result) -> None:
-    if result.curves.cv.shape[1] < 2:  # no round was played, so there is no curve
+    if not result.curves.played:
         return
     st.header("How long did boosting go on?", anchor="rounds")
     cross = result.settings.calibration == "cross"
@@ -64,7 +65,8 @@ def loss_curves(run: SavedRun, result: Result) -> None:
         "rows that the model learns from (train rows) are cut into parts (folds). Each is held out "
         "in turn, which is called cross-validation, and this chose to keep τ = "
         f"{result.summary.best_round} rounds. The test rows are only a check, and had no say."
-        + " This is the first of the five models; each chose its own τ." * cross
+        + " Each of the five models chose its own τ, and this one boosted longest."
+        * cross
     )
     chart(figure_of(run, figures.cv_loss, result), key="cv-loss")
     if result.curves.name in (Length.loss_name, GuardedLength.loss_name) and len(
@@ -94,10 +96,7 @@ def _two_lengths(result: Result) -> str:
 
 
 def objective(run: SavedRun, result: Result) -> None:
-    """Length and coverage are judged by the main charts; the other objectives need their own."""
-    # With no change, a chart of the trade would be a lone point.
-    lone_point = result.objective.chart == "trade-off" and len(result.distinct_evaluations) == 1
-    if result.objective.has_own_chart and not lone_point:
+    if has_objective_chart(result):
         st.header("Was the objective met?", anchor="objective")
         st.caption(result.objective.reading)
         chart(figure_of(run, figures.objective, result), key="objective-chart")

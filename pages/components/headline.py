@@ -13,7 +13,7 @@ from boostcp_core.runs.glossary import GLOSSARY, glossed
 from boostcp_core.runs.point_prediction import point_error
 from boostcp_core.runs.repair import repair_sentence, repair_table
 from boostcp_core.runs.result import Assessment, Audit, Result
-from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
+from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table, row_counts
 from boostcp_core.runs.verdict import coverage_remark, heading, verdict
 from boostcp_core.wording import level, listing, number, percent, points
 from boostcp_core.workspaces.memory import remember
@@ -135,8 +135,7 @@ def run_details(result: Result) -> None:
         st.dataframe(metrics_table(result))
         st.caption(f"{INTERVAL_SCORE} {glossed('p-value', 'Train rows', 'Calibration rows')}")
         st.caption(
-            f"{summary.train_rows:,} train, {summary.calibration_rows:,} calibration and "
-            f"{summary.test_rows:,} test rows; {len(result.features):,} features; "
+            f"{row_counts(result)}; {len(result.features):,} features; "
             f"{summary.best_round} rounds of boosting; {summary.seconds:.1f} s."
         )
 

@@ -58,7 +58,8 @@ def repeat_form(runs: Sequence[SavedRun]) -> None:
             st.rerun()
     if finished[label].draft.settings.latest_by is not None:
         st.caption(
-            "This run tests on the latest rows, so only its train and calibration rows vary."
+            "This run is split by time, so every repeat has the same rows in each part. Only the "
+            "model's own random draws vary, and the spread says nothing about another period."
         )
 
 
@@ -92,6 +93,8 @@ def study_file() -> None:
 
 @fragment()
 def study_view(cells: pd.DataFrame, key: str) -> None:
+    if caveat := cells.attrs.get("caveat"):
+        st.warning(caveat, icon=":material/warning:")
     errors = cells["error"][cells["error"] != ""]
     if len(errors):
         st.warning(f"{count(len(errors), 'run')} of {len(cells):,} failed and are left out.")

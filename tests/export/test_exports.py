@@ -49,6 +49,13 @@ def test_the_report_is_self_contained_and_keeps_text_as_text():
     assert sum(found.get("class") == "plotly-graph-div" for _, found in page.tags) == 10
 
 
+def test_a_report_without_boosting_has_no_empty_or_repeated_chart():
+    before, after = (Page(html_report(example.result(max_rounds=n))).text for n in (0, 25))
+    for heading in ("Loss by round", "What boosting used", "Both methods on the baseline's"):
+        assert heading in after
+        assert heading not in before
+
+
 def test_an_audit_has_a_report_too():
     audit = example.audit()
     assert coverage_verdict(audit, "audited").text in Page(html_report(audit)).text

@@ -178,6 +178,7 @@ def test_the_python_lines_repeat_a_run_with_its_overrides_and_repairs(tmp_path, 
     assert result.summary.rows == 300
     assert result.rows["size"].min() > 0
     assert script["result"].boosted.metrics == result.boosted.metrics
+    assert script["result"].model.reading_.columns["size"].codes == (-999,)
 
 
 @pytest.mark.parametrize("origin", ["sample", "catalogue"])

@@ -183,4 +183,5 @@ def test_a_study_of_format_1_resumes_and_says_what_it_cannot_check(path, seeds_r
     assert cells.query("seed < 2").reset_index(drop=True).equals(before.reset_index(drop=True))
     assert "4 of this study's cells came from an earlier release" in said[1]
     with pytest.warns(UserWarning, match="earlier release"):
-        assert len(read_study(path)) == 10
+        assert "earlier release" in read_study(path).attrs["caveat"]
+    assert len(cells) == 10

@@ -22,7 +22,7 @@ _AS_TRAINED = "the training file was read that way"
 
 
 @dataclass(frozen=True)
-class Choice:
+class Decision:
     value: str
     reason: str = ""  # empty if there is no doubt to explain
     binding: bool = False  # the user's word, which a column's own evidence cannot overrule
@@ -32,9 +32,9 @@ class Choice:
 class Conventions:
     """What holds for the whole file."""
 
-    decimal: Choice
+    decimal: Decision
     continental: bool = False  # semicolons or decimal commas, which go with day-first dates
-    date_order: Callable[[], Choice | None] = lambda: None  # a search, made only if dates need it
+    date_order: Callable[[], Decision | None] = lambda: None  # a search, made only if dates need it
 
 
 def settle(
@@ -42,22 +42,22 @@ def settle(
 ) -> Conventions:
     """``read`` is what is known of this file so far; ``trained`` is a model's decimal mark."""
     if options.decimal:
-        decimal = Choice(options.decimal, binding=read.format == "text")
+        decimal = Decision(options.decimal, binding=read.format == "text")
     elif mark := decimal_evidence(columns):
-        decimal = Choice(mark, f"other numbers in the file have a decimal {DECIMALS[mark]}")
+        decimal = Decision(mark, f"other numbers in the file have a decimal {DECIMALS[mark]}")
     elif trained:
-        decimal = Choice(trained, _AS_TRAINED)
+        decimal = Decision(trained, _AS_TRAINED)
     elif read.separator == ";" and any(_has_open_comma(cells) for cells in columns):
-        decimal = Choice(",", "files with semicolons mostly have decimal commas")
+        decimal = Decision(",", "files with semicolons mostly have decimal commas")
     else:
-        decimal = Choice(".", "nothing in the file points to a decimal comma")
+        decimal = Decision(".", "nothing in the file points to a decimal comma")
 
     @cache
-    def date_order() -> Choice | None:
+    def date_order() -> Decision | None:
         if options.date_order:
-            return Choice(options.date_order, binding=True)
+            return Decision(options.date_order, binding=True)
         if len(proven := _proven_orders(columns)) == 1:
-            return Choice(proven.pop(), "other dates in the file can only be read that way")
+            return Decision(proven.pop(), "other dates in the file can only be read that way")
         return None
 
     return Conventions(decimal, read.separator == ";" or decimal.value == ",", date_order)
@@ -133,7 +133,7 @@ def _order(
         remarks.append(f"dates are {orders[0]}, the only order that fits{unlike}")
         return orders[0]
     if choice is None and trained:
-        choice = Choice(trained, _AS_TRAINED)
+        choice = Decision(trained, _AS_TRAINED)
     if choice is None or choice.value not in (*orders, "year-first"):
         choice = _likelier_order(cells, dates, conventions)
     example = quoted(cells[int(dates.open_order[dates.rows].argmax())].as_py())
@@ -176,9 +176,9 @@ def _proven_orders(columns: Sequence[pa.Array]) -> set[str]:
     return proven
 
 
-def _likelier_order(cells: pa.Array, dates: Dates, conventions: Conventions) -> Choice:
+def _likelier_order(cells: pa.Array, dates: Dates, conventions: Conventions) -> Decision:
     if matches(cells, r"\d+\. ?\d+\..*").any():
-        return Choice("day-first", "dates with points are written that way")
+        return Decision("day-first", "dates with points are written that way")
     travel = {}
     for order in ("day-first", "month-first"):
         values = dates.values(order)
@@ -187,7 +187,7 @@ def _likelier_order(cells: pa.Array, dates: Dates, conventions: Conventions) -> 
         if len(steps) >= 3 and np.ptp(np.abs(steps)) <= 3:
             travel[order] = np.abs(steps).sum()
     if len(set(travel.values())) == len(travel) > 0:
-        return Choice(min(travel, key=travel.__getitem__), "the rows then follow at even steps")
+        return Decision(min(travel, key=travel.__getitem__), "the rows then follow at even steps")
     if conventions.continental:
-        return Choice("day-first", "that goes with semicolons and decimal commas")
-    return Choice("month-first", "that is usual in the US and nothing in the file says otherwise")
+        return Decision("day-first", "that goes with semicolons and decimal commas")
+    return Decision("month-first", "that is usual in the US and nothing in the file says otherwise")

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from boostcp_core.tables.reading.cells import is_value, look, quoted
 from boostcp_core.tables.reading.grid import Grid, characters, flags, matches
 from boostcp_core.tables.reading.numbers import parse_numbers
-from boostcp_core.tables.reading.profile import Profile
+from boostcp_core.tables.reading.profile import BodyProfile
 from boostcp_core.wording import count
 
 _MOST_ROWS = 30
@@ -21,7 +21,7 @@ _SUMMARY = re.compile(rf"{_TOTAL}|{_MEAN}|(?:median|min|max|count|all|overall):?
 _REMARK = re.compile(r"[#*©(\[`]|\w+:|(?:source|note|generated|exported|end of)s?\b|\d+ rows", re.I)
 
 
-def find_end(body: Grid, profile: Profile, notes: list[str]) -> int:
+def find_end(body: Grid, profile: BodyProfile, notes: list[str]) -> int:
     """How many of the rows under the header are data."""
     whole, body = body, body.view()
     start = max(len(body) - _MOST_ROWS, 1)
@@ -51,7 +51,7 @@ def _is_all_in(row: list[str], whole: Grid, position: int) -> bool:
     return sum(map(bool, whole.rows(np.array([position]))[0])) == sum(map(bool, row))
 
 
-def _is_remark(body: Grid, position: int, tail: dict[int, list[str]], profile: Profile) -> bool:
+def _is_remark(body: Grid, position: int, tail: dict[int, list[str]], profile: BodyProfile) -> bool:
     cells = [cell for cell in tail[position] if cell]
     if profile.width == 1:
         return cells[0].startswith("```")
@@ -70,7 +70,7 @@ def _is_remark(body: Grid, position: int, tail: dict[int, list[str]], profile: P
     return bool(set_apart or is_short or profile.clashes(tail[position]))
 
 
-def _is_summary(body: Grid, position: int, row: list[str], profile: Profile) -> bool:
+def _is_summary(body: Grid, position: int, row: list[str], profile: BodyProfile) -> bool:
     """A label such as Total is not enough: it may be a company's name, or a level."""
     numbers = [i for i, cell in enumerate(row) if look(cell) == "number"]
     words = [i for i, cell in enumerate(row) if look(cell) == "word"]

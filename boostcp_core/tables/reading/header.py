@@ -13,7 +13,7 @@ import numpy as np
 from boostcp_core.tables.reading.cells import CURRENCY, UNIT, is_value, look
 from boostcp_core.tables.reading.grid import Grid, characters
 from boostcp_core.tables.reading.names import joined_names
-from boostcp_core.tables.reading.profile import Profile
+from boostcp_core.tables.reading.profile import BodyProfile
 from boostcp_core.wording import listing
 
 _TOP_ROWS = 200
@@ -39,7 +39,7 @@ class Top:
 class TopRows:
     """The first rows of a grid; ``spaced`` text was split at spaces, so its prose has cells."""
 
-    def __init__(self, grid: Grid, profile: Profile, spaced: bool) -> None:
+    def __init__(self, grid: Grid, profile: BodyProfile, spaced: bool) -> None:
         self.grid, self.profile, self.spaced = grid, profile, spaced
         self.rows = grid.view().rows(np.arange(min(len(grid), _TOP_ROWS)))
         self.lines = grid.lines

@@ -16,7 +16,7 @@ from boostcp_core.tables.reading.grid import Grid, blanks, characters, filled, f
 from boostcp_core.tables.reading.header import Top, TopRows
 from boostcp_core.tables.reading.known_header import known_top, start_of_rows
 from boostcp_core.tables.reading.names import clean_name, distinct_names
-from boostcp_core.tables.reading.profile import Profile, is_comment
+from boostcp_core.tables.reading.profile import BodyProfile, is_comment
 from boostcp_core.tables.table import Line, ReadOptions, Role
 from boostcp_core.wording import count, listing
 
@@ -41,7 +41,7 @@ def find_table(
         raise InputError("The file is empty.")
     empty_lines = grid.lines[~used]
     grid = grid.keep(used)
-    profile = Profile.of(grid.view())
+    profile = BodyProfile.of(grid.view())
     rows = TopRows(grid, profile, spaced)
     top = _chosen_top(rows, options, expected, notes)
     _note_top(grid, top, options.header_row is None, notes)
@@ -139,7 +139,7 @@ def _first_lines(grid: Grid, top: Top, data_lines: np.ndarray) -> tuple[Line, ..
     return tuple(shown)
 
 
-def _without_inserts(body: Grid, names: list[str], profile: Profile, notes: list[str]) -> Grid:
+def _without_inserts(body: Grid, names: list[str], profile: BodyProfile, notes: list[str]) -> Grid:
     """Drops a closing rule, comments and repeats of the header."""
     if not len(body):
         return body
@@ -199,7 +199,7 @@ def _repeats(body: Grid, names: list[str]) -> np.ndarray:
     return same
 
 
-def _refuse_second_table(body: Grid, profile: Profile, empty_lines: np.ndarray) -> None:
+def _refuse_second_table(body: Grid, profile: BodyProfile, empty_lines: np.ndarray) -> None:
     openers = np.flatnonzero(np.isin(body.lines[1:-1], empty_lines + 1))[:200] + 1
     for position, row in zip(openers, body.rows(openers), strict=True):
         if profile.is_all_names(row):

@@ -18,7 +18,7 @@ _PADDED = re.compile(r"0\d{3,}")
 
 
 @dataclass(frozen=True)
-class Profile:
+class BodyProfile:
     looks: tuple[Look, ...]  # each column's steady type; "word" if it has none
     filled: float  # how many cells of a row are usually not empty
     width: int
@@ -26,7 +26,7 @@ class Profile:
     lower: list[list[str]]  # the sample's second half, which no header reaches
 
     @classmethod
-    def of(cls, grid: Grid) -> "Profile":
+    def of(cls, grid: Grid) -> "BodyProfile":
         positions = np.flatnonzero(~is_comment(grid))
         if len(positions) < max(len(grid) / 20, 1):  # the cells themselves start with #
             positions = np.arange(len(grid))

@@ -19,7 +19,7 @@ from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.merged_cells import Merge, with_merges_filled
 from boostcp_core.tables.reading.names import clean_name
 from boostcp_core.tables.reading.ods_scan import scan_document
-from boostcp_core.tables.reading.profile import Profile
+from boostcp_core.tables.reading.profile import BodyProfile
 from boostcp_core.tables.reading.sources import Payload, choose
 from boostcp_core.tables.reading.xlsx_scan import is_percent_format, scan_sheet, scan_workbook
 from boostcp_core.wording import listing
@@ -105,7 +105,7 @@ def _sheet_of_data(
 
 def _values_in(grid: Grid) -> float:
     """About how many cells are in columns of a steady type; a table of words counts for little."""
-    profile = Profile.of(grid)
+    profile = BodyProfile.of(grid)
     is_table = len(grid) > 1 and profile.filled > 1
     per_row = np.mean([profile.fits(row) for row in profile.sample]) + 0.1 * profile.filled
     return float(per_row * len(grid)) * (1 if is_table or profile.value_columns else 0.01)

@@ -13,7 +13,7 @@ from pyarrow import types
 from boostcp_core.rows.reading import ColumnReading
 from boostcp_core.tables.reading.cells import quoted
 from boostcp_core.tables.reading.column_types import Cells, Column
-from boostcp_core.tables.reading.conventions import Choice, Conventions
+from boostcp_core.tables.reading.conventions import Conventions, Decision
 from boostcp_core.tables.reading.dates import last_year_around
 from boostcp_core.tables.reading.grid import filled, trimmed
 from boostcp_core.tables.reading.numbers import whole_if_exact
@@ -27,7 +27,7 @@ _KINDS = {
     "time": (types.is_time, types.is_duration),
     "text": (types.is_string, types.is_large_string, types.is_string_view, types.is_null),
 }
-_AS_WRITTEN = Conventions(Choice(".", binding=True))  # how ``as_text`` writes numbers
+_AS_WRITTEN = Conventions(Decision(".", binding=True))  # how ``as_text`` writes numbers
 _NO_ANSWER = re.compile(
     r"refus|do(?:n.?t| not) know|missing|no (?:answer|response)|unknown|inapplicable|^n/?a$|^dk\b"
     r"|not (?:applicable|available|asked|answered|ascertained|stated|known)|keine angabe",
