@@ -16,7 +16,7 @@ st.header("1. Choose a model", anchor=False)
 chosen = model_picker()
 if chosen is None:
     st.stop()
-trust_banner(chosen.model.trust_, chosen.run)
+trust_banner(chosen.model.trust_, chosen.run, on_predict=True)
 
 st.header("2. Give it new rows", anchor=False)
 asked = level_control(chosen)

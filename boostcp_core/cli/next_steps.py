@@ -1,6 +1,8 @@
 """Remedies as flags, and the trust summary as the commands print it."""
 
+import re
 import shlex
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -18,31 +20,32 @@ def flag_of(remedy: Remedy, frame: pd.DataFrame | None) -> str:
         or frame.drop(columns=list(remedy.columns)).isin([remedy.value, *marks]).any(axis=None)
     ):
         marks = [f"{name}={marks[0]}" for name in remedy.columns]
+    target, output = remedy.columns[:1], _given("--predictions", remedy.columns[1:])
     flag = {
-        "drop-features": ["--exclude", *remedy.columns],
-        "mark-missing": ["--missing", *marks],
+        "drop-features": _given("--exclude", remedy.columns),
+        "mark-missing": _given("--missing", marks),
         "drop-duplicates": ["--drop-duplicates"],
-        "test-latest": ["--latest-by", *remedy.columns],
-        "name-subjects": ["--subject-column", *remedy.columns],
-        "set-alpha": ["--alpha", *marks],
-        "lower-bound": ["--lower-bound", *marks],
-        "upper-bound": ["--upper-bound", *marks],
+        "test-latest": _given("--latest-by", remedy.columns),
+        "name-subjects": _given("--subject-column", remedy.columns),
+        "set-alpha": _given("--alpha", marks),
+        "lower-bound": _given("--lower-bound", marks),
+        "upper-bound": _given("--upper-bound", marks),
+        "whole-numbers": ["--whole-numbers"],
         "guard": ["--objective", "guarded"],
         "cross": ["--calibration", "cross"],
-        "repair": [
-            "boostcp",
-            "run",
-            "TABLE",
-            "--target",
-            *remedy.columns[:1],
-            "--predictions",
-            *remedy.columns[1:],
-        ],
+        "repair": ["boostcp", "run", "TABLE", *_given("--target", target), *output],
         "update": ["boostcp", "update", "MODEL", "TABLE"],
         "upper-limit": ["boostcp", "predict", "MODEL", "TABLE", "--side", "upper"],
         "lower-limit": ["boostcp", "predict", "MODEL", "TABLE", "--side", "lower"],
     }[remedy.action]
     return shlex.join(flag)
+
+
+def _given(flag: str, values: Sequence[str]) -> list[str]:
+    """A value that starts with a hyphen would be taken for a flag, unless it is a plain number."""
+    if any(re.fullmatch(r"-(?!\d*\.?\d+$).*", value) for value in values):
+        return [f"{flag}={value}" for value in values]
+    return [flag, *values]
 
 
 def trust_text(trust: Trust, frame: pd.DataFrame | None = None) -> str:

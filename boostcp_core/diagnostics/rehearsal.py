@@ -18,10 +18,8 @@ def rehearse(train: Sample, intervals: np.ndarray | None, alpha: float) -> Rehea
     rows = rows[:: 1 + len(rows) // _MOST_ROWS]
     sample, (lower, upper) = train.take(rows), intervals[rows].T
     slack = 1e-5 * np.abs(sample.y - np.median(sample.y)).mean()  # they were learnt in float32
-    missed, search = (
-        (sample.y < lower - slack) | (sample.y > upper + slack),
-        ContrastSearch(sample.X),
-    )
+    missed = (sample.y < lower - slack) | (sample.y > upper + slack)
+    search = ContrastSearch(sample.X)
     worst = search.leaf_of_row(search.grow(missed, alpha)) == 0
     worth = Dependence.of(sample).effective_rows(missed, worst)
     return Rehearsal(float((upper - lower).mean()), float(missed[worst].mean()), float(worth))

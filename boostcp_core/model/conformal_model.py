@@ -164,22 +164,30 @@ class ConformalModel:
         outlooks = self._outlooks(sample, [0, self.lead.best_round])
         baseline, boosted = (calibrator_for(each, sample, self.options) for each in outlooks)
         intervals = self._predictive(boosted, outlooks[1:], sample).interval()
-        model = model.with_calibrators(baseline, boosted, sample, intervals)
+        some = np.arange(0, len(sample), max(len(sample) // _ROWS_TO_LOOK_AT, 1))
+        outside = strays(model.points(sample.take(some)), intervals[some])
+        model = model.with_calibrators(baseline, boosted, sample, intervals, outside)
         overlaps = overlap_notes(self.train_rows, sample, self.schema)
         if overlaps := overlaps or subject_notes(self.train_subjects, sample):
             model = replace(model, promise=Promise("overlap"))
         return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
 
     def with_calibrators(
-        self, baseline: Calibrator, boosted: Calibrator, sample: Sample, intervals: np.ndarray
+        self,
+        baseline: Calibrator,
+        boosted: Calibrator,
+        sample: Sample,
+        intervals: np.ndarray,
+        outside: np.ndarray,
     ) -> "ConformalModel":
-        """``sample`` is the rows that calibrated, and ``intervals`` are their boosted ones."""
+        """``sample`` is the rows that calibrated, and ``intervals`` are their boosted ones.
+
+        ``outside`` says, for some or all of them, whether the prediction left its interval.
+        """
         promise = Promise.of(sample, self.options.alpha, cross=len(self.fits) > 1)
         notes = small_group_notes(sample, self.lead.groups, self.options)
         if promise.kind == "few-subjects":
             notes += (promise.sentence(self.options.alpha),)
-        some = slice(None, None, max(len(sample) // _ROWS_TO_LOOK_AT, 1))
-        outside = strays(self.points(sample.take(np.arange(len(sample))[some])), intervals[some])
         return replace(
             self,
             baseline_calibrator=baseline,

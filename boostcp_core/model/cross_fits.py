@@ -9,10 +9,12 @@ import numpy as np
 
 from boostcp_core.conformal.calibrators import Query
 from boostcp_core.conformal.outlook import Outlook, Scores
+from boostcp_core.model.bounds import clipped
 from boostcp_core.model.calibration import cross_calibrator, split_calibrator
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.requirements import check_options, cross_folds
+from boostcp_core.model.stray_points import strays
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
@@ -31,6 +33,7 @@ class HeldOut:
     folds: list[Fold]
     outlooks: list[Outlook]
     options: Options
+    points: np.ndarray
 
     @property
     def scores(self) -> Scores:
@@ -79,10 +82,13 @@ def cross_fit_model(
             fit.outlooks(sample.take(fold.held), [0, fit.best_round])
             for fit, fold in zip(fits, folds, strict=True)
         ]
+        points = np.empty(len(sample))
+        for fit, (_, held) in zip(fits, folds, strict=True):
+            points[held] = clipped(fit.points(sample.take(held)), options.bounds)
     every_row = TrainingRange.learn(schema.matrix(sample.X), fits[0].preprocessor.encoder)
     fits[0] = replace(fits[0], training_range=every_row)
     baseline, boosted = (
-        HeldOut(sample, folds, list(each), options) for each in zip(*views, strict=True)
+        HeldOut(sample, folds, list(each), options, points) for each in zip(*views, strict=True)
     )
     calibrators = [
         cross_calibrator(held.scores, held.fit_of_row, sample, options)
@@ -90,5 +96,6 @@ def cross_fit_model(
     ]
     model = ConformalModel.of(tuple(fits), sample, options, notes)
     intervals = boosted.interval(options.alpha)
-    model = model.with_calibrators(calibrators[0], calibrators[1], sample, intervals)
+    outside = strays(points, intervals)
+    model = model.with_calibrators(calibrators[0], calibrators[1], sample, intervals, outside)
     return model, baseline, boosted

@@ -57,8 +57,8 @@ class Promise:
             case "exact" | "subjects":
                 counted = f"Calibration counted {count(self.subjects, 'subject')}, not rows. "
                 return (
-                    f"{counted if self.subjects else ''}The interval of {new} like those that "
-                    f"calibrated holds the truth with a chance of at least {share}."
+                    f"{counted if self.subjects else ''}For {new} that is like the calibration "
+                    f"rows, the interval holds the truth with a chance of at least {share}."
                 )
             case "few-subjects":
                 return (

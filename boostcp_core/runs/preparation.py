@@ -207,7 +207,7 @@ def _split_notes(settings: Settings, usable: Sample) -> list[str]:
     if settings.calibration == "cross":
         notes.append(
             "No rows are set aside: each is judged by one of five models, the one that never "
-            "saw it. Overall coverage is then near the target by design, so read the regions."
+            "saw it."
         )
     if times is not None:
         order = "in the table" if settings.latest_by == ROW_ORDER else f"by {settings.latest_by!r}"

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.conformal.calibrators import Query
-from boostcp_core.model.bounds import clipped
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.progress import Monitor
@@ -69,9 +68,7 @@ def _cross_trial(data: SplitTable, monitor: Monitor) -> Trial:
     intervals = {
         m: held.interval(options.alpha) for m, held in zip(_METHODS, held_out, strict=True)
     }
-    points, folds = np.empty(len(sample)), held_out[0].folds
-    for fit, (_, held) in zip(model.fits, folds, strict=True):
-        points[held] = clipped(fit.points(sample.take(held)), options.bounds)
+    points, folds = held_out[0].points, held_out[0].folds
 
     def at_level(alpha: float) -> np.ndarray:
         assert model.boosted_calibrator is not None

@@ -78,11 +78,18 @@ def _evidence(assessment: Result | Audit) -> str:
         f"Meant to hold the true {assessment.target} {level(1 - assessment.alpha)} of the time, "
         f"the intervals held it in {percent(metrics.coverage)} of {rows}. "
         f"{misses_in_words(assessment)}"
-    ).strip() + _when_updated(assessment)
+    ).strip() + _what_the_test_was(assessment)
 
 
-def _when_updated(assessment: Result | Audit) -> str:
-    if isinstance(assessment, Audit) or assessment.updated is None:
+def _what_the_test_was(assessment: Result | Audit) -> str:
+    if isinstance(assessment, Audit):
+        return ""
+    if assessment.settings.calibration == "cross":
+        return (
+            " No rows were set aside, so that share is near its target by design: what was "
+            "tested is where and by how much they miss."
+        )
+    if assessment.updated is None:
         return ""
     return (
         " Those are the latest rows. Updated as their outcomes arrived, the intervals held "
@@ -107,6 +114,8 @@ def _warning(finding: Finding, assessment: Result | Audit) -> Reason:
         if not finding.is_warning:
             step = "If those rows are the ones that matter, plan on that figure."
     if finding.kind == "subjects" and remedy:
+        text = text.partition(" Will new rows")[0]  # the Data page asks; here it is stated
+        text += " Rows of new subjects may be covered far less often than this test shows."
         remedy = replace(remedy, label="Keep subjects whole")
-        step = "If new rows will come from new subjects, keep subjects whole and run again."
+        step = "If you will predict for new subjects, keep subjects whole and run again."
     return Reason(finding.kind, status, text, step, remedy)

@@ -16,10 +16,12 @@ _BOXES = {
 }
 _MARKS = {"caution": ":orange[:material/warning:]", "unreliable": ":red[:material/dangerous:]"}
 MOST_IN_VIEW = 3
+_BELOW = "Upload rows with their outcomes below."
+_SIDE_BELOW = "Choose *At most* or *At least* below."
 _CALIBRATING = "(To calibrate is to size the intervals on rows that the model did not learn from.)"
 
 
-def trust_banner(trust: Trust, run: SavedRun | None = None) -> None:
+def trust_banner(trust: Trust, run: SavedRun | None = None, *, on_predict: bool = False) -> None:
     """With the ``run`` that was judged, a next step is a button; without, it is a sentence."""
     box, icon = _BOXES[trust.status]
     with st.container(key="trust", gap="small"):
@@ -33,7 +35,7 @@ def trust_banner(trust: Trust, run: SavedRun | None = None) -> None:
                 if reason.next_step in steps[:place]:  # one step may answer several reasons
                     st.markdown(_text(reason))
                 else:
-                    _with_next_step(reason, place, run)
+                    _with_next_step(reason, place, run, on_predict)
         if trust.promise:
             gloss = _CALIBRATING if "calibrat" in trust.promise.lower() else ""
             st.caption(f"**In theory:** {trust.promise} {gloss}")
@@ -46,14 +48,17 @@ def _text(reason: Reason) -> str:
     return f"{_MARKS[reason.status]} {plain(reason.text)}"
 
 
-def _with_next_step(reason: Reason, place: int, run: SavedRun | None) -> None:
+def _with_next_step(reason: Reason, place: int, run: SavedRun | None, on_predict: bool) -> None:
     words, action = st.columns([3, 1], vertical_alignment="center")
     words.markdown(f"{_text(reason)} **Next step:** {plain(reason.next_step)}")
     if run is None or (remedy := reason.remedy) is None:
         return
     if (request := request_after(run, remedy)) is None:
         with action:
-            link_to("predict", plain(remedy.label), icon=":material/target:", run=run.id)
+            if on_predict:
+                st.caption(_BELOW if remedy.action == "update" else _SIDE_BELOW)
+            else:
+                link_to("predict", plain(remedy.label), icon=":material/target:", run=run.id)
     elif action.button(
         plain(remedy.label),
         key=f"next-step-{run.id}-{place}",

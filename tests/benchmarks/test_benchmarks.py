@@ -1,6 +1,7 @@
 """The benchmark commands, on a tiny generated table."""
 
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 
 from benchmarks import compare, methods, reproduce, scale
 from benchmarks.protocol import HELD_OUT, Parts, Rows
+from boostcp_core.options import PRESETS
 from tests.generated import uneven
 
 
@@ -72,7 +74,7 @@ def test_tuning_never_reads_a_held_out_table(folder):
 
 def test_reproduce_prints_the_papers_figures_beside_ours(folder, capsys, monkeypatch):
     monkeypatch.setattr("boostcp_core.baselines.network_training._MOST_EPOCHS", 2)
-    monkeypatch.setattr("boostcp_core.baselines.forest._TREES", {"paper": 4})
+    monkeypatch.setitem(PRESETS, "paper", replace(PRESETS["paper"], forest_trees=4))
     reproduce.main([str(folder), "--seeds", "2", "--max-rounds", "2", "--out", str(folder / "out")])
     printed = capsys.readouterr().out
     assert printed.count("| concrete | 2 | 0.7 |") == 6

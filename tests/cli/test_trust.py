@@ -1,12 +1,31 @@
 """The trust summary on the command line, and the flags that it names."""
 
 import json
+import shlex
+from typing import get_args
+
+import pytest
+
+from boostcp_core.cli.main import parse
+from boostcp_core.cli.next_steps import flag_of
+from boostcp_core.tables.remedies import Action, Remedy
 
 QUICK = "table.csv --target price --predictions guess --max-rounds 0 --jobs 1"
 
 
 def reasons(ended):
     return {reason["code"]: reason for reason in json.loads(ended.out)["trust"]["reasons"]}
+
+
+@pytest.mark.parametrize("action", get_args(Action))
+def test_every_remedy_is_a_line_that_the_commands_take(action):
+    columns = ("-y", "-low", "high") if action == "repair" else ("-x",)
+    words = shlex.split(flag_of(Remedy(action, "", columns, -2e-30), None))
+    line = words[1:] if words[0] == "boostcp" else ["run", "table.csv", *words]
+    parsed = parse(line)[1]
+    assert parsed.unknown == []
+    if action == "repair":
+        assert (parsed.target, parsed.predictions) == ("-y", ["-low", "high"])
 
 
 def test_it_heads_a_run_and_follows_the_model_until_its_flag_is_used(boostcp, table):

@@ -48,7 +48,7 @@ def test_the_detected_format_is_shown_and_can_be_overruled(visit):
     assert "semicolons, decimal comma" in said(app, "caption")
     for order, first in (("month-first", "2020-01-04"), ("day-first", "2020-04-01")):
         control(app, "Date order").set_value(order).run()
-        assert app.dataframe[0].value["day"][0] == pd.Timestamp(first)
+        assert app.dataframe[0].value["day"][0] == pd.Timestamp(first).date()
     control(app, "Header row").set_value(500).run()
     assert app.toast
     assert control(app, "Header row").value is None

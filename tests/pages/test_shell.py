@@ -38,9 +38,11 @@ def test_a_broken_id_gets_a_new_workspace_and_says_so(visit):
     assert "new workspace" in said(app, "toast")
 
 
-def test_an_unforeseen_error_shows_its_cause_and_no_traceback(visit, finished, monkeypatch):
+def test_an_unforeseen_errors_cause_goes_to_the_log(visit, finished, monkeypatch, caplog):
     monkeypatch.setattr(Store, "table", lambda *_: 1 / 0)
-    assert "ZeroDivisionError: division by zero" in said(visit("settings", finished), "error")
+    shown = said(visit("settings", finished), "error")
+    assert "server's log" in shown and "ZeroDivisionError" not in shown
+    assert "ZeroDivisionError: division by zero" in caplog.text
 
 
 def test_the_demo_takes_one_click_and_the_papers_procedure_another(visit, monkeypatch):

@@ -99,7 +99,7 @@ def test_closing_leaves_runs_interrupted_and_without_half_a_result(pool, store):
         (InputError("Too few rows."), "Too few rows."),
         (MemoryError(), "ran out of memory"),
         (OSError(28, "No space left on device"), "No space left on device"),
-        (RuntimeError("bad shape\nStack trace: ..."), "RuntimeError: bad shape."),
+        (RuntimeError("bad shape\nStack trace: ..."), "The server's log has the details."),
     ],
 )
 def test_a_failure_keeps_its_cause_and_frees_the_worker(pool, store, error, cause):
@@ -129,6 +129,6 @@ def test_the_queue_is_bounded(pool, store, monkeypatch, limit, words):
 
 
 def test_bad_settings_are_refused_before_a_run_exists(store):
-    with pytest.raises(InputError, match="Too few rows"):
+    with pytest.raises(InputError, match="needs at least 1,249 rows"):
         start(store, Request("experiment", store.draft().with_options(alpha=0.001)))
     assert store.runs() == []
