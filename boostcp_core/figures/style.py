@@ -182,7 +182,8 @@ def finish(figure: go.Figure, height: int = 420) -> go.Figure:
         hoverlabel={"align": "left"},
     )
     axes = {"automargin": True, "gridcolor": GRID, "zeroline": False, "title_standoff": 10}
-    return figure.update_xaxes(**axes).update_yaxes(**axes)
+    # Streamlit pads the tick labels away from the plot, which the standoff does not allow for.
+    return figure.update_xaxes(**axes).update_yaxes(**axes | {"title_standoff": 20})
 
 
 def side_notes(

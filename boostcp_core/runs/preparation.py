@@ -56,9 +56,7 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     require_as_promised(y[kept], settings.model)
     sample = _sample(frame, settings, y, kept)
     usable = sample.take(kept) if len(kept) < len(frame) else sample
-    if settings.calibration == "auto":
-        small = len(kept) <= _MOST_ROWS_FOR_CROSS and sample.time is None
-        settings = replace(settings, calibration="cross" if small else "split")
+    settings = replace(settings, calibration=calibration_for(settings, len(kept)))
     if settings.calibration == "cross":
         cross_folds(settings.model, usable)
         split = Split(kept, kept, kept)
@@ -68,6 +66,13 @@ def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     settings = _with_batch(settings, len(split.test))
     notes += left_out + _split_notes(settings, usable)
     return SplitTable(frame, settings, sample, split, without_target, tuple(notes))
+
+
+def calibration_for(settings: Settings, rows: int) -> str:
+    """The calibration that was asked for, with "auto" made into "cross" or "split"."""
+    if settings.calibration != "auto":
+        return settings.calibration
+    return "cross" if rows <= _MOST_ROWS_FOR_CROSS and settings.latest_by is None else "split"
 
 
 def _sample(frame: pd.DataFrame, settings: Settings, y: np.ndarray, kept: np.ndarray) -> Sample:

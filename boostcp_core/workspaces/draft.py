@@ -8,6 +8,7 @@ import pandas as pd
 
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.registry import RECOMMENDED
+from boostcp_core.runs.preparation import calibration_for
 from boostcp_core.runs.settings import ROW_ORDER, Settings
 from boostcp_core.runs.table_findings import table_findings
 from boostcp_core.stored import stored_json
@@ -110,7 +111,8 @@ class Draft:
         """The preset's learner for a table of that many rows, with blend for gbm if it is quick."""
         usual = replace(self.settings.model, learner=None).resolved_learner
         quick = rows <= _BLEND_UP_TO_ROWS and rows * len(self.features) <= _BLEND_UP_TO_CELLS
-        return "blend" if usual == "gbm" and quick else usual
+        one_fit = calibration_for(self.settings, rows) == "split"  # cross-conformal makes five
+        return "blend" if usual == "gbm" and quick and one_fit else usual
 
     def with_learner_chosen(self, rows: int) -> "Draft":
         options = self.settings.model

@@ -134,9 +134,11 @@ def _show_predictions(file: Upload, found: Predictions) -> None:
         )
     warnings(found.notes)
     # On screen the new columns come first, where they can be seen without scrolling.
-    rows_view(
-        found.frame, column_order=[*found.added, *found.frame.columns.drop(list(found.added))]
-    )
+    order = [*found.added, *found.frame.columns.drop(list(found.added))]
+    # Widths are guessed from the first rows, where a remark is seldom found.
+    remarks = found.frame[list(found.added)].select_dtypes(exclude=["number", "bool"])
+    widths = dict.fromkeys(remarks.columns, st.column_config.Column(width="medium"))
+    rows_view(found.frame, column_order=order, column_config=widths)
     st.caption(
         "The coverage of similar rows is what the model's test measured, at its tuned level, in "
         "the region where the row lies."

@@ -76,9 +76,10 @@ def test_the_weak_forest_is_named_and_can_be_replaced(visit, store):
 
 
 def test_the_automatic_learner_is_the_blend_where_it_is_quick(visit):
-    store = store_with(houses(200), max_rounds=0)
+    store = store_with(houses(600), max_rounds=0)
     draft = store.draft()
-    assert (draft.automatic_learner(200), draft.automatic_learner(50_000)) == ("blend", "gbm")
+    assert [draft.automatic_learner(rows) for rows in (400, 600, 50_000)] == ["gbm", "blend", "gbm"]
+    assert draft.with_settings(calibration="split").automatic_learner(400) == "blend"
     assert draft.with_options(preset="paper").automatic_learner(200) == "forest"
     weights = open_result(finished_run(store)).model.member_weights_
     heaviest = f"{MEMBER_TITLES[next(iter(weights))]} ({max(weights.values()):.0%})"

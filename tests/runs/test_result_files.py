@@ -77,3 +77,18 @@ def test_results_of_format_1_still_open_whole():
     audit = read_audit(fixtures / "audit_format_1")
     assert audit.audited.metrics.mean_length == 4
     assert "<html" in html_report(audit)
+
+
+def test_results_of_format_2_still_open_whole():
+    fixtures = Path(__file__).with_name("fixtures")
+    result = read_result(fixtures / "result_format_2")
+    assert (result.settings.latest_by, result.model.needs_predictions_) == ("when", 3)
+    np.testing.assert_allclose(result.original.intervals, result.rows[["lower", "upper"]])
+    assert result.summary.updated.coverage == np.mean(~result.updated.missed)
+    assert result.trust == result.model.trust_
+    report = html_report(result)
+    assert all(part in report for part in ("Coverage over time", "Other levels", "by group"))
+    audit = read_audit(fixtures / "audit_format_2")
+    assert audit.audited.metrics.mean_length == pytest.approx(4)
+    assert audit.trust.status == "unreliable"
+    assert len(audit.audited.dependence.subjects) == len(audit.y) == 300

@@ -140,6 +140,17 @@ def test_a_workspace_of_format_1_still_opens():
     assert not store.table(run.draft.recipe).frame.duplicated().any()
 
 
+def test_a_workspace_of_format_2_still_opens():
+    store = Store(new_workspace_id())
+    shutil.copytree(Path(__file__).parent / "fixtures" / "workspace_format_2", store.folder)
+    (run,), settings = store.runs(), store.draft().settings
+    assert (run.label, run.state) == ("#1 Kept", "finished")
+    assert (settings.subject_column, settings.weight_column) == ("shop", "weight")
+    assert (settings.model.miss_limit, settings.dismissed) == (3, ("duplicates",))
+    assert store.table(run.draft.recipe).frame["x"].isna().sum() == 14
+    assert open_result(run).settings.calibration == "cross"
+
+
 @pytest.mark.parametrize("setting", ["BOOSTCP_WORKSPACE_MB", "BOOSTCP_DISK_MB"])
 def test_a_full_disk_refuses_new_work_and_deletes_nothing(setting, monkeypatch, tmp_path):
     monkeypatch.setenv("BOOSTCP_HOME", str(tmp_path))

@@ -23,6 +23,15 @@ def test_format_1_opens():
     assert last["baseline_mean_length"] == pytest.approx(8.395041)
 
 
+def test_format_2_opens():
+    cells = read_study(FORMAT_1.with_name("study_format_2.jsonl"))
+    assert cells[["objective", "seed", "rows"]].to_numpy().tolist() == [
+        ["guarded", 0, 600],
+        ["guarded", 1, 600],
+    ]
+    assert (cells["boosted_interval_score"] > cells["boosted_mean_length"]).all()
+
+
 def test_the_summary_is_the_mean_and_deviation_over_seeds():
     saved = [json.loads(line) for line in LINES]
     lengths = [

@@ -24,7 +24,7 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import NotFittedError
 
-from boostcp_core import BoostedConformalRegressor, InputError, load, read_study, summarise_study
+from boostcp_core import InputError, load, read_study, summarise_study
 from boostcp_core.runs.result_files import read_audit, read_result, read_summary
 
 MODELS = Path(__file__).with_name("fixtures")
@@ -128,23 +128,7 @@ def saved(model):
 
 @cache
 def sound_models():
-    """The stored files, and new ones with each kind of calibrator."""
-    noise = np.random.default_rng(0).normal(size=(2, 240))
-    X = rows().sample(240, replace=True, random_state=0).assign(a=noise[0]).reset_index(drop=True)
-    y, order = X["a"] + X["x"] ** 2 * noise[1], np.arange(240)
-
-    def model(**options):
-        return BoostedConformalRegressor(
-            learner="forest", max_rounds=5, folds=2, n_jobs=1, **options
-        )
-
-    new = [
-        model().fit(X[:120], y[:120]).calibrate(X[120:], y[120:], subjects=order[120:] // 3),
-        model().fit(X[:120], y[:120]).calibrate(X[120:], y[120:], times=order[120:]),
-        model(baseline="none").fit_calibrate(X, y),
-        model(baseline="none", group_column="region", calibrate_by_group=True).fit_calibrate(X, y),
-    ]
-    return [*(path.read_bytes() for path in sorted(MODELS.glob("*.boostcp"))), *map(saved, new)]
+    return [path.read_bytes() for path in sorted(MODELS.glob("*.boostcp"))]
 
 
 def try_model(draw, folder):

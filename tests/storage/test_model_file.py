@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -11,9 +12,12 @@ import pytest
 from sklearn.linear_model import LinearRegression
 
 from boostcp_core import InputError, load
+from boostcp_core.runs.result_files import read_result
+from boostcp_core.stored import PARTS
 from tests.generated import CALIBRATION, TEST, before_and_after, fitted
 
 FIXTURES = Path(__file__).with_name("fixtures")
+ANSWERS_2 = json.loads((FIXTURES / "answers-2.json").read_text())
 
 
 def saved(model):
@@ -70,11 +74,41 @@ def test_an_own_learner_is_left_out_and_its_predictions_asked_for():
 def test_files_of_format_1_still_give_their_intervals():
     rows = pd.read_csv(FIXTURES / "rows.csv", parse_dates=["when"])
     expected = json.loads((FIXTURES / "intervals.json").read_text())
+    expected["format-2-from-1.boostcp"] = expected["format-1-groups.boostcp"]  # it was saved again
     for name, intervals in expected.items():
         model = load(FIXTURES / name)
         given = rows["guess"] if model.needs_predictions_ else None
         found = [model.predict_interval(rows, b, predictions=given) for b in (False, True)]
         np.testing.assert_allclose(found, intervals, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", ANSWERS_2)
+def test_files_of_format_2_still_give_their_answers(name):
+    rows = pd.read_csv(FIXTURES / "rows.csv", parse_dates=["when"])
+    model, expected = load(FIXTURES / name), ANSWERS_2[name]
+    given = {"predictions": rows["guess"] if model.needs_predictions_ else None}
+    found = {
+        "baseline": model.predict_interval(rows, False, **given),
+        "boosted": model.predict_interval(rows, **given),
+        "half": model.predict_interval(rows, alpha=0.5, **given),
+        "quantiles": model.predict_quantiles(rows, [0.25, 0.75], **given),
+        "cdf": model.predict_cdf(rows, 1.0, **given),
+    }
+    for question, answer in found.items():
+        np.testing.assert_allclose(answer, expected[question], 1e-5, 1e-5, err_msg=question)
+    trust = model.trust_
+    assert [trust.status, *(reason.code for reason in trust.reasons)] == expected["trust"]
+
+
+def test_every_stored_part_has_a_fixture():
+    runs = FIXTURES.parents[1] / "runs" / "fixtures"
+    read_result(runs / "result_format_2")  # declares the parts of a run
+    texts = [path.read_text("utf-8") for path in runs.rglob("result.json")]
+    for path in [*FIXTURES.glob("*.boostcp"), *runs.rglob("*.boostcp")]:
+        with zipfile.ZipFile(path) as file:
+            texts.append(file.read("manifest.json").decode())
+    untagged = {"settings", "recipe", "read-options"}  # a workspace's fixture holds these
+    assert set(PARTS) - untagged - set(re.findall(r'"part": "([^"]+)"', "".join(texts))) == set()
 
 
 def test_a_newer_format_is_refused(content):
