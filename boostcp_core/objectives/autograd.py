@@ -95,10 +95,16 @@ class TorchObjective:
     def specification(self) -> ObjectiveSpec:
         return ObjectiveSpec(title=self.name, help="", losses=self._losses)
 
+    def for_problem(self, problem: Rows, start: Iterate) -> "OwnObjective":
+        """Sized by its gradient at the ``start``, so that any loss takes steps of a sane length.
+
+        :meta private:
+        """
+        size = float(np.abs(OwnObjective(self, 1.0).step(problem, start).gradient[:, 1]).mean())
+        return OwnObjective(self, 1 / size if size else 1.0)
+
     def _losses(self, _: Options, rows: Rows, start: Iterate) -> Losses:
-        """Sized by its gradient at the ``start``, so that any loss takes steps of a sane length."""
-        size = float(np.abs(OwnObjective(self, 1.0).step(rows, start).gradient[:, 1]).mean())
-        sized = OwnObjective(self, 1 / size if size else 1.0)
+        sized = self.for_problem(rows, start)
         return Losses(sized, sized)
 
 
