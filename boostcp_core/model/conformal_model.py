@@ -43,8 +43,8 @@ _OFTEN = 0.005
     "options fits target_name prediction_names fit_notes "
     "baseline_calibrator boosted_calibrator calibration_notes reading trust "
     "promise weighted time_name latest_time updated_rows subject_name "
-    "profile typical_length regions stray_remarks",
-    left_out="train_rows train_subjects update_notes",
+    "profile typical_length regions stray_remarks train_rows",
+    left_out="update_notes",
 )
 @dataclass(frozen=True)
 class ConformalModel:
@@ -69,7 +69,6 @@ class ConformalModel:
     typical_length: float | None = None
     stray_remarks: tuple[str, ...] = ()  # of the calibration rows
     regions: Regions | None = None  # where its test found it to cover how well
-    train_subjects: np.ndarray | None = None
     update_notes: tuple[str, ...] = ()
     reading: Reading | None = None  # how its table was read, if it came from a file
     trust: Trust = UNTESTED
@@ -101,7 +100,6 @@ class ConformalModel:
             subject_name=sample.subject_name,
             latest_time=latest(sample.time),
             train_rows=RowPrints.of(sample, schema),
-            train_subjects=sample.subject,
         )
 
     @property
@@ -168,7 +166,7 @@ class ConformalModel:
         outside = strays(model.points(sample.take(some)), intervals[some])
         model = model.with_calibrators(baseline, boosted, sample, intervals, outside)
         overlaps = overlap_notes(self.train_rows, sample, self.schema)
-        if overlaps := overlaps or subject_notes(self.train_subjects, sample):
+        if overlaps := overlaps or subject_notes(self.train_rows, sample):
             model = replace(model, promise=Promise("overlap"))
         return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
 
@@ -213,6 +211,7 @@ class ConformalModel:
         default the rows are one batch.
         """
         sample, notes = self._labelled(sample)
+        notes += overlap_notes(self.train_rows, sample, self.schema)
         if not batches:
             batches = [np.arange(len(sample)) if sample.time is None else oldest_first(sample.time)]
         intervals, calibrators = np.empty((len(sample), 2)), []

@@ -5,19 +5,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.features import FeatureSchema, level_names
 from boostcp_core.rows.sample import Sample
+from boostcp_core.stored import stored
 
 _CHANCE = 1e-4  # the most that each test may have of an alarm on a random split
 _TILTS = np.geomspace(1e-3, 30, 60)
 
 
+@stored("row-prints", "values subjects", left_out="labels")
 @dataclass(frozen=True)
 class RowPrints:
-    """A hash of each row's features and target, and of its label in a DataFrame's index."""
+    """A hash of each row's features and target, of each subject, and of each label in an index."""
 
     values: np.ndarray
-    labels: np.ndarray | None
+    subjects: np.ndarray | None
+    labels: np.ndarray | None = None  # they mean something only within one Python process
 
     @classmethod
     def of(cls, sample: Sample, schema: FeatureSchema) -> "RowPrints":
@@ -27,16 +30,25 @@ class RowPrints:
             bits = np.where(np.isnan(column), np.inf, column + 0.0).view(np.uint64)
             values = pd.util.hash_array(values ^ bits)
         if not isinstance(X, pd.DataFrame) or not X.index.is_unique:
-            return cls(values, None)
-        return cls(values, pd.util.hash_pandas_object(X.index).to_numpy())
+            return cls(values, _subject_prints(sample))
+        return cls(values, _subject_prints(sample), pd.util.hash_pandas_object(X.index).to_numpy())
 
 
 def overlap_notes(
     train: RowPrints | None, sample: Sample, schema: FeatureSchema
 ) -> tuple[str, ...]:
-    """A sentence if more calibration rows equal train rows than the table's own twins explain."""
-    if train is None:
+    if not (repeated := rows_seen(train, sample, schema)):
         return ()
+    return (
+        f"{repeated:,} of the {len(sample):,} calibration rows look like rows that the model "
+        "learnt from. They make the intervals too short and void the guarantee: use others.",
+    )
+
+
+def rows_seen(train: RowPrints | None, sample: Sample, schema: FeatureSchema) -> int:
+    """How many rows equal train rows; 0 if the table's own twins explain them."""
+    if train is None:
+        return 0
     calibration = RowPrints.of(sample, schema)
     kinds = pd.factorize(np.concatenate([train.values, calibration.values]))[0]
     in_train, in_calibration = (
@@ -45,31 +57,30 @@ def overlap_notes(
     )
     repeated = int(in_calibration[in_train > 0].sum())
     if not repeated:
-        return ()
+        return 0
     same_label = _same_by_label(train, calibration)
     two_rows_agree = in_train @ in_calibration / (in_train.sum() * in_calibration.sum())
     if two_rows_agree**same_label < _CHANCE:
-        repeated = same_label
-    elif _chance_of_so_many_shared(in_train, in_calibration) >= _CHANCE and not np.array_equal(
-        in_train, in_calibration
-    ):
-        return ()
-    return (
-        f"{repeated:,} of the {len(calibration.values):,} calibration rows look like rows that fit "
-        "saw. Such rows make the intervals too short and void the guarantee: calibrate on others.",
-    )
+        return same_label
+    unlikely = _chance_of_so_many_shared(in_train, in_calibration) < _CHANCE
+    return repeated if unlikely or np.array_equal(in_train, in_calibration) else 0
 
 
-def subject_notes(train_subjects: np.ndarray | None, sample: Sample) -> tuple[str, ...]:
-    if train_subjects is None:
+def subjects_seen(train: RowPrints | None, sample: Sample) -> int:
+    if train is None or train.subjects is None or (subjects := _subject_prints(sample)) is None:
+        return 0
+    return int(np.isin(subjects, train.subjects).sum())
+
+
+def subject_notes(train: RowPrints | None, sample: Sample) -> tuple[str, ...]:
+    if train is None or train.subjects is None:
         return ()
-    if sample.subject is None:
+    if (subjects := _subject_prints(sample)) is None:
         return (
             "The train rows had subjects and the calibration rows have none, so there is no "
             "guarantee for new subjects: name theirs too.",
         )
-    subjects = pd.Series(sample.subject).dropna().drop_duplicates()
-    if not (shared := int(subjects.isin(train_subjects).sum())):
+    if not (shared := subjects_seen(train, sample)):
         return ()
     return (
         f"{shared:,} of the {len(subjects):,} calibration subjects also had train rows. That makes "
@@ -77,16 +88,27 @@ def subject_notes(train_subjects: np.ndarray | None, sample: Sample) -> tuple[st
     )
 
 
-def order_notes(latest_time: float | None, sample: Sample) -> tuple[str, ...]:
+def rows_earlier(latest_time: float | None, sample: Sample) -> int:
     """Subjects may overlap in time, so only rows without them are expected to come later."""
     if latest_time is None or sample.time is None or sample.subject is not None:
-        return ()
-    if not (earlier := int(np.sum(sample.time < latest_time))):
+        return 0
+    return int(np.sum(sample.time < latest_time))
+
+
+def order_notes(latest_time: float | None, sample: Sample) -> tuple[str, ...]:
+    if not (earlier := rows_earlier(latest_time, sample)):
         return ()
     return (
         f"{earlier:,} of these {len(sample):,} rows are earlier than rows that the model had "
         "already seen. They count as its latest, and twice if it had seen them too.",
     )
+
+
+def _subject_prints(sample: Sample) -> np.ndarray | None:
+    if sample.subject is None:
+        return None
+    names = level_names(pd.Series(sample.subject).dropna().drop_duplicates())
+    return np.unique(pd.util.hash_array(names.to_numpy(object)))
 
 
 def _same_by_label(train: RowPrints, calibration: RowPrints) -> int:

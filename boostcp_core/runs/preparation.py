@@ -12,7 +12,7 @@ from boostcp_core.model.bounds import require_as_promised
 from boostcp_core.model.requirements import check_fit, cross_folds, train_rows_needed
 from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.sample import Sample, as_weights
-from boostcp_core.rows.splits import FEWEST_MOMENTS, Split, part_sizes, split_rows, subject_numbers
+from boostcp_core.rows.splits import FEWEST_MOMENTS, Split, part_sizes, split_rows
 from boostcp_core.rows.target import with_ends_in_order
 from boostcp_core.rows.times import BATCHES
 from boostcp_core.runs.settings import ROW_ORDER, Settings
@@ -83,7 +83,7 @@ def _sample(frame: pd.DataFrame, settings: Settings, y: np.ndarray, kept: np.nda
 
     subjects = weights = given = None
     if (name := settings.subject_column) is not None:
-        subjects = subject_numbers(frame[name].take(kept))
+        subjects = frame[name].take(kept).to_numpy(object)
     if (name := settings.weight_column) is not None:
         weights = as_weights(frame[name].take(kept), f"The weights in {name!r}", rows=kept)
     if names := tuple(settings.prediction_columns):
@@ -109,7 +109,7 @@ def _split(usable: Sample, kept: np.ndarray, settings: Settings) -> Split:
         train_share=settings.train_share,
         test_share=settings.test_share,
         seed=settings.model.random_state,
-        subjects=None if usable.subject is None else usable.subject.astype(int),
+        subjects=usable.subject_numbers,
         times=usable.time,
     )
     _check_parts(parts, settings)

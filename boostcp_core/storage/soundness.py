@@ -82,6 +82,14 @@ _RULES: dict[str, Callable[..., object]] = {
         score.shape == error.shape == above.shape == (len(score),)
         and (score.dtype.kind, error.dtype.kind, above.dtype.kind) == ("f", "f", "b")
     ),
+    "row-prints": lambda values, subjects: (
+        len(values)
+        and all(
+            prints.ndim == 1 and prints.dtype == np.uint64
+            for prints in (values, subjects)
+            if prints is not None
+        )
+    ),
     "error-law": lambda errors, log_odds, **_: len(errors) == len(log_odds) > 1,
     "split-calibrator": _can_rank,
     "rolling-calibrator": _can_rank,

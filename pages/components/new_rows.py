@@ -104,7 +104,8 @@ def _own_columns(chosen: Chosen, frame: pd.DataFrame) -> tuple[str, ...]:
 
 
 def _outcomes(chosen: Chosen, file: Upload, rows: NewRows, card: outcomes.Scorecard) -> None:
-    (st.error if card.too_low else st.info)(plain(card.sentence), icon=":material/fact_check:")
+    box = st.error if card.too_low else st.warning if card.flattered else st.info
+    box(plain(card.sentence), icon=":material/fact_check:")
 
     def offer(label: str, renew: Callable[[NewRows], outcomes.Renewal], help: str) -> None:
         st.button(

@@ -60,7 +60,7 @@ def test_calls_in_the_wrong_order_say_what_to_call():
 
 def test_calibration_that_would_mislead_is_pointed_out():
     model = BoostedConformalRegressor(baseline="none", max_rounds=0).fit(TRAIN.X, TRAIN.y)
-    with pytest.warns(UserWarning, match="rows that fit saw"):
+    with pytest.warns(UserWarning, match="rows that the model learnt from"):
         model.calibrate(TRAIN.X, TRAIN.y)
     with pytest.raises(InputError, match="alpha has changed since fit"):
         model.set_params(alpha=0.05).calibrate(CALIBRATION.X, CALIBRATION.y)

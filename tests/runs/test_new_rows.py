@@ -100,6 +100,27 @@ def test_outcomes_are_scored_and_can_recalibrate(unboosted):
     assert outcomes.scorecard(NewRows.of(unboosted.model, noisier[400:])).too_low  # as it was
 
 
+def test_the_table_that_trained_a_saved_model_is_no_test_of_it(tmp_path):
+    frame = example.table(400).assign(shop=[f"shop {row // 4}" for row in range(400)])
+    options = ModelOptions(baseline="none", max_rounds=0)
+    result = run_experiment(frame, Settings("cost", ["load"], options, subject_column="shop"))
+    result.model.save(tmp_path / "model.boostcp")
+    model, fresh = load(tmp_path / "model.boostcp"), example.table(400, seed=1)
+
+    def judged(table):
+        rows = NewRows.of(model, table)
+        reasons = outcomes.recalibrated(rows).model.trust_.reasons
+        return outcomes.scorecard(rows).sentence, "no-guarantee" in [r.code for r in reasons]
+
+    sentence, void = judged(frame)
+    assert void and f"learnt from {result.summary.train_rows} of the rows" in sentence
+    sentence, void = judged(fresh.assign(shop=frame["shop"]))
+    assert void and f"learnt from {result.summary.train_rows // 4} of the subjects" in sentence
+    sentence, void = judged(fresh.assign(shop="new " + frame["shop"]))
+    assert not void and "no fair test" not in sentence
+    assert "learnt from" in outcomes.updated(NewRows.of(model, frame)).notes[0]
+
+
 def test_a_model_that_counts_subjects_is_not_recalibrated_by_rows():
     frame = example.table(400).assign(shop=np.arange(400) // 4)
     settings = Settings(

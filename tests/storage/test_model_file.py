@@ -100,6 +100,13 @@ def test_files_of_format_2_still_give_their_answers(name):
     assert [trust.status, *(reason.code for reason in trust.reasons)] == expected["trust"]
 
 
+def test_a_file_of_format_2_still_knows_its_train_rows():
+    rows = pd.read_csv(FIXTURES / "rows.csv", parse_dates=["when"])
+    model = load(FIXTURES / "format-2-seen-rows.boostcp")  # these rows trained it
+    with pytest.warns(UserWarning, match=f"{len(rows)} of the {len(rows)} calibration rows"):
+        model.calibrate(rows[["x", "region"]], rows["a"], subjects=rows["shop"])
+
+
 def test_every_stored_part_has_a_fixture():
     runs = FIXTURES.parents[1] / "runs" / "fixtures"
     read_result(runs / "result_format_2")  # declares the parts of a run
