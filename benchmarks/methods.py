@@ -141,15 +141,14 @@ def _as_numbers(parts: Parts, *, fill_gaps: bool = False) -> Parts:
 
 
 UNBOOSTED = "gbm unboosted"
+_SETTINGS: dict[str, dict[str, Any]] = {
+    "unboosted": {"max_rounds": 0},
+    **{name: {"objective": name} for name in ("length", "guarded", "coverage")},
+}
 OURS: dict[str, Method] = {
     f"{learner} {name}": partial(boostcp, learner=learner, **options)
     for learner in ("gbm", "blend", "forest")
-    for name, options in {
-        "unboosted": {"max_rounds": 0},
-        "length": {},
-        "guarded": {"objective": "guarded"},
-        "coverage": {"objective": "coverage"},
-    }.items()
+    for name, options in _SETTINGS.items()
 }
 PEERS: dict[str, Method] = {
     "MAPIE CQR": mapie_cqr,

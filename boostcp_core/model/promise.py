@@ -32,11 +32,6 @@ class Promise:
             return cls("time", subjects)
         return cls("cross" if cross else "subjects" if subjects else "exact", subjects)
 
-    @property
-    def is_guarantee(self) -> bool:
-        """Whether a finite-sample guarantee of the full level stands."""
-        return self.kind in ("exact", "subjects")
-
     def added_to(self, trust: Trust, alpha: float) -> Trust:
         """``trust`` with this promise in place of any other. The lack of one is a reason."""
         reasons = tuple(reason for reason in trust.reasons if reason.code != "no-guarantee")

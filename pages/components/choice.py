@@ -50,7 +50,7 @@ def _compare(run: SavedRun, tried: dict[str, SavedRun]) -> None:
         if (best := tried[choice.objective]).id != run.id:
             link_to("results", "Open that run", icon=":material/bar_chart:", run=best.id)
     titled = {OBJECTIVES[name].title: result for name, result in results.items()}
-    recommended = choice and OBJECTIVES[choice.objective].title
+    recommended = OBJECTIVES[choice.objective].title if choice else None
     key = (*(other.folder for other in tried.values()), "objectives")
     chart(remember(key, lambda: objectives_compared(titled, recommended)), key="objectives")
     st.caption(

@@ -12,7 +12,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Summary
 from boostcp_core.runs.result_files import read_summary
 from boostcp_core.runs.tables import INTERVAL_SCORE
-from boostcp_core.studies.tables import METHODS, METRICS
+from boostcp_core.studies.files import METHODS, METRICS
 from boostcp_core.wording import number
 from boostcp_core.workspaces.bounds import MEGABYTE, size_of, workspace_bytes
 from boostcp_core.workspaces.memory import remember

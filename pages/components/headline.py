@@ -185,8 +185,8 @@ def _compared(result: Result) -> list[_Card]:
 def _coverage_card(word: str, value: str, metrics: Metrics, alpha: float) -> _Card:
     """Set against the target, and not against the baseline, which may be as far off."""
     gap, remark, too_low = coverage_remark(metrics, alpha)
-    label, colour = f"Coverage ({word} {level(1 - alpha)})", "red" if too_low else "off"
-    return _Card(label, value, GLOSSARY["Coverage"], gap, remark, colour)
+    label = f"Coverage ({word} {level(1 - alpha)})"
+    return _Card(label, value, GLOSSARY["Coverage"], gap, remark, "red" if too_low else "off")
 
 
 def _length_label(assessment: Assessment) -> str:

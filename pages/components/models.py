@@ -64,7 +64,7 @@ def model_picker() -> Chosen | None:
             last_seen_id(),
             *labels,
         )
-        choice = next(wish for wish in wishes if wish in labels)
+        choice = next(wish for wish in wishes if wish is not None and wish in labels)
         bound(
             st.selectbox,
             "Model",
