@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
+from boostcp_core.baselines.losses import weighted_quantiles
 from boostcp_core.diagnostics.changes import Comparison, stretch_needed
 from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
@@ -175,7 +176,7 @@ def _wander(random: Random, steps: int, memory: float) -> np.ndarray:
 def _half_length(scores: np.ndarray, dependence: Dependence) -> float:
     """The plain 1 − α quantile, subjects counting equally: no slack that could hide an alarm."""
     weights = dependence.promise_weights(len(scores))
-    return float(np.quantile(scores, 1 - ALPHA, weights=weights, method="inverted_cdf"))
+    return float(weighted_quantiles(scores, 1 - ALPHA, weights))
 
 
 def main() -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 
 class SquaredError:
@@ -53,3 +54,14 @@ class Pinball:
 
     def value(self, target: np.ndarray, output: np.ndarray, weight: np.ndarray) -> float:
         return float((weight * self.slope(target, output)[0] * (output - target)).mean())
+
+
+def weighted_quantiles(values: np.ndarray, levels: ArrayLike, weight: np.ndarray) -> np.ndarray:
+    """The constants with the least weighted pinball loss. NumPy takes weights only from 2.0.
+
+    >>> weighted_quantiles(np.array([3, 1, 2]), [0.25, 0.5, 0.75], np.array([2, 1, 1])).tolist()
+    [1, 2, 3]
+    """
+    order = np.argsort(values, kind="stable")
+    shares = np.cumsum(weight[order], dtype=float)
+    return values[order[np.searchsorted(shares / shares[-1], np.asarray(levels))]]

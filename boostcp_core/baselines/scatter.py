@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.baselines.base import Training
-from boostcp_core.baselines.losses import GammaDeviance, Pinball
+from boostcp_core.baselines.losses import GammaDeviance, Pinball, weighted_quantiles
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Estimate
 from boostcp_core.progress import Monitor
 from boostcp_core.stored import stored
@@ -69,7 +69,7 @@ def fit_scatter(
 
     # Quantiles of the error in spreads: one step size then suits calm and noisy rows alike.
     standard, levels = error / local.spread, training.quantile_levels
-    overall = np.quantile(standard, levels, weights=weight, method="inverted_cdf")
+    overall = weighted_quantiles(standard, levels, weight)
     trees = replace(trees, leaf_weight=40, shrinkage=20)
     settings = CrossFitSettings(
         "Fitting the quantiles", Pinball(levels), trees, Stopping(300, 15, 0.001)

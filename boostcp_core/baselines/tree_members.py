@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.baselines.forest_arrays import Forest
-from boostcp_core.baselines.losses import Huber, SquaredError
+from boostcp_core.baselines.losses import Huber, SquaredError, weighted_quantiles
 from boostcp_core.baselines.members import CrossFitted, TamedRows, fold_by_fold, held_rows
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.folds import Fold
@@ -45,7 +45,7 @@ def fit_robust_trees(
     rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor
 ) -> CrossFitted:
     """These follow the bulk of the rows, where the mean would be drawn towards far ones."""
-    start = float(np.quantile(rows.y, 0.5, weights=rows.weight, method="inverted_cdf"))
+    start = float(weighted_quantiles(rows.y, 0.5, rows.weight))
     trees = _tree_settings(*rows.matrix.shape)
     trees = replace(trees, rate=1.2 * trees.rate)
     settings = CrossFitSettings(STAGE, Huber(), trees, Stopping(400, 10, 0.002))
