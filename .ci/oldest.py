@@ -20,6 +20,7 @@ TESTS = [
     *("tests/runs/test_study_files.py", "tests/tables", "tests/rows", "tests/conformal"),
     *("tests/model/test_estimator.py", "tests/model/test_levels.py", "tests/cli/test_run.py"),
     *("tests/figures", "tests/export", "tests/pages/test_results_and_after.py"),
+    *("tests/baselines/test_blend.py", "tests/runs/test_run_memory.py"),
 ]
 # scikit-learn 1.6's own checks pass sparse data to an estimator that says it takes none.
 LEFT_OUT = "tests/model/test_estimator.py::test_scikit_learns_estimator_checks"

@@ -43,7 +43,8 @@ def store():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak from /proc")
 def test_the_estimate_is_above_a_real_peak_and_not_far_above():
-    assert 1 < float(subprocess.check_output([sys.executable, "-c", MEASURE], cwd=ROOT)) < 5
+    printed = subprocess.check_output([sys.executable, "-c", MEASURE], cwd=ROOT, timeout=300)
+    assert 1 < float(printed) < 5
 
 
 @pytest.mark.parametrize("kind", ["experiment", "audit", "study"])

@@ -183,5 +183,6 @@ def test_a_study_of_format_1_resumes_and_says_what_it_cannot_check(path, seeds_r
     assert cells.query("seed < 2").reset_index(drop=True).equals(before.reset_index(drop=True))
     assert "4 of this study's cells came from an earlier release" in said[1]
     with pytest.warns(UserWarning, match="earlier release"):
-        assert "earlier release" in read_study(path).attrs["caveat"]
-    assert len(cells) == 10
+        whole = read_study(path)
+    assert len(whole) == 10
+    assert "earlier release" in whole.attrs["caveat"]
