@@ -52,7 +52,8 @@ class BoostedConformalRegressor(SearchableRegressor):
     random_state
         One seed gives one result on any number of cores. None draws a seed.
     folds
-        The number of folds that choose τ. None is 5, or under "auto" 4 from 3,000 train rows.
+        The number of folds that choose τ. None is 5; under "auto" it is 4 from 3,000 train rows,
+        and 3 in each fit of ``fit_calibrate``.
     max_rounds
         The most rounds of boosting.
     selection, holdout_share

@@ -24,6 +24,8 @@ from boostcp_core.rows.folds import Fold
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 
+_INNER_FOLDS = 3  # five fits are pooled, so five folds in each would add time and little else
+
 
 @dataclass(frozen=True)
 class HeldOut:
@@ -71,7 +73,7 @@ def cross_fit_model(
     with using_cores(options.n_jobs):
         parts = [monitor.part(k / len(folds), (k + 1) / len(folds)) for k in range(len(folds))]
         fits = [
-            train(sample.take(fold.train), options, part, schema)
+            train(sample.take(fold.train), options, part, schema, _INNER_FOLDS)
             for fold, part in zip(folds, parts, strict=True)
         ]
         # The most boosted comes first, so that the model's τ is 0 only if every fit's is.

@@ -30,10 +30,16 @@ from boostcp_core.rows.times import clocks
 from boostcp_core.trees.view import TreeView
 
 
-def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSchema) -> FittedModel:
+def train(
+    sample: Sample,
+    options: Options,
+    monitor: Monitor,
+    schema: FeatureSchema,
+    usual_folds: int | None = None,
+) -> FittedModel:
     monitor.report("Preparing the features", 0.0)
     sample = sample.for_learning()
-    preprocessor, training = _preprocess(sample, options, monitor, schema)
+    preprocessor, training = _preprocess(sample, options, monitor, schema, usual_folds)
 
     own, predictions = None, sample.predictions
     own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
@@ -72,11 +78,15 @@ def train(sample: Sample, options: Options, monitor: Monitor, schema: FeatureSch
 
 
 def _preprocess(
-    sample: Sample, options: Options, monitor: Monitor, schema: FeatureSchema
+    sample: Sample,
+    options: Options,
+    monitor: Monitor,
+    schema: FeatureSchema,
+    usual_folds: int | None,
 ) -> tuple[Preprocessor, Training]:
     seed, robust = options.random_state, options.resolved_preset.robust_scale
     seed = int(np.random.default_rng().integers(2**31) if seed is None else seed)
-    splitter = Splitter.draw(sample, seed)
+    splitter = replace(Splitter.draw(sample, seed), usual_folds=usual_folds)
     if robust:
         sample = replace(sample, y=without_wild_values(sample.y, options.alpha))
     scale = TargetScale.learn(sample.y, centred=robust)

@@ -35,6 +35,7 @@ class Splitter:
 
     position: np.ndarray  # of each row's unit in that order
     age: np.ndarray | None = None  # in time order: of each row's block, with 0 for the latest
+    usual_folds: int | None = None  # None goes by the number of rows
 
     @classmethod
     def draw(cls, sample: Sample, seed: int) -> "Splitter":
@@ -51,13 +52,17 @@ class Splitter:
     def units(self) -> int:
         return int(self.position.max()) + 1
 
+    @property
+    def fold_count(self) -> int:
+        return self.usual_folds or default_fold_count(len(self.position))
+
     def folds(self, count: int) -> list[Fold]:
         self._require(count, f"{count} folds")
         return [Fold.holding(self.position % count == fold) for fold in range(count)]
 
     def cross_fitting(self) -> list[Fold]:
         """The folds on which models are cross-fitted, whatever folds choose τ."""
-        return self.folds(max(2, min(default_fold_count(len(self.position)), self.units)))
+        return self.folds(max(2, min(self.fold_count, self.units)))
 
     def reshuffled(self, seed: int) -> "Splitter":
         order = np.random.default_rng(seed).permutation(self.units)
@@ -82,5 +87,5 @@ def selection_folds(splitter: Splitter, options: Options) -> list[Fold]:
     """The folds, or the one hold-out, that choose τ."""
     if options.selection == "holdout":
         return [splitter.holdout(options.holdout_share)]
-    usual = options.resolved_preset.folds or default_fold_count(len(splitter.position))
+    usual = options.resolved_preset.folds or splitter.fold_count
     return splitter.folds(options.folds or usual)
