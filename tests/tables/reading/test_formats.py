@@ -88,7 +88,7 @@ def test_both_forms_of_an_accent_are_one_level():
         zipped({"t.xlsx": workbook(S=[["a", "b"], [1, "x"], [2, "y"]])}),
         pd.DataFrame(VALUES, index=[7, 3]).to_parquet(),
     ],
-    ids=lambda content: str(len(content)),
+    ids=["cr", "crlf", "crcrlf", "gzip", "bz2", "xz", "zip", "zipped workbook", "parquet"],
 )
 def test_containers_and_line_ends(content):
     assert read_table(content).frame.to_dict("list") == VALUES
