@@ -277,7 +277,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         """Recalibrate with one batch of rows whose outcomes have arrived.
 
         If updates keep coming, coverage tends to 1 − α in the long run even as the rows drift.
-        The finite-sample guarantee no longer applies.
+        An updated model has no finite-sample guarantee.
 
         Parameters
         ----------

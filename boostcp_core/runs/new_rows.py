@@ -10,6 +10,7 @@ import pandas as pd
 from boostcp_core.errors import InputError
 from boostcp_core.estimator import BoostedConformalRegressor, model_of
 from boostcp_core.model.conformal_model import ConformalModel
+from boostcp_core.model.overlap import rows_earlier, rows_seen, subjects_seen
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.sample import Sample
@@ -138,6 +139,18 @@ class NewRows:
             subjects=rows.get(model.subject_name),
         )
         return replace(facts, predictions=self.sample.predictions)
+
+    @cached_property
+    def why_not_new(self) -> str:
+        """Why the rows that have outcomes are no fair test of the model; "" if they are one."""
+        model, (sample, _) = self.model, self.with_outcomes().labelled("new")
+        if seen := rows_seen(model.train_rows, sample, model.schema):
+            return f"the model learnt from {seen:,} of the rows"
+        if seen := subjects_seen(model.train_rows, sample):
+            return f"the model learnt from {seen:,} of the subjects"
+        if seen := rows_earlier(model.latest_time, sample):
+            return f"the model has seen later outcomes than those of {count(seen, 'row')}"
+        return ""
 
     @property
     def _X(self) -> pd.DataFrame:  # noqa: N802

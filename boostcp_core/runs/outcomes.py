@@ -10,8 +10,6 @@ from boostcp_core.diagnostics.measures import SIGNIFICANCE, interval_score
 from boostcp_core.errors import InputError
 from boostcp_core.estimator import BoostedConformalRegressor, estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
-from boostcp_core.model.overlap import rows_earlier, rows_seen, subjects_seen
-from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.new_rows import NewRows
 from boostcp_core.wording import count, level, number, percent
 
@@ -63,19 +61,9 @@ def scorecard(rows: NewRows, alpha: float | None = None, side: str = "both") -> 
             f"{number(interval_score(intervals, y, alpha))} with a charge for each miss "
             "(the interval score)."
         )
-    if known_before := _not_new(rows.model, sample.take(known)):
+    if known_before := rows.why_not_new:
         sentence = f"This is no fair test, because {known_before}. {sentence}"
     return Scorecard(bool(too_low), sentence, flattered=bool(known_before))
-
-
-def _not_new(model: ConformalModel, sample: Sample) -> str:
-    if seen := rows_seen(model.train_rows, sample, model.schema):
-        return f"the model learnt from {seen:,} of the rows"
-    if seen := subjects_seen(model.train_rows, sample):
-        return f"the model learnt from {seen:,} of the subjects"
-    if seen := rows_earlier(model.latest_time, sample):
-        return f"the model has seen later outcomes than those of {count(seen, 'row')}"
-    return ""
 
 
 def updated(rows: NewRows, target: str | None = None) -> Renewal:

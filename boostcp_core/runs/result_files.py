@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from boostcp_core.diagnostics.trust import Trust
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Audit, Result, Summary
 from boostcp_core.runs.settings import Settings
@@ -55,6 +56,16 @@ def read_summary(folder: str | Path) -> Summary:
     folder = Path(folder)
     with _refusing_damage():
         return _decoded(_index(folder, Result)["fields"]["summary"], Summary, folder, None)
+
+
+def read_trust(folder: str | Path) -> Trust:
+    """A result's trust summary alone. Format 1 kept none, so there the whole result is read."""
+    folder = Path(folder)
+    with _refusing_damage():
+        fields = _index(folder, Result)["fields"]
+        if "trust" in fields:
+            return _decoded(fields["trust"], Trust, folder, None)
+    return read_result(folder).trust
 
 
 class _Writer:

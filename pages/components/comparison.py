@@ -10,10 +10,10 @@ import streamlit as st
 from boostcp_core import figures
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Summary
-from boostcp_core.runs.result_files import read_summary
+from boostcp_core.runs.result_files import read_summary, read_trust
 from boostcp_core.runs.tables import INTERVAL_SCORE
 from boostcp_core.studies.files import METHODS, METRICS
-from boostcp_core.wording import number
+from boostcp_core.wording import listing, number
 from boostcp_core.workspaces.bounds import MEGABYTE, size_of, workspace_bytes
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.naming import by_table
@@ -22,10 +22,11 @@ from boostcp_core.workspaces.tasks import open_audit, open_study
 from pages.components.runs import delete_button, run_actions
 from pages.components.session import store
 from pages.components.shell import link_to
-from pages.components.widgets import chart
+from pages.components.widgets import chart, plain
 
 _SUMMARY_BYTES = 4_000
 _GLOSSES = {
+    "Trust": "Whether the intervals can be relied on. Open the run for the reasons.",
     "Coverage (%)": "The share of test rows whose true value fell inside the interval.",
     "Mean length": "Upper end minus lower end, on average, in the target's units.",
     "Interval score": INTERVAL_SCORE,
@@ -58,6 +59,8 @@ def runs_table(runs: Sequence[SavedRun], labels: Mapping[str, str]) -> list[Save
         on_select="rerun",
         selection_mode="multi-row",
     )
+    if "Trust" in rows and (bad := rows["Run"][rows["Trust"] == "unreliable"].tolist()):
+        st.error(plain(f"Unreliable, however good the figures look: {listing(bad)}."))
     chosen = [runs[row] for row in table["selection"]["rows"]]
     used = f"{size_of(store().folder) / MEGABYTE:,.0f} of {workspace_bytes() // MEGABYTE:,} MB"
     st.caption(
@@ -106,15 +109,19 @@ def _summary(run: SavedRun) -> Summary | None:
 
 def _row(run: SavedRun, label: str) -> dict[str, str]:
     row = {"Run": label, "State": "in progress" if run.state == "active" else run.state}
-    if summary := _summary(run):
-        row |= _cells([vars(summary.baseline), vars(summary.boosted)], summary.best_round)
-    elif run.state == "finished" and run.kind in ("study", "audit"):
-        read = _repeat_cells if run.kind == "study" else _audit_cells
+    if run.state == "finished" and run.kind:
+        by_kind = {"experiment": _result_cells, "study": _repeat_cells, "audit": _audit_cells}
+        read = by_kind[run.kind]
         with suppress(InputError):
             row |= remember((run.folder, "cells"), lambda: read(run), lambda _: _SUMMARY_BYTES)
     zone = dt.timezone(-dt.timedelta(minutes=st.context.timezone_offset or 0))
     started = dt.datetime.fromtimestamp(run.started, zone)
     return row | {"Started": f"{started:%Y-%m-%d %H:%M}" if run.request else ""}
+
+
+def _result_cells(run: SavedRun) -> dict[str, str]:
+    summary, trust = read_summary(run.result_folder), read_trust(run.result_folder)
+    return _cells(trust.status, [vars(summary.baseline), vars(summary.boosted)], summary.best_round)
 
 
 def _repeat_cells(run: SavedRun) -> dict[str, str]:
@@ -123,14 +130,17 @@ def _repeat_cells(run: SavedRun) -> dict[str, str]:
     if pd.isna(means["best_round"]):  # every split failed
         return {}
     by_method = [{name: means[f"{method}_{name}"] for name in METRICS} for method in METHODS]
-    return _cells(by_method, means["best_round"])
+    return _cells("not judged", by_method, means["best_round"])
 
 
 def _audit_cells(run: SavedRun) -> dict[str, str]:
-    return _cells([vars(open_audit(run).audited.metrics)], None)
+    audit = open_audit(run)
+    return _cells(audit.trust.status, [vars(audit.audited.metrics)], None)
 
 
-def _cells(by_method: Sequence[Mapping[str, float]], rounds: float | None) -> dict[str, str]:
+def _cells(
+    trust: str, by_method: Sequence[Mapping[str, float]], rounds: float | None
+) -> dict[str, str]:
     def shares(name: str) -> str:
         return " → ".join(f"{100 * metrics[name]:.1f}" for metrics in by_method)
 
@@ -139,6 +149,7 @@ def _cells(by_method: Sequence[Mapping[str, float]], rounds: float | None) -> di
         return "" if pd.isna(values).any() else " → ".join(map(number, values))
 
     return {
+        "Trust": trust,
         "Coverage (%)": shares("coverage"),
         "Mean length": lengths("mean_length"),
         "Interval score": lengths("interval_score"),

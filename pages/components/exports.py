@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from boostcp_core.diagnostics.trust import Trust
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
@@ -16,7 +17,12 @@ from pages.components.widgets import file_stem
 
 def exports(run: SavedRun, assessment: Result | Audit) -> None:
     st.header("Take it away", anchor="export")
-    stem, code = file_stem(run.name), None
+    stem, code = marked_stem(run.name, assessment.trust), None
+    if assessment.trust.status != "sound":
+        st.markdown(
+            f"These intervals are rated **{assessment.trust.status}**. A CSV says so only in its "
+            "file's name, so pass the report on with it."
+        )
     if isinstance(assessment, Result):
         code = recipe_lines(run.draft.recipe, assessment.settings)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -43,6 +49,11 @@ def exports(run: SavedRun, assessment: Result | Audit) -> None:
         link_to("predict", "Predict new rows", icon=":material/target:", run=run.id)
     with st.expander("The Python lines that repeat this run"):
         st.code(code, "python")
+
+
+def marked_stem(name: str, trust: Trust) -> str:
+    """A table of numbers has no room for a warning, so its file's name carries one."""
+    return file_stem(name) + ("" if trust.status == "sound" else f"-{trust.status}")
 
 
 def download(label: str, make: Callable[[], bytes | str], file_name: str, help: str) -> None:

@@ -15,7 +15,7 @@ from boostcp_core.wording import count
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.overview import number_columns
 from boostcp_core.workspaces.recipe import READING
-from pages.components.exports import download
+from pages.components.exports import download, marked_stem
 from pages.components.level import Asked
 from pages.components.models import Chosen, adopt_renewal
 from pages.components.reading import reading_controls
@@ -23,7 +23,6 @@ from pages.components.session import attempt, store
 from pages.components.shell import showing_errors
 from pages.components.widgets import (
     Upload,
-    file_stem,
     notes,
     plain,
     receive_file,
@@ -65,7 +64,7 @@ def uploaded_rows(chosen: Chosen, asked: Asked) -> None:
             _outcomes(chosen, file, rows, card)
         else:
             warnings(rows.shift_notes)
-        _show_predictions(file, found)
+        _show_predictions(chosen, file, found)
         notes(table.notes)
     with st.expander("Read the file another way"):
         reading_controls(
@@ -124,13 +123,14 @@ def _outcomes(chosen: Chosen, file: Upload, rows: NewRows, card: outcomes.Scorec
             offer("Recalibrate on these rows", outcomes.recalibrated, help)
 
 
-def _show_predictions(file: Upload, found: Predictions) -> None:
+def _show_predictions(chosen: Chosen, file: Upload, found: Predictions) -> None:
+    stem = marked_stem(file.name.rpartition(".")[0] or file.name, chosen.model.trust_)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(f"**{plain(file.name)}**: {count(len(found.frame), 'row')}", width="stretch")
         download(
             "Predictions (CSV)",
             lambda: csv_bytes(found.frame),
-            f"{file_stem(file.name.rpartition('.')[0] or file.name)}-predictions.csv",
+            f"{stem}-predictions.csv",
             "Your table as it was, with the new columns at the end.",
         )
     warnings(found.notes)

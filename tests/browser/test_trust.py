@@ -27,6 +27,12 @@ def test_a_bad_runs_warning_follows_it_everywhere_until_it_is_mended(new_visitor
     (tmp_path / "report.html").write_bytes(visitor.download("Report (HTML)"))
     (tmp_path / "bad.boostcp").write_bytes(visitor.download("Model (.boostcp)"))
 
+    with visitor.page.expect_download() as started:
+        visitor.press("Intervals (CSV)")
+    assert started.value.suggested_filename.endswith("-unreliable-intervals.csv")
+    visitor.go("Compare")
+    visitor.sees("Unreliable, however good the figures look")
+
     visitor.go("Predict")
     expect(banner(visitor)).to_contain_text(UNRELIABLE)
     banner(visitor).get_by_role("button", name=re.compile("as missing")).click()

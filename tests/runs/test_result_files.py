@@ -11,7 +11,13 @@ import pytest
 
 from boostcp_core import InputError
 from boostcp_core.export.report import html_report
-from boostcp_core.runs.result_files import read_audit, read_result, read_summary, write_result
+from boostcp_core.runs.result_files import (
+    read_audit,
+    read_result,
+    read_summary,
+    read_trust,
+    write_result,
+)
 from boostcp_core.runs.verdict import verdict
 from tests.diagnostics import example_runs as example
 
@@ -28,6 +34,7 @@ def test_a_result_reads_back_whole(saved):
     assert read.summary == read_summary(saved) == result.summary
     assert (read.settings, read.boosted.leaves) == (result.settings, result.boosted.leaves)
     assert verdict(read) == verdict(result)
+    assert read_trust(saved) == result.trust
     pd.testing.assert_frame_equal(read.rows, result.rows)
     pd.testing.assert_frame_equal(read.feature_effects, result.feature_effects)
     intervals = read.model.predict_interval(read.rows, predictions=read.rows["guess"])
@@ -73,6 +80,7 @@ def test_results_of_format_1_still_open_whole():
     again = result.model.predict_interval(result.rows, predictions=result.rows["guess"])
     np.testing.assert_allclose(again, result.boosted.intervals, rtol=1e-6)
     assert (result.summary.rows, result.settings.model.group_column) == (400, "site")
+    assert read_trust(fixtures / "result_format_1") == result.trust
     assert "<html" in html_report(result)  # draws every chart
     audit = read_audit(fixtures / "audit_format_1")
     assert audit.audited.metrics.mean_length == 4
