@@ -16,11 +16,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # Where a library's version shows: stored formats, reading tables, the estimator, charts and pages.
 TESTS = [
-    *("tests/storage", "tests/runs/test_result_files.py", "tests/runs/test_store.py"),
-    *("tests/runs/test_study_files.py", "tests/tables", "tests/rows", "tests/conformal"),
+    *("tests/storage", "tests/runs/test_result_files.py", "tests/workspaces/test_store.py"),
+    *("tests/studies/test_study_files.py", "tests/tables", "tests/rows", "tests/conformal"),
     *("tests/model/test_estimator.py", "tests/model/test_levels.py", "tests/cli/test_run.py"),
     *("tests/figures", "tests/export", "tests/pages/test_results_and_after.py"),
-    *("tests/baselines/test_blend.py", "tests/runs/test_run_memory.py"),
+    *("tests/baselines/test_blend.py", "tests/workspaces/test_run_memory.py"),
 ]
 # scikit-learn 1.6's own checks pass sparse data to an estimator that says it takes none.
 LEFT_OUT = "tests/model/test_estimator.py::test_scikit_learns_estimator_checks"

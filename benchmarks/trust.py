@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import stats
 
 from boostcp_core import ModelOptions, Settings, audit_intervals, run_experiment
-from boostcp_core.diagnostics.trust import TITLES, Trust
+from boostcp_core.trust.summary import TITLES, Trust
 
 
 def table(seed: int, rows: int, noise: str = "even") -> pd.DataFrame:

@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from boostcp_core.diagnostics.contrast import ContrastTree, contrast_tree
     from boostcp_core.diagnostics.contrast_noise import ShuffleTest
     from boostcp_core.diagnostics.measures import Evaluation, Metrics
-    from boostcp_core.diagnostics.trust import Trust
     from boostcp_core.errors import Cancelled, InputError
     from boostcp_core.estimator import BoostedConformalRegressor, load
     from boostcp_core.export.report import html_report
@@ -42,6 +41,7 @@ if TYPE_CHECKING:
     from boostcp_core.tables.reader import read_table
     from boostcp_core.tables.samples import load_sample
     from boostcp_core.tables.table import Table
+    from boostcp_core.trust.summary import Trust
 
 __version__ = "0.1.0"
 
@@ -98,7 +98,7 @@ _HOMES = {
     "Summary": "runs.result",
     "Table": "tables.table",
     "TorchObjective": "objectives.autograd",
-    "Trust": "diagnostics.trust",
+    "Trust": "trust.summary",
     "audit_intervals": "runs.audit",
     "contrast_tree": "diagnostics.contrast",
     "fetch": "tables.catalogue",

@@ -18,7 +18,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 import boostcp_core
 from boostcp_core import figures
-from boostcp_core.runs.glossary import GLOSSARY
+from boostcp_core.summaries.glossary import GLOSSARY
 
 project, author, release = "BoostCP", "The BoostCP authors", boostcp_core.__version__
 root_doc = "README"

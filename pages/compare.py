@@ -3,11 +3,11 @@
 import streamlit as st
 
 from boostcp_core.workspaces.naming import telling_apart
-from pages.components.comparison import runs_of_one_table, runs_plot, runs_table
+from pages.components.compare.comparison import runs_of_one_table, runs_plot, runs_table
+from pages.components.compare.studies import repeat_form, repeats, study_file
 from pages.components.runs import no_runs_yet
 from pages.components.session import store
 from pages.components.shell import enter_page
-from pages.components.studies import repeat_form, repeats, study_file
 
 enter_page()
 st.title("Compare")

@@ -5,13 +5,13 @@ from contextlib import suppress
 import streamlit as st
 
 from boostcp_core.errors import InputError
-from pages.components.findings import findings
-from pages.components.own_model import audit_offer, own_predictions
-from pages.components.preview import preview
-from pages.components.roles import feature_roles, split_roles, target_role
+from pages.components.data.findings import findings
+from pages.components.data.own_model import audit_offer, own_predictions
+from pages.components.data.preview import preview
+from pages.components.data.roles import feature_roles, split_roles, target_role
+from pages.components.data.sources import table_picker
 from pages.components.session import store
 from pages.components.shell import enter_page, go_to
-from pages.components.sources import table_picker
 from pages.components.widgets import plain
 
 enter_page()

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from pages.components.level import level_control
-from pages.components.models import model_picker
-from pages.components.new_rows import uploaded_rows
+from pages.components.predict.level import level_control
+from pages.components.predict.models import model_picker
+from pages.components.predict.new_rows import uploaded_rows
+from pages.components.predict.typed_row import typed_row
 from pages.components.shell import enter_page
 from pages.components.trust_banner import trust_banner
-from pages.components.typed_row import typed_row
 
 enter_page()
 st.title("Predict")

@@ -3,19 +3,24 @@
 import streamlit as st
 
 from boostcp_core.workspaces.tasks import open_audit, open_result, open_study
-from pages.components import charts
-from pages.components.choice import which_setting
-from pages.components.demo import demo_note
+from pages.components.compare.studies import study_view
 from pages.components.exports import exports
-from pages.components.headline import audit_headline, headline, point_prediction, run_details
-from pages.components.over_time import over_time
 from pages.components.progress import live_progress, unfinished
+from pages.components.results import charts
+from pages.components.results.demo import demo_note
+from pages.components.results.headline import (
+    audit_headline,
+    headline,
+    point_prediction,
+    run_details,
+)
+from pages.components.results.updates import over_time
+from pages.components.results.views import further_views
+from pages.components.results.which_setting import which_setting
 from pages.components.runs import current_run, no_runs_yet, run_bar
 from pages.components.session import store
 from pages.components.shell import enter_page
-from pages.components.studies import study_view
 from pages.components.trust_banner import trust_banner
-from pages.components.views import further_views
 
 enter_page()
 runs = store().runs()

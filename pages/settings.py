@@ -3,10 +3,10 @@
 import streamlit as st
 
 from boostcp_core.objectives.registry import RECOMMENDED
-from pages.components.advanced import advanced_settings
-from pages.components.method import main_settings, objective_settings, run_button
-from pages.components.roles import target_role
+from pages.components.data.roles import target_role
 from pages.components.session import store
+from pages.components.settings.advanced import advanced_settings
+from pages.components.settings.method import main_settings, objective_settings, run_button
 from pages.components.shell import enter_page, link_to
 from pages.components.widgets import plain
 

@@ -9,10 +9,10 @@ from tests.source_tree import ROOT, imports, module_name, source_files
 # Each part of boostcp_core may import only those before it.
 LAYERS = [
     *("errors", "stored", "wording", "files", "paths", "libraries", "parallel", "progress"),
-    *("options", "rows"),
+    *("options", "rows", "trust"),
     *("tables", "conformal", "trees", "diagnostics", "baselines", "objectives", "boosting"),
-    *("model", "storage", "estimator", "model_options", "scoring", "runs", "studies"),
-    *("workspaces", "figures", "export", "teaching", "cli"),
+    *("model", "storage", "estimator", "model_options", "scoring", "runs", "prediction"),
+    *("summaries", "studies", "workspaces", "figures", "export", "teaching", "cli"),
 ]
 CORE = {module_name(path): path for path in source_files("boostcp_core")}
 HEAVY = {"numba", "sklearn", "streamlit", "torch", "xgboost"}

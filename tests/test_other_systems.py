@@ -12,7 +12,7 @@ from boostcp_core.cli import run
 from boostcp_core.cli.main import main
 from boostcp_core.workspaces.jobs import cause_of
 from boostcp_core.workspaces.records import read_record, write_record
-from tests.runs.study_cases import noisy_table
+from tests.studies.study_cases import noisy_table
 
 RUN = [
     "run",

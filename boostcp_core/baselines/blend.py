@@ -15,7 +15,7 @@ from boostcp_core.baselines.kernel import fit_kernel
 from boostcp_core.baselines.members import CrossFitted, FitMember, Member, TamedRows, held_rows
 from boostcp_core.baselines.ridge import fit_ridge
 from boostcp_core.baselines.scatter import Scatter, fit_scatter
-from boostcp_core.baselines.taming import Taming
+from boostcp_core.baselines.target_transform import Taming
 from boostcp_core.baselines.tree_members import (
     STAGE,
     fit_extra_trees,

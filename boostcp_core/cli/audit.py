@@ -11,30 +11,30 @@ import threading
 from dataclasses import asdict
 from pathlib import Path
 
-from boostcp_core.cli import reading, terminal
+from boostcp_core.cli import table_flags, terminal
 from boostcp_core.cli.next_steps import add_dismiss_argument, trust_json, trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.diagnostics.measures import SIGNIFICANCE
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.options import check_alpha
-from boostcp_core.runs.point_prediction import point_error
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER
-from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table
-from boostcp_core.runs.verdict import coverage_verdict
+from boostcp_core.summaries.point_prediction import point_error
+from boostcp_core.summaries.result_tables import INTERVAL_SCORE, metrics_table
+from boostcp_core.summaries.verdict import coverage_verdict
 from boostcp_core.wording import p_value, percent
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s TABLE --target COLUMN --lower COLUMN --upper COLUMN [options]"
-    parser.add_argument("table", metavar="TABLE", help=reading.FILE_HELP)
+    parser.add_argument("table", metavar="TABLE", help=table_flags.FILE_HELP)
     columns = parser.add_argument_group("columns")
     columns.add_argument("--target", required=True, metavar="COLUMN", help="the true values")
     columns.add_argument("--lower", required=True, metavar="COLUMN", help="the lower ends")
     columns.add_argument("--upper", required=True, metavar="COLUMN", help="the upper ends")
     columns.add_argument("--prediction", metavar="COLUMN", help="the point predictions, if any")
-    reading.add_feature_arguments(columns, "where to look for badly covered regions")
+    table_flags.add_feature_arguments(columns, "where to look for badly covered regions")
     columns.add_argument(
         "--subject-column", metavar="COLUMN", help="rows that agree here may be missed together"
     )
@@ -76,25 +76,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the summary")
     add("--report", type=Path, metavar="FILE", help="save an HTML report that opens offline")
-    reading.add_reading_arguments(parser)
+    table_flags.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     check_alpha(arguments.alpha)
     _check_gate(arguments)
     check_outputs({"--report": arguments.report}, [arguments.table])
-    source = reading.read_source(arguments.table, arguments, stop)
+    source = table_flags.read_source(arguments.table, arguments, stop)
 
     from boostcp_core.runs.audit import audit_intervals  # slow, so not before it is needed
 
     columns = arguments.target, arguments.lower, arguments.upper
     subject, point = arguments.subject_column, arguments.prediction
-    reading.check_exclusions([source], arguments)
+    table_flags.check_exclusions([source], arguments)
     with terminal.progress_bar(stop) as monitor:
         audit = audit_intervals(
             source.frame,
             *columns,
-            features=reading.chosen_features(source, arguments, (*columns, subject, point)),
+            features=table_flags.chosen_features(source, arguments, (*columns, subject, point)),
             prediction=point,
             dismissed=arguments.dismiss,
             alpha=arguments.alpha,

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from boostcp_core.diagnostics.trust import Reason, Trust
-from boostcp_core.tables.remedies import WARNINGS, Remedy
+from boostcp_core.trust.remedies import WARNINGS, Remedy
+from boostcp_core.trust.summary import Reason, Trust
 from boostcp_core.wording import exact
 
 

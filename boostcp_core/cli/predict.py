@@ -12,7 +12,7 @@ import sys
 import threading
 from pathlib import Path
 
-from boostcp_core.cli import reading, terminal
+from boostcp_core.cli import table_flags, terminal
 from boostcp_core.cli.model_rows import add_model_arguments, model_and_rows
 from boostcp_core.cli.next_steps import trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
@@ -26,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, metavar="FILE", help="(default: standard output)")
     add(
         "--alpha",
-        **reading.SEVERAL,
+        **table_flags.SEVERAL,
         type=float,
         default=[],
         metavar="SHARE",
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="add coverage_of_similar_rows, flags and why_wide, as the dashboard does",
     )
-    reading.add_reading_arguments(parser)
+    table_flags.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
@@ -48,9 +48,9 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
         check_alpha(alpha)
 
     # Slow to import, so not before they are needed.
-    from boostcp_core.runs.new_rows import NewRows
-    from boostcp_core.runs.outcomes import scorecard
-    from boostcp_core.runs.prediction import predictions_for
+    from boostcp_core.prediction.new_rows import NewRows
+    from boostcp_core.prediction.outcomes import scorecard
+    from boostcp_core.prediction.output import predictions_for
 
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)

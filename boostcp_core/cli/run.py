@@ -15,28 +15,28 @@ from pathlib import Path
 
 import pandas as pd
 
-from boostcp_core.cli import reading, terminal
+from boostcp_core.cli import table_flags, terminal
 from boostcp_core.cli.next_steps import trust_json, trust_text
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, model_options, settings_for
 from boostcp_core.export.intervals_csv import intervals_csv
-from boostcp_core.runs.over_time import over_time_sentences
-from boostcp_core.runs.point_prediction import PointError
 from boostcp_core.runs.preparation import prepare
-from boostcp_core.runs.python_lines import python_lines
-from boostcp_core.runs.repair import repair_sentence, repair_table
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.tables import INTERVAL_SCORE, metrics_table, row_counts
-from boostcp_core.runs.verdict import coverage_verdict, verdict
 from boostcp_core.stored import stored_json
+from boostcp_core.summaries.point_prediction import PointError
+from boostcp_core.summaries.python_lines import python_lines
+from boostcp_core.summaries.repair import repair_sentence, repair_table
+from boostcp_core.summaries.result_tables import INTERVAL_SCORE, metrics_table, row_counts
+from boostcp_core.summaries.time_order import over_time_sentences
+from boostcp_core.summaries.verdict import coverage_verdict, verdict
 from boostcp_core.tables.own_output import own_output
 from boostcp_core.wording import count, level
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s TABLE --target COLUMN [options]"
-    parser.add_argument("table", metavar="TABLE", help=reading.TABLE_HELP)
+    parser.add_argument("table", metavar="TABLE", help=table_flags.TABLE_HELP)
     columns = parser.add_argument_group("columns")
     columns.add_argument("--target", metavar="COLUMN", help="what to predict (samples know theirs)")
 
@@ -52,18 +52,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--intervals", type=Path, metavar="FILE", help="save the test rows' intervals as CSV")
     add("--report", type=Path, metavar="FILE", help="save an HTML report that opens offline")
     add_settings_arguments(parser, columns)
-    reading.add_reading_arguments(parser)
+    table_flags.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     model_options(arguments).check()
     wanted = {f"--{name}": getattr(arguments, name) for name in ("model", "intervals", "report")}
     check_outputs(wanted, [arguments.table])
-    source = reading.read_source(arguments.table, arguments, stop)
-    reading.check_exclusions([source], arguments)
+    source = table_flags.read_source(arguments.table, arguments, stop)
+    table_flags.check_exclusions([source], arguments)
     settings = prepare(source.frame, settings_for(source, arguments.target, arguments)).settings
     terminal.tell_notes(source.notes)  # only now, so that bad input gets its message alone
-    warnings = reading.warn_about(source.frame, settings)
+    warnings = table_flags.warn_about(source.frame, settings)
     _offer_audit(source.frame, settings)
 
     from boostcp_core.runs.experiment import run_experiment  # slow, so not before it is needed
@@ -81,7 +81,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
 def _show(
     result: Result,
     arguments: argparse.Namespace,
-    source: reading.Source,
+    source: table_flags.Source,
     warnings: Sequence[object],
 ) -> None:
     if arguments.json:
@@ -150,12 +150,12 @@ def _files(result: Result, arguments: argparse.Namespace) -> dict[Path, bytes]:
 
 
 def _python_lines(result: Result, arguments: argparse.Namespace) -> str:
-    kind, name = reading.kind_of(arguments.table)
+    kind, name = table_flags.kind_of(arguments.table)
     return python_lines(
         result.settings,
         file=name if kind == "file" and name != "-" else "table.csv",
         sample=name if kind == "sample" else None,
         catalogue=name if kind == "uci" else None,
-        read_options=reading.overrides(arguments),
+        read_options=table_flags.overrides(arguments),
         steps=["frame = frame.drop_duplicates()"] if arguments.drop_duplicates else [],
     )

@@ -7,7 +7,7 @@ from typing import Any
 from boostcp_core import options
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.cli.next_steps import add_dismiss_argument
-from boostcp_core.cli.reading import SEVERAL, Source, add_feature_arguments, chosen_features
+from boostcp_core.cli.table_flags import SEVERAL, Source, add_feature_arguments, chosen_features
 from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.registry import OBJECTIVES

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from boostcp_core.cli import reading, terminal
+from boostcp_core.cli import table_flags, terminal
 from boostcp_core.cli.outputs import check_outputs
 from boostcp_core.cli.settings import AXES, add_settings_arguments, settings_for
 from boostcp_core.errors import InputError
@@ -29,22 +29,22 @@ _DEFAULT_SEEDS = range(5)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s TABLE [TABLE ...] --target COLUMN --output FILE [options]"
-    parser.add_argument("tables", nargs="+", metavar="TABLE", help=reading.TABLE_HELP)
+    parser.add_argument("tables", nargs="+", metavar="TABLE", help=table_flags.TABLE_HELP)
     columns = parser.add_argument_group("columns")
     columns.add_argument(
         "--target",
-        **reading.SEVERAL,
+        **table_flags.SEVERAL,
         metavar="COLUMN",
         help="what to predict: one name for all the files, or one per file (samples know theirs)",
     )
 
     add = parser.add_argument_group("the grid", "Each takes one value or several.").add_argument
     for name, description in AXES.items():
-        add(f"--{name}s", f"--{name}", **reading.SEVERAL, default=[], **description)
+        add(f"--{name}s", f"--{name}", **table_flags.SEVERAL, default=[], **description)
     add(
         "--seeds",
         "--seed",
-        **reading.SEVERAL,
+        **table_flags.SEVERAL,
         type=_seed_range,
         metavar="N",
         help="seeds or ranges of them, such as 7 or 0-9 (default: 0-4)",
@@ -58,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="a JSON line per cell")
     add("--json", action="store_true", help="print one JSON object in place of the table")
     add_settings_arguments(parser, columns)
-    reading.add_reading_arguments(parser)
+    table_flags.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
@@ -97,12 +97,12 @@ def _tables(arguments: argparse.Namespace, stop: threading.Event) -> list[StudyT
     sources, tables = [], []
     for table, name, target in zip(arguments.tables, names, targets, strict=True):
         try:
-            source = reading.read_source(table, arguments, stop)
+            source = table_flags.read_source(table, arguments, stop)
             tables.append(StudyTable(name, source.frame, settings_for(source, target, arguments)))
         except InputError as error:
             raise InputError(f"{name}: {error}") from error
         sources.append(source)
-    reading.check_exclusions(sources, arguments)
+    table_flags.check_exclusions(sources, arguments)
     for source, study_table in zip(sources, tables, strict=True):
         terminal.tell_notes(source.notes, f"Note on {study_table.name}")
         _warn_about(study_table)
@@ -114,12 +114,12 @@ def _warn_about(table: StudyTable) -> None:
         settings = prepare(table.frame, table.settings).settings
     except InputError:
         return  # its cells will say what is wrong
-    reading.warn_about(table.frame, settings, f"Warning on {table.name}")
+    table_flags.warn_about(table.frame, settings, f"Warning on {table.name}")
 
 
 def _targets(arguments: argparse.Namespace) -> list[str | None]:
     tables, given = arguments.tables, arguments.target or [None]
-    files = [table for table in tables if reading.kind_of(table)[0] == "file"] or tables
+    files = [table for table in tables if table_flags.kind_of(table)[0] == "file"] or tables
     if len(given) == 1:
         given = given * len(files)
     if len(given) != len(files):

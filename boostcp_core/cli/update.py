@@ -12,7 +12,7 @@ import io
 import threading
 from pathlib import Path
 
-from boostcp_core.cli import reading, terminal
+from boostcp_core.cli import table_flags, terminal
 from boostcp_core.cli.model_rows import add_model_arguments, model_and_rows
 from boostcp_core.cli.outputs import check_outputs, write_outputs
 from boostcp_core.errors import InputError
@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for rows not in time order: calibrate on these rows alone",
     )
     parser.add_argument("--target", metavar="COLUMN", help="the outcomes (default: as trained)")
-    reading.add_reading_arguments(parser)
+    table_flags.add_reading_arguments(parser)
 
 
 def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
@@ -38,8 +38,8 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     check_outputs({"the updated model": output}, inputs)
 
     # Slow to import, so not before they are needed.
-    from boostcp_core.runs import outcomes
-    from boostcp_core.runs.new_rows import NewRows
+    from boostcp_core.prediction import outcomes
+    from boostcp_core.prediction.new_rows import NewRows
 
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)

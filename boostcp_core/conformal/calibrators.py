@@ -6,8 +6,8 @@ from typing import NoReturn, Protocol
 
 import numpy as np
 
-from boostcp_core.conformal.outlook import Ends, Outlook, Scores
 from boostcp_core.conformal.quantile import capped_quantile, ranked, require_rows, rows_needed
+from boostcp_core.conformal.uncalibrated import Ends, Outlook, Scores
 from boostcp_core.errors import InputError
 from boostcp_core.stored import stored
 from boostcp_core.wording import level

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from boostcp_core.conformal.calibrators import Query, SplitCalibrator
-from boostcp_core.conformal.outlook import Ends, Outlook, Scores
 from boostcp_core.conformal.quantile import capped_quantile, ranked
+from boostcp_core.conformal.uncalibrated import Ends, Outlook, Scores
 from boostcp_core.stored import stored
 
 _BLOCK_CELLS = 1_000_000  # scored rows x new rows at a time

@@ -6,11 +6,11 @@ from itertools import accumulate
 import numpy as np
 import plotly.graph_objects as go
 
-from boostcp_core.diagnostics.trust import Reason
 from boostcp_core.figures.style import COLOURS, evenly_chosen, faded, finish, wrapped
 from boostcp_core.figures.truth import truth_points
-from boostcp_core.runs.point_prediction import point_error
 from boostcp_core.runs.result import Audit, Result
+from boostcp_core.summaries.point_prediction import point_error
+from boostcp_core.trust.summary import Reason
 from boostcp_core.wording import count, level, number, percent
 
 _CASES = 60

@@ -1,7 +1,7 @@
 """The test rows and their intervals as a CSV file."""
 
 from boostcp_core.runs.result import Assessment
-from boostcp_core.runs.tables import interval_table
+from boostcp_core.summaries.result_tables import interval_table
 from boostcp_core.tables.text_safety import csv_bytes
 
 

@@ -2,9 +2,9 @@
 
 from dataclasses import asdict
 
-from boostcp_core.runs.python_lines import python_lines
 from boostcp_core.runs.settings import Settings
-from boostcp_core.tables.remedies import Remedy
+from boostcp_core.summaries.python_lines import python_lines
+from boostcp_core.trust.remedies import Remedy
 from boostcp_core.workspaces.recipe import Recipe
 
 

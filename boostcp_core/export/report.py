@@ -12,13 +12,13 @@ from boostcp_core import __version__, figures
 from boostcp_core.export.first_page import FirstPage, first_chart
 from boostcp_core.figures.drivers import prediction_drivers
 from boostcp_core.figures.goals import has_objective_chart
-from boostcp_core.runs.glossary import GLOSSARY
-from boostcp_core.runs.over_time import over_time_sentences
-from boostcp_core.runs.python_lines import python_lines
-from boostcp_core.runs.repair import repair_table
 from boostcp_core.runs.result import Assessment, Audit, Result
-from boostcp_core.runs.tables import metrics_table, row_counts
-from boostcp_core.runs.verdict import coverage_verdict, heading, verdict
+from boostcp_core.summaries.glossary import GLOSSARY
+from boostcp_core.summaries.python_lines import python_lines
+from boostcp_core.summaries.repair import repair_table
+from boostcp_core.summaries.result_tables import metrics_table, row_counts
+from boostcp_core.summaries.time_order import over_time_sentences
+from boostcp_core.summaries.verdict import coverage_verdict, heading, verdict
 from boostcp_core.wording import count, level, percent
 
 

@@ -20,7 +20,7 @@ from boostcp_core.figures.style import (
     wrapped_rule,
 )
 from boostcp_core.runs.result import Assessment
-from boostcp_core.runs.tables import leaves_under
+from boostcp_core.summaries.result_tables import leaves_under
 from boostcp_core.wording import level, p_value, percent, points
 
 _RATE_AXIS = "Miss rate (% of the leaf's rows)"

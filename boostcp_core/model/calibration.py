@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from boostcp_core.conformal.by_group import GroupCalibrator
+from boostcp_core.conformal.adaptive import RollingCalibrator
 from boostcp_core.conformal.calibrators import Calibrator, SplitCalibrator
 from boostcp_core.conformal.cross import CrossCalibrator
-from boostcp_core.conformal.outlook import Outlook, Scores
+from boostcp_core.conformal.mondrian import GroupCalibrator
 from boostcp_core.conformal.quantile import require_rows, rows_needed
-from boostcp_core.conformal.rolling import RollingCalibrator
+from boostcp_core.conformal.uncalibrated import Outlook, Scores
 from boostcp_core.options import Options
 from boostcp_core.rows.sample import Sample
 from boostcp_core.wording import listing

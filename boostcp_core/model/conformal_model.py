@@ -7,30 +7,30 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from boostcp_core.baselines.blend import BlendBaseline
-from boostcp_core.conformal import rolling
+from boostcp_core.conformal import adaptive
 from boostcp_core.conformal.calibrators import Calibrator, Query
-from boostcp_core.conformal.outlook import Outlook
+from boostcp_core.conformal.uncalibrated import Outlook
 from boostcp_core.diagnostics.regions import Regions
-from boostcp_core.diagnostics.trust import UNTESTED, Trust
 from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import clipped, require_as_promised
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
+from boostcp_core.model.guarantee import Promise
 from boostcp_core.model.overlap import RowPrints, order_notes, overlap_notes, subject_notes
 from boostcp_core.model.predictive import Predictive
-from boostcp_core.model.promise import Promise
 from boostcp_core.model.requirements import check_fit, check_options
 from boostcp_core.model.stray_points import stray_notes, strays
 from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.column_readings import Reading
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.profile import Profile
-from boostcp_core.rows.reading import Reading
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.times import latest, oldest_first
 from boostcp_core.stored import stored
+from boostcp_core.trust.summary import UNTESTED, Trust
 from boostcp_core.wording import listing
 
 _CURVE_POINTS = 50
@@ -222,7 +222,7 @@ class ConformalModel:
                 (monitor or Monitor()).check()
                 query = answers.query.take(rows)
                 intervals[rows] = Predictive(calibrator, query, self.options).interval()
-                calibrator = rolling.updated(calibrator, query, sample.y[rows])
+                calibrator = adaptive.updated(calibrator, query, sample.y[rows])
             calibrators.append(calibrator)
         lengths = np.diff(replace(answers, calibrator=calibrator).interval())
         model = replace(

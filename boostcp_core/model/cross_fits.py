@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.conformal.calibrators import Query
-from boostcp_core.conformal.outlook import Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Outlook, Scores
 from boostcp_core.model.bounds import clipped
 from boostcp_core.model.calibration import cross_calibrator, split_calibrator
 from boostcp_core.model.conformal_model import ConformalModel

@@ -2,7 +2,7 @@
 
 from boostcp_core.boosting.engines import HeldOutAtTau
 from boostcp_core.boosting.selection import Task
-from boostcp_core.conformal.error_law import ErrorLaw
+from boostcp_core.conformal.residuals import ErrorLaw
 
 
 def learn_laws(task: Task, best_round: int, held: HeldOutAtTau) -> tuple[ErrorLaw, ErrorLaw | None]:

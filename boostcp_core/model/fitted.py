@@ -9,9 +9,9 @@ from boostcp_core.baselines.base import Baseline, Inputs
 from boostcp_core.baselines.own import OwnLearner
 from boostcp_core.boosting.layers import GuardedLayer, Layer
 from boostcp_core.boosting.selection import Judge
-from boostcp_core.conformal.error_law import ErrorLaw
-from boostcp_core.conformal.outlook import Outlook
+from boostcp_core.conformal.residuals import ErrorLaw
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
+from boostcp_core.conformal.uncalibrated import Outlook
 from boostcp_core.errors import InputError
 from boostcp_core.objectives.base import Rows
 from boostcp_core.progress import Monitor

@@ -1,1 +1,1 @@
-"""One experiment, background jobs, saved runs and studies."""
+"""One experiment or audit: its settings, its split, its result and the files that hold it."""

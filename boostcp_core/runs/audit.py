@@ -16,7 +16,7 @@ from boostcp_core.rows.features import require_columns
 from boostcp_core.rows.splits import subject_numbers
 from boostcp_core.runs.result import Audit
 from boostcp_core.runs.settings import ROW_ORDER, Settings, column_names
-from boostcp_core.runs.trust import with_trust
+from boostcp_core.runs.trust.assessment import with_trust
 from boostcp_core.runs.usable_rows import (
     OWN_PREDICTIONS_NOTE,
     as_table,
@@ -24,7 +24,7 @@ from boostcp_core.runs.usable_rows import (
     times_in,
     usable_rows,
 )
-from boostcp_core.tables.remedies import check_dismissed
+from boostcp_core.trust.remedies import check_dismissed
 from boostcp_core.wording import count
 
 

@@ -14,23 +14,23 @@ from boostcp_core.diagnostics.changes import Comparison, stretch_needed
 from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.contrast_growth import load_kernels
 from boostcp_core.diagnostics.dependence import Dependence
+from boostcp_core.diagnostics.drivers import drivers
 from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.length_tree import length_leaves
 from boostcp_core.diagnostics.levels import level_curve
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
-from boostcp_core.diagnostics.rehearsal import rehearse
+from boostcp_core.diagnostics.out_of_fold import rehearse
 from boostcp_core.diagnostics.slices import group_slices
 from boostcp_core.estimator import estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.stray_points import stray_notes, strays
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.progress import Monitor
-from boostcp_core.runs.point_prediction import drivers
 from boostcp_core.runs.preparation import SplitTable, prepare
 from boostcp_core.runs.result import LossCurves, Result, Summary
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.trials import Trial, trial_of
-from boostcp_core.runs.trust import with_trust
+from boostcp_core.runs.trust.assessment import with_trust
 from boostcp_core.tables.table import Table
 
 

@@ -16,11 +16,11 @@ from boostcp_core.diagnostics.measures import (
     Rehearsal,
     Slices,
 )
-from boostcp_core.diagnostics.trust import UNRECORDED, Trust
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.objectives.specification import ObjectiveSpec
 from boostcp_core.runs.settings import Settings
 from boostcp_core.stored import from_stored, stored, stored_json
+from boostcp_core.trust.summary import UNRECORDED, Trust
 
 if TYPE_CHECKING:
     from boostcp_core.estimator import BoostedConformalRegressor

@@ -15,17 +15,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from boostcp_core.diagnostics.trust import Trust
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result import Audit, Result, Summary
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.trust import with_trust_from_its_rows
+from boostcp_core.runs.trust.assessment import with_trust_from_its_rows
 from boostcp_core.storage.arrow import read_arrow
 from boostcp_core.storage.codec import Reference, decode, encode
 from boostcp_core.storage.members import Members, read_array, read_json
 from boostcp_core.storage.migrations import result_from_format_1
 from boostcp_core.storage.soundness import require_sound
 from boostcp_core.stored import PARTS
+from boostcp_core.trust.summary import Trust
 
 FORMAT = 2
 MODEL_FILE = "model.boostcp"

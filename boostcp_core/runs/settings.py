@@ -11,7 +11,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.options import check_choice, check_whole
 from boostcp_core.stored import from_stored, stored, stored_values
-from boostcp_core.tables.remedies import check_dismissed
+from boostcp_core.trust.remedies import check_dismissed
 
 ROW_ORDER = "(row order)"
 CALIBRATIONS = ("split", "cross", "auto")

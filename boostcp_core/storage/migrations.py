@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from boostcp_core.diagnostics.trust import UNRECORDED
 from boostcp_core.storage.codec import encode
+from boostcp_core.trust.summary import UNRECORDED
 
 
 def model_from_format_1(state: dict[str, Any]) -> dict[str, Any]:

@@ -17,8 +17,8 @@ from boostcp_core.tables import catalogue_columns as columns
 from boostcp_core.tables.dataset import About, Dataset
 from boostcp_core.tables.download import OnProgress, download
 from boostcp_core.tables.reader import read_table
+from boostcp_core.tables.reading.files.sources import DAMAGED_ARCHIVE, load_bytes
 from boostcp_core.tables.reading.limits import MAX_FILE_BYTES
-from boostcp_core.tables.reading.sources import DAMAGED_ARCHIVE, load_bytes
 from boostcp_core.tables.samples import SAMPLES
 
 DEFAULT_URL = "https://archive.ics.uci.edu/static/public/"

@@ -10,22 +10,22 @@ from functools import partial
 from typing import Protocol
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.column_readings import Reading
 from boostcp_core.rows.features import FeatureSchema
-from boostcp_core.rows.reading import Reading
-from boostcp_core.tables.reading import quoting, separators
-from boostcp_core.tables.reading.aligned import split_aligned
-from boostcp_core.tables.reading.arff_files import read_arff
-from boostcp_core.tables.reading.arrow_files import read_feather, read_parquet
-from boostcp_core.tables.reading.assembly import ModelColumns, assemble
-from boostcp_core.tables.reading.column_types import RawTable
-from boostcp_core.tables.reading.decoding import to_utf8
-from boostcp_core.tables.reading.delimited import split_delimited
+from boostcp_core.tables.reading.columns.assembly import ModelColumns, assemble
+from boostcp_core.tables.reading.columns.column_types import RawTable
+from boostcp_core.tables.reading.files.arff_files import read_arff
+from boostcp_core.tables.reading.files.arrow_files import read_feather, read_parquet
+from boostcp_core.tables.reading.files.json_files import read_json
+from boostcp_core.tables.reading.files.sources import Payload, Source, load_bytes, unpack
+from boostcp_core.tables.reading.files.spreadsheets import read_sheet
+from boostcp_core.tables.reading.files.statistics_files import PROGRAMS, read_statistics
 from boostcp_core.tables.reading.grid import Grid
-from boostcp_core.tables.reading.json_files import read_json
-from boostcp_core.tables.reading.layout import find_table
-from boostcp_core.tables.reading.sources import Payload, Source, load_bytes, unpack
-from boostcp_core.tables.reading.spreadsheets import read_sheet
-from boostcp_core.tables.reading.statistics_files import PROGRAMS, read_statistics
+from boostcp_core.tables.reading.structure.layout import find_table
+from boostcp_core.tables.reading.text import quoting, separators
+from boostcp_core.tables.reading.text.aligned import split_aligned
+from boostcp_core.tables.reading.text.decoding import to_utf8
+from boostcp_core.tables.reading.text.delimited import split_delimited
 from boostcp_core.tables.table import SEPARATORS, SPACES, Detected, ReadOptions, Table
 
 # The formats that name their columns themselves: what users call each, and its reader.

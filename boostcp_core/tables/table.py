@@ -9,7 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.rows.reading import Reading
+from boostcp_core.rows.column_readings import Reading
 from boostcp_core.stored import stored
 
 SPACES = " "  # as a separator: any run of spaces and tabs

@@ -10,11 +10,11 @@ from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.registry import RECOMMENDED
 from boostcp_core.runs.preparation import calibration_for
 from boostcp_core.runs.settings import ROW_ORDER, Settings
-from boostcp_core.runs.table_findings import table_findings
+from boostcp_core.runs.trust.table_findings import table_findings
 from boostcp_core.stored import stored_json
 from boostcp_core.tables.own_output import own_output
-from boostcp_core.tables.remedies import Finding, Remedy
 from boostcp_core.tables.target_guess import TargetGuess, suggest_target
+from boostcp_core.trust.remedies import Finding, Remedy
 from boostcp_core.workspaces.recipe import Recipe
 from boostcp_core.workspaces.train_share import share_by_size
 

@@ -1,6 +1,6 @@
 """The run that takes a trust summary's next step."""
 
-from boostcp_core.tables.remedies import Remedy
+from boostcp_core.trust.remedies import Remedy
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 
 

@@ -15,9 +15,9 @@ from boostcp_core.stored import from_stored, stored, stored_json
 from boostcp_core.tables.catalogue import CATALOGUE, fetch
 from boostcp_core.tables.dataset import About
 from boostcp_core.tables.reader import read_table
-from boostcp_core.tables.remedies import Remedy, Setup, apply_remedy
 from boostcp_core.tables.samples import SAMPLES, load_sample
 from boostcp_core.tables.table import Detected, ReadOptions, Table
+from boostcp_core.trust.remedies import Remedy, Setup, apply_remedy
 from boostcp_core.workspaces.memory import frame_bytes, remember
 
 # Reading takes several times a file's size, so a class uploading at once takes turns.

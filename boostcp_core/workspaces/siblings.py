@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from boostcp_core.runs.choice import candidates
+from boostcp_core.summaries.objective_choice import candidates
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import start

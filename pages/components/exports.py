@@ -4,12 +4,12 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from boostcp_core.diagnostics.trust import Trust
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.result_files import MODEL_FILE
+from boostcp_core.trust.summary import Trust
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.shell import link_to
 from pages.components.widgets import file_stem

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from boostcp_core.diagnostics.trust import Reason, Trust
+from boostcp_core.trust.summary import Reason, Trust
 from boostcp_core.workspaces.next_steps import request_after
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.session import start_and_watch

@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from boostcp_core import BoostedConformalRegressor
 from boostcp_core.baselines.forest_arrays import Forest
-from boostcp_core.baselines.taming import Taming
+from boostcp_core.baselines.target_transform import Taming
 from boostcp_core.rows import sample
 from tests.generated import TEST, Sample, fitted, mean_length, uneven
 

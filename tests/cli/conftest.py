@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from boostcp_core.cli.main import main
-from tests.runs.study_cases import noisy_table
 from tests.source_tree import ROOT
+from tests.studies.study_cases import noisy_table
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ import pytest
 
 from boostcp_core import InputError, ModelOptions, Settings, load, read_table, run_experiment
 from boostcp_core.cli.main import main, parse
-from boostcp_core.tables.remedies import Remedy
+from boostcp_core.trust.remedies import Remedy
 from boostcp_core.workspaces.recipe import Recipe
 
 EXPORTS = Path(__file__).parents[1] / "tables/reading/exports"

@@ -8,7 +8,7 @@ import pytest
 
 from boostcp_core.cli.main import parse
 from boostcp_core.cli.next_steps import flag_of
-from boostcp_core.tables.remedies import Action, Remedy
+from boostcp_core.trust.remedies import Action, Remedy
 
 QUICK = "table.csv --target price --predictions guess --max-rounds 0 --jobs 1"
 

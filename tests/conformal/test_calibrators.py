@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from boostcp_core.conformal.by_group import GroupCalibrator
 from boostcp_core.conformal.calibrators import Query, SplitCalibrator
-from boostcp_core.conformal.error_law import ErrorLaw
-from boostcp_core.conformal.outlook import Outlook
+from boostcp_core.conformal.mondrian import GroupCalibrator
+from boostcp_core.conformal.residuals import ErrorLaw
 from boostcp_core.conformal.scores import Band
+from boostcp_core.conformal.uncalibrated import Outlook
 from boostcp_core.rows.target import TargetScale
 
 QUICK = settings(max_examples=40, derandomize=True, deadline=None, database=None)

@@ -11,7 +11,7 @@ from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.diagnostics.shuffles import shuffles_for
 from boostcp_core.errors import InputError
 from boostcp_core.runs.result_files import read_audit, write_result
-from boostcp_core.runs.verdict import coverage_verdict
+from boostcp_core.summaries.verdict import coverage_verdict
 
 DEPENDENT = [
     "120 unequal, the large ones noisier",

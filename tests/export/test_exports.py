@@ -11,8 +11,8 @@ import pytest
 from boostcp_core import ModelOptions, Settings
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.report import html_report
-from boostcp_core.runs.python_lines import python_lines
-from boostcp_core.runs.verdict import coverage_verdict, verdict
+from boostcp_core.summaries.python_lines import python_lines
+from boostcp_core.summaries.verdict import coverage_verdict, verdict
 from tests.diagnostics import example_runs as example
 
 

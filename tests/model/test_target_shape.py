@@ -10,10 +10,10 @@ from sklearn.linear_model import Ridge
 from boostcp_core import InputError, ModelOptions, Settings, load, run_experiment
 from boostcp_core.export.report import html_report
 from boostcp_core.model.stray_points import COLUMN
-from boostcp_core.runs.new_rows import NewRows
-from boostcp_core.runs.prediction import predictions_for
-from boostcp_core.runs.table_findings import table_findings
-from boostcp_core.runs.tables import interval_table, metrics_table
+from boostcp_core.prediction.new_rows import NewRows
+from boostcp_core.prediction.output import predictions_for
+from boostcp_core.runs.trust.table_findings import table_findings
+from boostcp_core.summaries.result_tables import interval_table, metrics_table
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.recipe import Recipe
 from tests.generated import CALIBRATION, TEST, TRAIN, fitted

@@ -13,7 +13,7 @@ from boostcp_core.objectives.length import Length
 from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 from boostcp_core.options import PRESETS
-from boostcp_core.runs.verdict import verdict
+from boostcp_core.summaries.verdict import verdict
 from tests.diagnostics import example_runs as example
 
 

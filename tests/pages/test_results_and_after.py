@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from boostcp_core.baselines.registry import MEMBER_TITLES
-from boostcp_core.tables.remedies import Remedy
 from boostcp_core.tables.text_safety import escape_markdown
+from boostcp_core.trust.remedies import Remedy
 from boostcp_core.wording import number
 from boostcp_core.workspaces.saved_run import Request
 from boostcp_core.workspaces.store import Store

@@ -6,8 +6,8 @@ import numpy as np
 
 from boostcp_core import run_experiment
 from boostcp_core.diagnostics.measures import Rehearsal
-from boostcp_core.runs.choice import choose_objective
 from boostcp_core.runs.preparation import prepare
+from boostcp_core.summaries.objective_choice import choose_objective
 from boostcp_core.workspaces.tasks import open_result
 from tests.diagnostics import example_runs as example
 from tests.pages.reading import control, said

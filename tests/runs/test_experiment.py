@@ -13,7 +13,7 @@ from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.settings import ROW_ORDER
-from boostcp_core.runs.tables import leaf_rows, leaf_sentence
+from boostcp_core.summaries.result_tables import leaf_rows, leaf_sentence
 from tests.diagnostics import example_runs as example
 
 

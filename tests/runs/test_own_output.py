@@ -7,7 +7,7 @@ import pytest
 from boostcp_core import InputError, ModelOptions, Settings, audit_intervals, load, run_experiment
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.sample import Sample
-from boostcp_core.runs.point_prediction import drivers, point_error
+from boostcp_core.summaries.point_prediction import drivers, point_error
 from boostcp_core.tables.own_output import own_output
 
 

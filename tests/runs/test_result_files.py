@@ -18,7 +18,7 @@ from boostcp_core.runs.result_files import (
     read_trust,
     write_result,
 )
-from boostcp_core.runs.verdict import verdict
+from boostcp_core.summaries.verdict import verdict
 from tests.diagnostics import example_runs as example
 
 

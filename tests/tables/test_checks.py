@@ -6,8 +6,8 @@ import pytest
 
 from boostcp_core import load_sample
 from boostcp_core.tables.checks.findings import check_table
-from boostcp_core.tables.remedies import Setup, apply_remedy
 from boostcp_core.tables.target_guess import suggest_target
+from boostcp_core.trust.remedies import Setup, apply_remedy
 
 ROWS = 300
 

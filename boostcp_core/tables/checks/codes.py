@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, names
-from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.trust.remedies import Finding, Remedy
 from boostcp_core.wording import count, exact
 
 _NINES = [10.0**digits - short for digits in range(2, 10) for short in (1, 0.1, 0.01)]

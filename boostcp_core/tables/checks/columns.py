@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from boostcp_core.tables.remedies import Finding, Kind, Remedy
+from boostcp_core.trust.remedies import Finding, Kind, Remedy
 from boostcp_core.wording import listing
 
 FEWEST_ROWS = 20  # below this, any pattern may be chance

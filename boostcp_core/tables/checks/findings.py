@@ -12,7 +12,7 @@ from boostcp_core.tables.checks.leaks import give_aways
 from boostcp_core.tables.checks.rows import duplicate_rows, time_order
 from boostcp_core.tables.checks.subjects import repeated_subjects
 from boostcp_core.tables.checks.target_shape import target_shape
-from boostcp_core.tables.remedies import Finding, Setup
+from boostcp_core.trust.remedies import Finding, Setup
 from boostcp_core.wording import count
 
 

@@ -13,7 +13,7 @@ from boostcp_core.tables.checks.columns import (
     leave_out,
     names,
 )
-from boostcp_core.tables.remedies import Finding, Setup, apply_remedy
+from boostcp_core.trust.remedies import Finding, Setup, apply_remedy
 
 _SAMPLE_ROWS = 3_000
 _SAME_ORDER = 0.999  # rank correlation

@@ -5,7 +5,7 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.tables.checks.columns import FEWEST_ROWS, TIME_NAME, as_floats, is_number
-from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.trust.remedies import Finding, Remedy
 from boostcp_core.wording import percent
 
 _MANY_COPIES = 0.05

@@ -14,7 +14,7 @@ import pandas as pd
 from scipy import special
 
 from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, is_text
-from boostcp_core.tables.remedies import Finding, Remedy
+from boostcp_core.trust.remedies import Finding, Remedy
 
 _UNIT_WORDS = re.compile(
     r"id|subj(?:ect)?|patient|participant|respondent|person|user|customer|client|employee|student"

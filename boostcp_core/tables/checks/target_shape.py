@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number
-from boostcp_core.tables.remedies import Finding, Remedy, Setup
+from boostcp_core.trust.remedies import Finding, Remedy, Setup
 from boostcp_core.wording import exact, level, percent
 
 _WIDEST_WHOLE = 100  # between the quartiles; beyond that, rounding an end gains next to nothing

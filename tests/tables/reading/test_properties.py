@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from boostcp_core import InputError, read_table
-from boostcp_core.tables.reading import assembly
+from boostcp_core.tables.reading.columns import assembly
 
 WORDS = ["red", "Zürich", "a, b", 'say "hi"', "x;y", "None", "São Paulo", "p|q", "=1+1"]
 DATE_STYLES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d %b %Y", "%B %d, %Y"]

@@ -1,0 +1,1 @@
+"""The checks that fill a run's trust summary."""

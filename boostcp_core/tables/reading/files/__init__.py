@@ -1,0 +1,1 @@
+"""File formats: telling them apart, measuring them and opening them."""

@@ -1,0 +1,1 @@
+"""From bytes of text to a grid of cells: encodings, separators and quotes."""

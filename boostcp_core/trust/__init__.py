@@ -1,0 +1,1 @@
+"""Whether intervals can be relied on: the trust summary, its reasons and their remedies."""

@@ -1,0 +1,152 @@
+"""The answer to "can I rely on these intervals?", as a value that runs and model files carry.
+
+``runs/trust/assessment.py`` works it out. Its sentences hold users' names as they are, unescaped.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from boostcp_core.stored import stored
+from boostcp_core.trust.remedies import Remedy
+
+Status = Literal["sound", "caution", "unreliable"]
+
+TITLES: dict[Status, str] = {
+    "sound": "Sound: these intervals held up in their test",
+    "caution": "Caution: read this before you rely on these intervals",
+    "unreliable": "Unreliable: do not rely on these intervals as they are",
+}
+# A new calibration resizes all the intervals alike. It outdates these reasons and mends no other.
+_ABOUT_THE_CALIBRATION = ("few-rows", "recalibrated", "one-sided", "large-misses")
+
+
+@stored("reason", "code status text next_step remedy")
+@dataclass(frozen=True)
+class Reason:
+    """One doubt, with what to do about it. ``remedy`` is that step, where a click can take it."""
+
+    code: str
+    status: Status
+    text: str
+    next_step: str
+    remedy: Remedy | None = None
+
+
+@stored("trust", "evidence reasons dismissed coverage promise")
+@dataclass(frozen=True)
+class Trust:
+    """Whether a set of intervals can be relied on, and why not.
+
+    Attributes
+    ----------
+    status
+        "sound", "caution" or "unreliable": the gravest among the reasons.
+    evidence
+        What the test measured, in a sentence or two. Empty if there was no test.
+    reasons
+        Each has a ``code``, a ``status``, a ``text`` and a ``next_step``. The gravest come first.
+    dismissed
+        The warnings about the table that were knowingly set aside.
+    coverage
+        The share of the test rows that these very intervals covered, or None.
+    promise
+        What guarantee the model has, in a sentence. Empty for an audit, and where the test speaks
+        against the guarantee.
+
+    Examples
+    --------
+    >>> model.trust_.status == result.trust.status
+    True
+    >>> next_steps = [reason.next_step for reason in result.trust.reasons]
+    """
+
+    evidence: str = ""
+    reasons: tuple[Reason, ...] = ()
+    dismissed: tuple[str, ...] = ()
+    coverage: float | None = None
+    promise: str = ""
+
+    @property
+    def status(self) -> Status:
+        if any(reason.status == "unreliable" for reason in self.reasons):
+            return "unreliable"
+        return "caution" if self.reasons else "sound"
+
+    @property
+    def title(self) -> str:
+        return TITLES[self.status]
+
+    @property
+    def opening(self) -> str:
+        return " ".join(filter(None, (f"{self.title}.", self.evidence, self.promise)))
+
+    def recalibrated(self) -> "Trust":
+        """What still holds once the model has been calibrated or updated on other rows.
+
+        :meta private:
+        """
+        if self.coverage is None:
+            return self
+        since = Reason(
+            "recalibrated",
+            "caution",
+            "This model has been calibrated again since its test, and its present intervals have "
+            f"not been tested. Before that: {self.evidence}",
+            _TEST_IT,
+        )
+        kept = [_as_before(r) for r in self.reasons if r.code not in _ABOUT_THE_CALIBRATION]
+        return Trust("", gravest_first([since, *kept]), self.dismissed)
+
+    def to_json(self) -> dict[str, Any]:
+        """Plain values for ``json.dumps``.
+
+        Returns
+        -------
+        dict
+            The attributes by name, with a dict for each reason.
+
+        Examples
+        --------
+        >>> result.trust.to_json()["dismissed"]
+        []
+        """
+        return {
+            "status": self.status,
+            "evidence": self.evidence,
+            "coverage": self.coverage,
+            "promise": self.promise,
+            "reasons": [
+                {"code": r.code, "status": r.status, "text": r.text, "next_step": r.next_step}
+                for r in self.reasons
+            ],
+            "dismissed": list(self.dismissed),
+        }
+
+    def __str__(self) -> str:
+        lines = [self.opening]
+        lines += [f"- {reason.text} Next step: {reason.next_step}" for reason in self.reasons]
+        return "\n".join([*lines, *(f"- Dismissed: {text}" for text in self.dismissed)])
+
+
+def gravest_first(reasons: Iterable[Reason]) -> tuple[Reason, ...]:
+    return tuple(sorted(reasons, key=lambda reason: reason.status != "unreliable"))
+
+
+def _as_before(reason: Reason) -> Reason:
+    if reason.code not in ("low-coverage", "weak-region", "bad-spell"):
+        return reason
+    status = "caution" if reason.code == "low-coverage" else reason.status
+    return replace(reason, status=status, text=f"In the earlier test: {reason.text}")
+
+
+def _untested(text: str) -> Trust:
+    return Trust(reasons=(Reason("untested", "caution", text, _TEST_IT),))
+
+
+_TEST_IT = "Audit its intervals on rows whose outcome is known and which it has not seen."
+UNTESTED = _untested("This model has not been tested, so nobody has measured how often it misses.")
+UNRECORDED = _untested(
+    "This model was saved by an earlier BoostCP, which kept no record of a test. "
+    "It may have done well or badly."
+)

@@ -1,0 +1,112 @@
+"""The roles of a table's columns: target, features, subject and time."""
+
+import pandas as pd
+import streamlit as st
+
+from boostcp_core.runs.settings import ROW_ORDER
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.overview import number_columns, ordered_columns
+from pages.components.results.updates import BATCH_HELP
+from pages.components.session import change_draft, draft_control, setting
+from pages.components.widgets import plain
+
+
+def target_role(draft: Draft, frame: pd.DataFrame) -> None:
+    """The target, or the question of which column it is."""
+    target, numbers = draft.settings.target, number_columns(frame)
+    if draft.target_unsure and numbers:
+        st.info(
+            "**Which column do you want to predict?** The columns' names do not say.",
+            icon=":material/help:",
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        draft_control(
+            st.selectbox,
+            "Target",
+            "target-asked" if draft.target_unsure else "target",
+            None if draft.target_unsure else target,
+            Draft.with_target,
+            options=list(frame.columns),
+            width=420,
+            help="The number to predict. Each row gets an interval for it.",
+        )
+        if draft.target_unsure and target in numbers:
+            st.button(
+                f"Take the guess: {plain(target)}",
+                on_click=change_draft,
+                args=(Draft.with_target, target),
+                wrap=True,
+                help="Guessed from the columns' names and order, which often mislead.",
+            )
+    if not numbers or (target not in numbers and not draft.target_unsure):
+        st.warning(
+            "The target must hold numbers: choose another column, or correct its type under "
+            "*Read the file another way* on the Data page."
+        )
+
+
+def feature_roles(draft: Draft, frame: pd.DataFrame) -> None:
+    taken = {draft.settings.target, *draft.settings.prediction_columns}
+    candidates = [name for name in frame.columns if name not in taken]
+    setting(
+        st.multiselect,
+        f"Features: the columns to predict from ({len(draft.features):,} of {len(candidates):,})",
+        draft,
+        "features",
+        options=candidates,
+        wrap=True,
+        help="Keep only those that will be known for a new row.",
+    )
+
+
+def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
+    settings = draft.settings
+    with st.expander("Rows that belong together, come in time order, or have weights"):
+        left, right = st.columns(2)
+        with left:
+            draft_control(
+                st.selectbox,
+                "Subject column",
+                "subject_column",
+                settings.subject_column,
+                lambda d, name: d.with_roles(
+                    subject=name, predictions=d.settings.prediction_columns
+                ),
+                options=[name for name in frame.columns if name != settings.target],
+                placeholder="None: every row stands alone",
+                help="If several rows come from one patient, shop or machine, name that column. "
+                "Subjects are then kept whole and counted, so the intervals are for new ones.",
+            )
+            draft_control(
+                st.selectbox,
+                "Weight column",
+                "weight_column",
+                settings.weight_column,
+                Draft.with_weights,
+                options=[name for name in number_columns(frame) if name != settings.target],
+                placeholder="None: every row counts alike",
+                help="Rows with more weight count for more in what the model learns. Coverage "
+                "stays a share of rows, not of weight.",
+            )
+        with right:
+            setting(
+                st.selectbox,
+                "Test on the latest rows, by",
+                draft,
+                "latest_by",
+                options=[ROW_ORDER, *(c for c in ordered_columns(frame) if c != settings.target)],
+                placeholder="No: test on random rows",
+                help="The earliest rows then train, the next calibrate and the latest test, which "
+                "shows what the rows still to come can expect.",
+            )
+            if settings.latest_by is not None:
+                setting(
+                    st.number_input,
+                    "Rows between updates",
+                    draft,
+                    "update_batch",
+                    min_value=1,
+                    step=1,
+                    placeholder="Automatic",
+                    help=BATCH_HELP,
+                )

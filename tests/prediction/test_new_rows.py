@@ -1,0 +1,131 @@
+"""New rows: their intervals, what is doubtful about each, and what their outcomes say."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from boostcp_core import InputError, ModelOptions, Settings, load, run_experiment
+from boostcp_core.prediction import outcomes
+from boostcp_core.prediction.new_rows import NewRows
+from boostcp_core.prediction.one_row import chance_sentence, row_sentences
+from boostcp_core.prediction.output import predictions_for
+from tests.diagnostics import example_runs as example
+
+
+def reloaded(model):
+    model.save(file := io.BytesIO())
+    return load(file)
+
+
+@pytest.fixture(scope="module")
+def unboosted():
+    """One width for all rows, so it fails where the load is 7 or more."""
+    return example.result(max_rounds=0, alpha=0.25, random_state=1)
+
+
+def test_new_rows_keep_their_columns_and_are_flagged():
+    model = example.result().model
+    new = example.table(4, seed=1).iloc[:, ::-1].assign(lower="mine").set_axis(list("dcba"))
+    new[example.MARKUP], new["day"] = 0.0, pd.Timestamp("2024-06-01")
+    new.loc["c", ["load", "site"]] = 99, "east"
+    new.loc["a", "guess"] = np.nan
+    predicted = predictions_for(NewRows.of(model, new))
+    pd.testing.assert_frame_equal(predicted.frame[new.columns], new)
+    assert predicted.added == ("prediction", "lower_2", "upper", "outside_training_range")
+    assert list(predicted.frame["outside_training_range"]) == ["", "load, site", "", ""]
+    expected = model.predict_interval(new[:3], predictions=new["guess"][:3])
+    np.testing.assert_array_equal(predicted.frame[["lower_2", "upper"]][:3], expected)
+    assert np.isnan(predicted.frame["upper"]["a"])
+    with pytest.raises(InputError, match="'load', 'guess'"):
+        NewRows.of(model, new.drop(columns=["load", "guess"]))
+
+
+def test_each_row_gets_its_regions_coverage_from_a_loaded_model_too(unboosted):
+    rows = NewRows.of(reloaded(unboosted.model), unboosted.rows)
+    leaves, heavy = unboosted.boosted.leaves, unboosted.rows["load"] >= 7
+    measured = np.array([1 - leaf.miscoverage for leaf in leaves])[unboosted.boosted.leaf_of_row]
+    np.testing.assert_allclose(rows.details["coverage_of_similar_rows"], measured, atol=5e-4)
+    weak = pd.Series(rows.details["flags"]).str.contains("weak region")
+    assert weak[heavy].mean() > 0.3
+    assert not weak[~heavy].any()
+    one = NewRows.of(unboosted.model, unboosted.rows[weak][:1])
+    assert one.notes[0].startswith("This row lies in a weak region (")
+
+
+def test_gaps_and_misspelt_levels_are_flagged(unboosted):
+    new = example.table(4, seed=1).assign(load=1, site=["NORTH ", "nort", "west", None])
+    rows = NewRows.of(unboosted.model, new.assign(**{example.MARKUP: 0.0}))
+    assert list(rows.details["flags"]) == [
+        "site: 'NORTH ' looks like 'north'",
+        "site: 'nort' looks like 'north'",
+        "",
+        "gap in site",
+    ]
+    assert "'NORTH ' for 'north' in 'site'" in rows.notes[-1]
+
+
+def test_a_wide_interval_names_the_column_that_widens_it():
+    new = example.table(2, seed=1).assign(load=[9, 1])
+    rows = NewRows.of(example.result(objective="coverage").model, new)
+    wide, narrow = rows.details["why_wide"]
+    assert "% with a typical load" in wide
+    assert narrow == ""
+    one = NewRows.of(example.result(objective="coverage").model, new[:1])
+    assert any(sentence.startswith("Why so wide?") for sentence in row_sentences(one))
+    assert "is about 50%" in chance_sentence(one, one.predictive.quantiles([0.5])[0, 0])
+    assert "cannot tell anything more extreme" in chance_sentence(one, 1e6)
+
+
+def test_a_shift_is_named_and_ordinary_rows_raise_no_alarm(unboosted):
+    def notes(frame):
+        return NewRows.of(unboosted.model, frame).shift_notes
+
+    assert [notes(example.table(rows, seed)) for seed in range(1, 8) for rows in (25, 3000)] == [
+        ()
+    ] * 14
+    assert "differently in 'load'." in notes(example.table(300, 1).query("load > 4"))[0]
+
+
+def test_outcomes_are_scored_and_can_recalibrate(unboosted):
+    new = example.table(800, seed=2)
+    assert not outcomes.scorecard(NewRows.of(unboosted.model, new)).too_low
+    assert outcomes.scorecard(NewRows.of(unboosted.model, new.assign(cost="?"))) is None
+    noisier = new.assign(cost=new["guess"] + 3 * (new["cost"] - new["guess"]))
+    rows = NewRows.of(unboosted.model, noisier[:400])
+    assert outcomes.scorecard(rows).too_low
+    renewed = outcomes.recalibrated(rows).model
+    assert not outcomes.scorecard(NewRows.of(renewed, noisier[400:])).too_low
+    assert outcomes.scorecard(NewRows.of(unboosted.model, noisier[400:])).too_low  # as it was
+
+
+def test_the_table_that_trained_a_saved_model_is_no_test_of_it(tmp_path):
+    frame = example.table(400).assign(shop=[f"shop {row // 4}" for row in range(400)])
+    options = ModelOptions(baseline="none", max_rounds=0)
+    result = run_experiment(frame, Settings("cost", ["load"], options, subject_column="shop"))
+    result.model.save(tmp_path / "model.boostcp")
+    model, fresh = load(tmp_path / "model.boostcp"), example.table(400, seed=1)
+
+    def judged(table):
+        rows = NewRows.of(model, table)
+        reasons = outcomes.recalibrated(rows).model.trust_.reasons
+        return outcomes.scorecard(rows).sentence, "no-guarantee" in [r.code for r in reasons]
+
+    sentence, void = judged(frame)
+    assert void and f"learnt from {result.summary.train_rows} of the rows" in sentence
+    sentence, void = judged(fresh.assign(shop=frame["shop"]))
+    assert void and f"learnt from {result.summary.train_rows // 4} of the subjects" in sentence
+    sentence, void = judged(fresh.assign(shop="new " + frame["shop"]))
+    assert not void and "no fair test" not in sentence
+    assert "learnt from" in outcomes.updated(NewRows.of(model, frame)).notes[0]
+
+
+def test_a_model_that_counts_subjects_is_not_recalibrated_by_rows():
+    frame = example.table(400).assign(shop=np.arange(400) // 4)
+    settings = Settings(
+        "cost", ["load"], ModelOptions(baseline="none", max_rounds=0), subject_column="shop"
+    )
+    model = run_experiment(frame, settings, diagnostics=False).model
+    with pytest.raises(InputError, match="needs the column 'shop'"):
+        outcomes.recalibrated(NewRows.of(model, frame.drop(columns="shop")))
