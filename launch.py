@@ -101,9 +101,9 @@ def add_torch(*, with_torchsort: bool) -> None:
             say(f"{error}\nGoing on without PyTorch: only the network and autograd need it.")
 
 
-def once(step: str, inputs: Sequence[str], action: Callable[[], None]) -> None:
+def once(step: str, rows: Sequence[str], action: Callable[[], None]) -> None:
     """Run ``action`` unless it has run to its end with these ``inputs``."""
-    stamp, digest = STAMPS / step, hashlib.sha256(ascii(inputs).encode()).hexdigest()
+    stamp, digest = STAMPS / step, hashlib.sha256(ascii(rows).encode()).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
     stamp.unlink(missing_ok=True)

@@ -564,7 +564,7 @@ class BoostedConformalRegressor(SearchableRegressor):
         self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
         self.trust_ = model.trust
         if model.boosted_calibrator is not None:
-            self.trust_ = model.promise.added_to(model.trust, model.options.alpha)
+            self.trust_ = model.guarantee.added_to(model.trust, model.options.alpha)
         self.member_weights_ = model.member_weights
         self.notes_ = [*model.fit_notes, *model.calibration_notes, *model.remarks]
         self.learner_ = own and own.for_user

@@ -7,42 +7,27 @@ import numpy as np
 
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.options import QUANTILE_BASELINES, Options
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.folds import Splitter
-from boostcp_core.rows.sample import Sample
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """A set of rows in each form that some model takes."""
-
-    sample: Sample
-    features: np.ndarray  # as the schema gives them: original units, levels as numbers
-    matrix: np.ndarray  # encoded
-    view: np.ndarray  # the encoded columns that gradient-boosted trees see
-    predictions: np.ndarray | None = None  # the user's own, on the learning scale
-
-    def take(self, rows: np.ndarray) -> "Inputs":
-        given = None if self.predictions is None else self.predictions[rows]
-        return Inputs(
-            self.sample.take(rows), self.features[rows], self.matrix[rows], self.view[rows], given
-        )
 
 
 @dataclass(frozen=True)
 class Training:
-    """The train rows, with y on the learning scale."""
+    """The train rows, and how to learn from them."""
 
-    inputs: Inputs
-    y: np.ndarray
+    rows: EncodedRows
     splitter: Splitter
     options: Options
     seed: int
 
     @property
+    def y(self) -> np.ndarray:
+        return self.rows.y
+
+    @property
     def weight(self) -> np.ndarray:
         """How much each row counts; mean 1."""
-        given = self.inputs.sample.weight
-        return np.ones(len(self.y)) if given is None else given / given.mean()
+        return np.ones(len(self.rows)) * self.rows.weight
 
     @property
     def wants_quantiles(self) -> bool:
@@ -58,7 +43,7 @@ class Training:
 
 
 class Baseline(Protocol):
-    def estimate(self, inputs: Inputs) -> Estimate: ...
+    def estimate(self, rows: EncodedRows) -> Estimate: ...
 
 
 # A fitted baseline, and its estimate for the train rows, from which boosting starts.

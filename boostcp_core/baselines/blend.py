@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import nnls
 
-from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.base import Fitted, Training
 from boostcp_core.baselines.cosine_network import fit_cosine_network
 from boostcp_core.baselines.kernel import fit_kernel
-from boostcp_core.baselines.members import CrossFitted, FitMember, Member, TamedRows, held_rows
+from boostcp_core.baselines.members import CrossFitted, FitMember, Member, Regression, held_rows
 from boostcp_core.baselines.ridge import fit_ridge
 from boostcp_core.baselines.scatter import Scatter, fit_scatter
-from boostcp_core.baselines.target_transform import Taming
+from boostcp_core.baselines.target_transform import TargetTransform
 from boostcp_core.baselines.tree_members import (
     STAGE,
     fit_extra_trees,
@@ -25,6 +25,7 @@ from boostcp_core.baselines.tree_members import (
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
 
@@ -42,19 +43,19 @@ _LEAST_WEIGHT = 0.03
 _KNEE = 2.0  # in median absolute errors, within which the absolute error is rounded off
 
 
-@stored("blend-baseline", "taming members scatter")
+@stored("blend-baseline", "taming members scatter", taming="transform")
 @dataclass(frozen=True)
 class BlendBaseline:
-    taming: Taming
+    transform: TargetTransform
     members: tuple[Member, ...]  # their weights sum to 1
     scatter: Scatter
 
-    def estimate(self, inputs: Inputs) -> Estimate:
+    def estimate(self, rows: EncodedRows) -> Estimate:
         # As steps from the first member, which is how format 1 models rounded.
-        tamed = first = self.members[0].predict(inputs.view)
+        transformed = first = self.members[0].predict(rows.view)
         for member in self.members[1:]:
-            tamed = tamed + member.weight * (member.predict(inputs.view) - first)
-        return self.scatter.estimate(inputs.view, self.taming.undo(tamed))
+            transformed = transformed + member.weight * (member.predict(rows.view) - first)
+        return self.scatter.estimate(rows.view, self.transform.undo(transformed))
 
 
 def fit_gbm(training: Training, monitor: Monitor) -> Fitted:
@@ -66,9 +67,9 @@ def fit_blend(training: Training, monitor: Monitor) -> Fitted:
 
 
 def _fit(training: Training, monitor: Monitor, *, thorough: bool) -> Fitted:
-    folds, seed, view = training.splitter.cross_fitting(), training.seed, training.inputs.view
-    taming, held = Taming.learn(training.y), held_rows(folds)
-    rows = TamedRows(view, taming.apply(training.y), training.weight, np.ones(view.shape[1]))
+    folds, seed, view = training.splitter.cross_fitting(), training.seed, training.rows.view
+    transform, held = TargetTransform.learn(training.y), held_rows(folds)
+    rows = Regression(view, transform.apply(training.y), training.weight, np.ones(view.shape[1]))
     trees_end, members_end = (0.2, 0.9) if thorough else (0.6, 0.7)
 
     trees, gain = fit_trees(rows, folds, seed, monitor.part(0, trees_end))
@@ -94,14 +95,16 @@ def _fit(training: Training, monitor: Monitor, *, thorough: bool) -> Fitted:
         for (name, fit), weight in zip(fits.items(), weights, strict=True)
         if weight
     )
-    tamed = rows.y.copy()
-    tamed[held] += errors
-    scatter, estimate = fit_scatter(training, taming.undo(tamed), monitor.part(members_end, 1))
-    return BlendBaseline(taming, members, scatter), estimate
+    transformed = rows.y.copy()
+    transformed[held] += errors
+    scatter, estimate = fit_scatter(
+        training, transform.undo(transformed), monitor.part(members_end, 1)
+    )
+    return BlendBaseline(transform, members, scatter), estimate
 
 
 def _blended(
-    fits: list[CrossFitted], rows: TamedRows, held: np.ndarray
+    fits: list[CrossFitted], rows: Regression, held: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The members' weights and the blend's errors, on the ``held`` rows of the first folds."""
     errors = np.column_stack([fit.held_out[: len(held)] for fit in fits]) - rows.y[held, None]
@@ -116,7 +119,7 @@ def _a_few_lie_far_off(errors: np.ndarray) -> bool:
     return bool(far > _FAR * usual or abs(median) > typical)
 
 
-def _without_far_rows(rows: TamedRows, held: np.ndarray, robust: CrossFitted) -> TamedRows:
+def _without_far_rows(rows: Regression, held: np.ndarray, robust: CrossFitted) -> Regression:
     """The same rows, with next to no weight on those that lie far from the ``robust`` fit."""
     sizes, weight = np.abs(robust.held_out - rows.y[held]), rows.weight.copy()
     weight[held] /= 1 + (sizes / max(_FAR * np.quantile(sizes, 0.75), 1e-3)) ** 4
@@ -126,7 +129,7 @@ def _without_far_rows(rows: TamedRows, held: np.ndarray, robust: CrossFitted) ->
 def _if_helpful(
     fit: FitMember,
     others: list[CrossFitted],
-    rows: TamedRows,
+    rows: Regression,
     folds: list[Fold],
     seed: int,
     monitor: Monitor,

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from boostcp_core.baselines.kernel import KernelSpace
-from boostcp_core.baselines.members import CrossFitted, TamedRows, fold_by_fold
+from boostcp_core.baselines.members import CrossFitted, Regression, fold_by_fold
 from boostcp_core.baselines.network import Network
 from boostcp_core.parallel import in_blocks, one_blas_thread
 from boostcp_core.progress import Monitor
@@ -69,7 +69,7 @@ class CosineNetwork:
 
 @one_blas_thread
 def fit_cosine_network(
-    rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor
+    rows: Regression, folds: list[Fold], seed: int, monitor: Monitor
 ) -> CrossFitted:
     features = CosineFeatures.learn(rows.matrix, rows.gain)
 

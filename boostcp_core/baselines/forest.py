@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from sklearn.tree import DecisionTreeRegressor
 
-from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.base import Fitted, Training
 from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.parallel import parallel_map
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.stored import stored
 
 _LEAF_ROWS = 40
@@ -26,9 +27,9 @@ class MeanForest:
     mean: Forest
     spread: Forest | None
 
-    def estimate(self, inputs: Inputs) -> Estimate:
-        spread = 1.0 if self.spread is None else self.spread.predict(inputs.matrix)
-        return Estimate.around(self.mean.predict(inputs.matrix), spread)
+    def estimate(self, rows: EncodedRows) -> Estimate:
+        spread = 1.0 if self.spread is None else self.spread.predict(rows.matrix)
+        return Estimate.around(self.mean.predict(rows.matrix), spread)
 
 
 @stored("quantile-forest", "forest draws levels")
@@ -40,8 +41,8 @@ class QuantileForest:
     draws: np.ndarray  # nodes x draws; zero at inner nodes
     levels: np.ndarray
 
-    def estimate(self, inputs: Inputs) -> Estimate:
-        return Estimate.between(self.forest.over_leaves(inputs.matrix, self._quantiles))
+    def estimate(self, rows: EncodedRows) -> Estimate:
+        return Estimate.between(self.forest.over_leaves(rows.matrix, self._quantiles))
 
     def _quantiles(self, leaves: np.ndarray) -> np.ndarray:
         size = len(leaves) * self.draws.shape[1]
@@ -51,14 +52,14 @@ class QuantileForest:
 
 
 def fit_forest(training: Training, monitor: Monitor) -> Fitted:
-    matrix, y = training.inputs.matrix, training.y
+    matrix, y = training.rows.matrix, training.y
     share = 0.5 if training.wants_spread else 1.0
     trees = _grow(training, y, training.seed, "Fitting the baseline", monitor.part(0, share))
     mean = Forest.of(trees)
     if training.wants_quantiles:
         draws = _leaf_draws(trees, training, monitor)
         quantiles = QuantileForest(mean, draws, training.quantile_levels)
-        return quantiles, quantiles.estimate(training.inputs)
+        return quantiles, quantiles.estimate(training.rows)
     point = mean.predict(matrix)
     if not training.wants_spread:
         return MeanForest(mean, None), Estimate.around(point)
@@ -79,7 +80,7 @@ def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Mon
     """Bagged here because scikit-learn's forest, on threads, wipes the caller's warning filters."""
     total = training.options.resolved_preset.forest_trees
     seeds = np.random.SeedSequence(seed).generate_state(total)
-    matrix = np.asfortranarray(training.inputs.matrix)
+    matrix = np.asfortranarray(training.rows.matrix)
     weight = training.weight
     has_gaps = bool(np.isnan(matrix).any())  # a tree notices gaps only when it checks its input
 
@@ -98,7 +99,7 @@ def _grow(training: Training, y: np.ndarray, seed: int, stage: str, monitor: Mon
 def _leaf_draws(trees: list[Any], training: Training, monitor: Monitor) -> np.ndarray:
     """Evenly spaced weighted quantiles per leaf; a random start keeps the pool unbiased."""
     by_target = np.argsort(training.y, kind="stable")
-    matrix, y = training.inputs.matrix[by_target], training.y[by_target]
+    matrix, y = training.rows.matrix[by_target], training.y[by_target]
     weight = training.weight[by_target]
 
     def draw(index: int) -> np.ndarray:

@@ -11,7 +11,7 @@ from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.spatial.distance import cdist
 from scipy.stats import rankdata
 
-from boostcp_core.baselines.members import CrossFitted, TamedRows
+from boostcp_core.baselines.members import CrossFitted, Regression
 from boostcp_core.parallel import in_blocks, one_blas_thread, parallel_map
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Standardiser
@@ -81,7 +81,7 @@ class KernelRidge:
 
 
 @one_blas_thread
-def fit_kernel(rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
+def fit_kernel(rows: Regression, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
     """One model on all rows; the folds' predictions come from leaving their rows out of it."""
     space = KernelSpace.learn(rows.matrix, rows.gain)
     plain, ranked = space.place(rows.matrix)

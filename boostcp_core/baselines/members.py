@@ -17,7 +17,7 @@ class Predictor(Protocol):
 
 
 @dataclass(frozen=True)
-class TamedRows:
+class Regression:
     """The train rows as every member sees them."""
 
     matrix: np.ndarray
@@ -38,7 +38,7 @@ class CrossFitted:
 
 
 # Takes the rows, some of their folds, a seed and a monitor.
-FitMember = Callable[[TamedRows, list[Fold], int, Monitor], CrossFitted]
+FitMember = Callable[[Regression, list[Fold], int, Monitor], CrossFitted]
 
 
 @stored("member", "name weight models")
@@ -58,7 +58,7 @@ def held_rows(folds: Sequence[Fold]) -> np.ndarray:
 
 def fold_by_fold(
     fit: Callable[[np.ndarray, np.random.Generator], Predictor],
-    rows: TamedRows,
+    rows: Regression,
     folds: list[Fold],
     seed: int,
     most_rows: int,

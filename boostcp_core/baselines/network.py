@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.base import Fitted, Training
 from boostcp_core.conformal.scores import Estimate
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.encoding import Standardiser
 from boostcp_core.rows.target import single_precision
 from boostcp_core.stored import stored
@@ -36,8 +37,8 @@ class NetworkBaseline:
     spread: Network | None = None
     least_spread: float = 0.0
 
-    def estimate(self, inputs: Inputs) -> Estimate:
-        values = self.standardiser.apply(inputs.matrix)
+    def estimate(self, rows: EncodedRows) -> Estimate:
+        values = self.standardiser.apply(rows.matrix)
         output = self.main.predict(values)
         if output.shape[1] == 3:
             return Estimate.between(output)
@@ -51,8 +52,8 @@ def fit_network(training: Training, monitor: Monitor) -> Fitted:
     monitor.report("Loading PyTorch", 0.0)
     from boostcp_core.baselines.network_training import train_network
 
-    standardiser = Standardiser.learn(training.inputs.matrix)
-    values, fold = standardiser.apply(training.inputs.matrix), training.splitter.holdout(0.05)
+    standardiser = Standardiser.learn(training.rows.matrix)
+    values, fold = standardiser.apply(training.rows.matrix), training.splitter.holdout(0.05)
     levels = training.quantile_levels if training.wants_quantiles else None
     share = 0.5 if training.wants_spread else 1.0
 
@@ -65,4 +66,4 @@ def fit_network(training: Training, monitor: Monitor) -> Fitted:
         errors = np.abs(training.y - main.predict(values)[:, 0])
         spread = trained(errors, None, training.seed + 1, monitor.part(share, 1))
         model = NetworkBaseline(standardiser, main, spread, _LEAST_SPREAD * float(errors.mean()))
-    return model, model.estimate(training.inputs)
+    return model, model.estimate(training.rows)

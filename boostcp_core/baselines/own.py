@@ -119,7 +119,7 @@ def fit_own(
         except LearnerRefusedError as refusal:
             refusals.append(refusal)
     # The train rows' own matrix, because it holds each text level's mean out of fold.
-    matrix = training.inputs.matrix
+    matrix = training.rows.matrix
     encoded = Encoded(schema, encoder, Standardiser.learn(matrix))
     try:
         models, predictions = _cross_fit(

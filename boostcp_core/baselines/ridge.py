@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boostcp_core.baselines.members import CrossFitted, TamedRows, held_rows
+from boostcp_core.baselines.members import CrossFitted, Regression, held_rows
 from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoding import Standardiser
@@ -32,7 +32,7 @@ class Ridge:
 
 
 @one_blas_thread
-def fit_ridge(rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
+def fit_ridge(rows: Regression, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
     """The folds' average, at the penalty with the least held-out absolute error."""
     columns = np.argsort(-rows.gain, kind="stable")[:_MOST_COLUMNS]
     standardiser = Standardiser.learn(rows.matrix[:, columns])

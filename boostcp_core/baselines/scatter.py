@@ -49,7 +49,7 @@ def fit_scatter(
     """As much as the baseline needs. ``point`` must not have seen these rows' targets."""
     if not (training.wants_spread or training.wants_quantiles):
         return Scatter(), Estimate.around(point)
-    matrix, error = _with_point(training.inputs.view, point), training.y - point
+    matrix, error = _with_point(training.rows.view, point), training.y - point
     folds, trees = training.splitter.cross_fitting(), _tree_settings(len(point))
     weight, share = training.weight, 0.4 if training.wants_quantiles else 1.0
 

@@ -15,7 +15,7 @@ _CUSHION = 0.05  # keeps the root's slope finite at the least target
 
 @stored("taming", "kind origin unit lowest highest")
 @dataclass(frozen=True)
-class Taming:
+class TargetTransform:
     """For y on the learning scale; ``undo`` brings predictions back."""
 
     kind: Literal["none", "root", "asinh"]
@@ -25,7 +25,7 @@ class Taming:
     highest: float
 
     @classmethod
-    def learn(cls, y: np.ndarray) -> "Taming":
+    def learn(cls, y: np.ndarray) -> "TargetTransform":
         median, lowest, highest = (float(value) for value in np.quantile(y, [0.5, 0, 1]))
         distance = float(np.abs(y - median).mean())
         if np.sqrt(np.square(y - median).mean()) > _HEAVY_TAILS * distance:
@@ -40,10 +40,10 @@ class Taming:
         compress = np.sqrt if self.kind == "root" else np.arcsinh
         return compress((y - self.origin) / self.unit)
 
-    def undo(self, tamed: np.ndarray) -> np.ndarray:
+    def undo(self, transformed: np.ndarray) -> np.ndarray:
         if self.kind == "none":
-            return tamed
+            return transformed
         # Clipped first: sinh would turn a slight overshoot into a huge one.
-        inside = np.clip(tamed, *self.apply(np.array([self.lowest, self.highest])))
+        inside = np.clip(transformed, *self.apply(np.array([self.lowest, self.highest])))
         expand = np.square if self.kind == "root" else np.sinh
         return expand(inside) * self.unit + self.origin

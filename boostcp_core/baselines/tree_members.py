@@ -6,7 +6,7 @@ import numpy as np
 
 from boostcp_core.baselines.forest_arrays import Forest
 from boostcp_core.baselines.losses import Huber, SquaredError, weighted_quantiles
-from boostcp_core.baselines.members import CrossFitted, TamedRows, fold_by_fold, held_rows
+from boostcp_core.baselines.members import CrossFitted, Regression, fold_by_fold, held_rows
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.folds import Fold
 from boostcp_core.stored import stored
@@ -32,7 +32,7 @@ class BoostedTrees:
 
 
 def fit_trees(
-    rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor
+    rows: Regression, folds: list[Fold], seed: int, monitor: Monitor
 ) -> tuple[CrossFitted, np.ndarray]:
     """The member, and each column's gain."""
     start = float(np.average(rows.y, weights=rows.weight))
@@ -42,7 +42,7 @@ def fit_trees(
 
 
 def fit_robust_trees(
-    rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor
+    rows: Regression, folds: list[Fold], seed: int, monitor: Monitor
 ) -> CrossFitted:
     """These follow the bulk of the rows, where the mean would be drawn towards far ones."""
     start = float(weighted_quantiles(rows.y, 0.5, rows.weight))
@@ -52,7 +52,9 @@ def fit_robust_trees(
     return _boosted(rows, start, settings, folds, seed, monitor)[0]
 
 
-def fit_extra_trees(rows: TamedRows, folds: list[Fold], seed: int, monitor: Monitor) -> CrossFitted:
+def fit_extra_trees(
+    rows: Regression, folds: list[Fold], seed: int, monitor: Monitor
+) -> CrossFitted:
     """Extremely randomised trees (Geurts et al. 2006), which do well where rows nearly repeat."""
     from sklearn.tree import ExtraTreeRegressor  # a saved model predicts without it
 
@@ -73,7 +75,7 @@ def fit_extra_trees(rows: TamedRows, folds: list[Fold], seed: int, monitor: Moni
 
 
 def _boosted(
-    rows: TamedRows,
+    rows: Regression,
     start: float,
     settings: CrossFitSettings,
     folds: list[Fold],

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.boosting.layers import ScaledLayer
-from boostcp_core.boosting.selection import Boosted, Judge, Task, lowest_round_beyond_noise
+from boostcp_core.boosting.selection import Boosted, BoostingTask, CVLoss, lowest_round_beyond_noise
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band
 from boostcp_core.conformal.smooth import harrell_davis
 from boostcp_core.objectives.base import Iterate, NewtonObjective
@@ -24,7 +24,7 @@ _LEAST_SPREAD = 0.01  # of the mean: a spread of 0, as CQR gives on ties, could 
 _NOISE_MULTIPLES = np.geomspace(16, 1.5, 40)
 
 
-def empty_layer(task: Task) -> ScaledLayer:
+def empty_layer(task: BoostingTask) -> ScaledLayer:
     """The layer before its first round."""
     least = _LEAST_SPREAD * float(task.estimate.spread.mean())
     layer = ScaledLayer(TreeAverage((), 2), 1.0, least)
@@ -35,19 +35,19 @@ def empty_layer(task: Task) -> ScaledLayer:
     return replace(layer, start_quantile=max(quantile, SMALLEST_SPREAD))
 
 
-def first_iterate(task: Task) -> Iterate:
+def first_iterate(task: BoostingTask) -> Iterate:
     layer = empty_layer(task)
     spread = layer.start_spread(task.estimate)
     return Iterate(task.rows.y - task.estimate.centre, spread, layer.start_quantile * spread)
 
 
-def boost_auto(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
+def boost_auto(task: BoostingTask, losses: Losses, monitor: Monitor) -> Boosted:
     objective, layer = losses.auto, empty_layer(task)
     if losses.groups_only:
         layer = replace(layer, group_order=_groups_by_miss_rate(task, layer))
     settings, stopping = _schedule(task, losses)
 
-    data = binned(layer.matrix(task.training.inputs, task.estimate), settings)
+    data = binned(layer.matrix(task.rows, task.estimate), settings)
     # One hold-out model has seen too few rows to serve, so a model on all of them keeps pace.
     folds = task.folds if len(task.folds) > 1 else [*task.folds, task.refit]
     growers = [
@@ -55,33 +55,33 @@ def boost_auto(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
             data,
             fold.train,
             settings,
-            seed=task.training.seed + 300 + index,
+            seed=task.seed + 300 + index,
             outputs=2,
             side_by_side=len(folds),
         )
         for index, fold in enumerate(folds)
     ]
-    judge = Judge(objective, exact=False, floor=task.floor)
+    cv_loss = CVLoss(objective, exact=False, floor=task.floor)
     steps = [
-        _round(*pair, task, layer, objective, judge) for pair in zip(growers, folds, strict=True)
+        _round(*pair, task, layer, objective, cv_loss) for pair in zip(growers, folds, strict=True)
     ]
-    cv_losses = task.cross_validate(steps, judge, stopping, monitor)
+    cv_losses = task.cross_validate(steps, cv_loss, stopping, monitor)
     serving = growers if len(task.folds) > 1 else growers[-1:]
 
     def grown_by(some: list[Grower]) -> ScaledLayer:
         return replace(layer, trees=TreeAverage.of(some, cv_losses.shape[1] - 1))
 
     best = lowest_round_beyond_noise(cv_losses)
-    return Boosted(grown_by(serving), cv_losses, best, judge, lambda k: grown_by([growers[k]]))
+    return Boosted(grown_by(serving), cv_losses, best, cv_loss, lambda k: grown_by([growers[k]]))
 
 
 def _round(
     grower: Grower,
     fold: Fold,
-    task: Task,
+    task: BoostingTask,
     layer: ScaledLayer,
     objective: NewtonObjective,
-    judge: Judge,
+    cv_loss: CVLoss,
 ) -> Callable[[], float | None]:
     train, check = map(task.rows.take, fold)
     centre, spread = task.estimate.centre, layer.start_spread(task.estimate)
@@ -97,20 +97,20 @@ def _round(
         if len(check.index) == 0:
             return None
         output = grower.output.take(check.index, axis=0)
-        return judge.loss(check, Band.scaled(*layer.shifted(*check_start, output)))
+        return cv_loss.loss(check, Band.scaled(*layer.shifted(*check_start, output)))
 
     return boost_round
 
 
-def _groups_by_miss_rate(task: Task, layer: ScaledLayer) -> tuple[str, ...]:
+def _groups_by_miss_rate(task: BoostingTask, layer: ScaledLayer) -> tuple[str, ...]:
     """In this order one cut parts the groups that miss too often from the rest."""
     missed = first_iterate(task).scores > layer.start_quantile
-    rates = pd.Series(missed).groupby(task.training.inputs.sample.group).mean()
+    rates = pd.Series(missed).groupby(task.rows.group_names).mean()
     return tuple(str(name) for name in rates.sort_values(kind="stable").index)
 
 
-def _schedule(task: Task, losses: Losses) -> tuple[TreeSettings, Stopping]:
-    options = task.training.options
+def _schedule(task: BoostingTask, losses: Losses) -> tuple[TreeSettings, Stopping]:
+    options = task.options
     noise = float(np.square(losses.auto.step(task.rows, first_iterate(task)).gradient).mean())
     settings = TreeSettings(
         depth=2,

@@ -8,14 +8,14 @@ import numpy as np
 from boostcp_core.boosting.auto import boost_auto
 from boostcp_core.boosting.layers import GuardedLayer, ScaledLayer, raised
 from boostcp_core.boosting.paper import boost_paper
-from boostcp_core.boosting.selection import Boosted, Task
+from boostcp_core.boosting.selection import Boosted, BoostingTask
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import BANDS, SMALLEST_SPREAD, Band
-from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.specification import Floor, Losses
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 
-Engine = Callable[[Task, Losses, Monitor], Boosted]
+Engine = Callable[[BoostingTask, Losses, Monitor], Boosted]
 
 _ENGINES: dict[str, Engine] = {"auto": boost_auto, "paper": boost_paper}
 _STRETCH_KNOTS = 6  # rounds other than τ are only looked at, so their stretch is interpolated
@@ -36,13 +36,13 @@ class _FittedFloor:
 class HeldOutAtTau:
     """The train rows that some fold held out, as that fold's trees see them."""
 
-    rows: Rows
+    rows: EncodedRows
     band: Band  # the one of the layer's bands that covers most evenly
     ends: np.ndarray  # train rows x (lower, upper); NaN for the other rows
 
 
-def boost(task: Task, losses: Losses, monitor: Monitor) -> tuple[Boosted, HeldOutAtTau]:
-    engine = _ENGINES[task.training.options.resolved_preset.name]
+def boost(task: BoostingTask, losses: Losses, monitor: Monitor) -> tuple[Boosted, HeldOutAtTau]:
+    engine = _ENGINES[task.options.resolved_preset.name]
     if losses.floor is None:
         boosted = engine(task, losses, monitor)
         ((rows, band),) = _held_out(task, boosted, [boosted.best_round])
@@ -56,41 +56,45 @@ def boost(task: Task, losses: Losses, monitor: Monitor) -> tuple[Boosted, HeldOu
     knots = np.union1d(np.linspace(0, last, _STRETCH_KNOTS).round().astype(int), [best]).tolist()
     staged = dict(zip(knots, _held_out(task, short, knots), strict=True))
     stretches = tuple(
-        max(short.judge.quantile(*held), SMALLEST_SPREAD) / floor.quantile
+        max(short.cv_loss.quantile(*held), SMALLEST_SPREAD) / floor.quantile
         for held in staged.values()
     )
     layer = GuardedLayer(short.layer, floor.layer, floor.power, tuple(knots), stretches)
     guarded, (rows, band) = replace(short, layer=layer, best_round=best), staged[best]
     held = HeldOutAtTau(rows, floor.band, _ends(task, guarded, rows, band))
-    return replace(guarded, judge=replace(short.judge, floor=None)), held
+    return replace(guarded, cv_loss=replace(short.cv_loss, floor=None)), held
 
 
-def _ends(task: Task, boosted: Boosted, rows: Rows, band: Band) -> np.ndarray:
-    judge = boosted.judge
+def _ends(task: BoostingTask, boosted: Boosted, rows: EncodedRows, band: Band) -> np.ndarray:
+    cv_loss = boosted.cv_loss
     if boosted.best_round == 0:
-        band = BANDS[task.training.options.baseline](task.estimate.take(rows.index))
-        judge = replace(judge, floor=None)
-    return _on_train_rows(task, rows, judge.ends(rows, band))
+        band = BANDS[task.options.baseline](task.estimate.take(rows.index))
+        cv_loss = replace(cv_loss, floor=None)
+    return _on_train_rows(task, rows, cv_loss.ends(rows, band))
 
 
-def _on_train_rows(task: Task, rows: Rows, ends: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+def _on_train_rows(
+    task: BoostingTask, rows: EncodedRows, ends: tuple[np.ndarray, np.ndarray]
+) -> np.ndarray:
     every = np.full((len(task.rows.y), 2), np.nan)
     every[rows.index] = np.column_stack(ends)
     return every
 
 
-def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> _FittedFloor:
+def _boost_floor(
+    task: BoostingTask, losses: Losses, floor: Floor, monitor: Monitor
+) -> _FittedFloor:
     """By Newton steps under either preset.
 
     The paper's coverage loss is flat where one region holds all the misses. A learning rate meant
     for the paper's stumps does not apply.
     """
-    options = task.training.options
+    options = task.options
     if _ENGINES[options.resolved_preset.name] is not boost_auto:
         options = replace(options, learning_rate=None)
     task = replace(
         task,
-        training=replace(task.training, options=options),
+        options=options,
         rows=replace(task.rows, alpha=floor.alpha),
         stage="Boosting the guard",
     )
@@ -98,7 +102,7 @@ def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> 
     ((rows, band),) = _held_out(task, boosted, [boosted.best_round])
     power = _evening_power(rows, band)
     band = raised(band, power)
-    quantile = max(boosted.judge.quantile(rows, band), SMALLEST_SPREAD)
+    quantile = max(boosted.cv_loss.quantile(rows, band), SMALLEST_SPREAD)
     layer = boosted.layer.first(boosted.best_round)
     assert isinstance(layer, ScaledLayer)
     return _FittedFloor(
@@ -106,7 +110,7 @@ def _boost_floor(task: Task, losses: Losses, floor: Floor, monitor: Monitor) -> 
     )
 
 
-def _evening_power(rows: Rows, band: Band) -> float:
+def _evening_power(rows: EncodedRows, band: Band) -> float:
     """The power of the spread at which wide and narrow intervals miss alike, or 1 if in doubt.
 
     The pinball loss is flat near its least, so boosting stops with the wide ones still too narrow.
@@ -126,12 +130,14 @@ def _evening_power(rows: Rows, band: Band) -> float:
     return float(next(even, powers[-1]))
 
 
-def _held_out(task: Task, boosted: Boosted, rounds: Sequence[int]) -> Iterator[tuple[Rows, Band]]:
+def _held_out(
+    task: BoostingTask, boosted: Boosted, rounds: Sequence[int]
+) -> Iterator[tuple[EncodedRows, Band]]:
     """At each of the ascending ``rounds``, all folds' held-out rows under their own fold's band."""
-    inputs, staged = task.training.inputs, []
+    staged = []
     for index, (_, held) in enumerate(task.folds):
         layer = boosted.fold_layer(index)
-        staged.append(layer.bands(inputs.take(held), task.estimate.take(held), rounds))
+        staged.append(layer.bands(task.rows.take(held), task.estimate.take(held), rounds))
     rows = task.rows.take(np.concatenate([held for _, held in task.folds]))
     for bands in zip(*staged, strict=True):
         centres, spreads = zip(*(band.even for band in bands), strict=True)

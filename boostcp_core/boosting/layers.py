@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate, GuardedBand
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.stored import stored
 from boostcp_core.trees.average import TreeAverage
 
@@ -34,13 +34,13 @@ class ScaledLayer:
     def start_spread(self, estimate: Estimate) -> np.ndarray:
         return np.maximum(estimate.spread, self.least_spread)
 
-    def matrix(self, inputs: Inputs, estimate: Estimate) -> np.ndarray:
+    def matrix(self, rows: EncodedRows, estimate: Estimate) -> np.ndarray:
         if self.group_order:
             order = pd.Index(self.group_order, dtype=object)
-            place = order.get_indexer(pd.Index(inputs.sample.group, dtype=object))
+            place = order.get_indexer(pd.Index(rows.group_names, dtype=object))
             return np.where(place < 0, len(order) // 2, place).astype(np.float32)[:, None]
         start = np.column_stack([estimate.centre, estimate.spread]).astype(np.float32)
-        return np.hstack([inputs.view, start])
+        return np.hstack([rows.view, start])
 
     def shifted(
         self, centre: np.ndarray, spread: np.ndarray, output: np.ndarray
@@ -49,9 +49,9 @@ class ScaledLayer:
         widening = np.exp(output[:, 1].clip(-_LARGEST_LOG_WIDENING, _LARGEST_LOG_WIDENING))
         return centre + self.start_quantile * spread * output[:, 0], spread * widening
 
-    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
+    def bands(self, rows: EncodedRows, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
         spread = self.start_spread(estimate)
-        for output in self.trees.staged(self.matrix(inputs, estimate), rounds):
+        for output in self.trees.staged(self.matrix(rows, estimate), rounds):
             yield Band.scaled(*self.shifted(estimate.centre, spread, output))
 
 
@@ -70,9 +70,9 @@ class AdditiveLayer:
     def first(self, rounds: int) -> "AdditiveLayer":
         return AdditiveLayer(self.centre.first(rounds), self.spread.first(rounds))
 
-    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
+    def bands(self, rows: EncodedRows, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
         rounds = list(rounds)
-        moves, widenings = (t.staged(inputs.matrix, rounds) for t in (self.centre, self.spread))
+        moves, widenings = (t.staged(rows.matrix, rounds) for t in (self.centre, self.spread))
         for move, widening in zip(moves, widenings, strict=True):
             spread = usable_spread(estimate.spread + widening[:, 0])
             yield Band.scaled(estimate.centre + move[:, 0], spread)
@@ -99,15 +99,13 @@ class GuardedLayer:
     def first(self, rounds: int) -> "GuardedLayer":
         return replace(self, short=self.short.first(rounds))
 
-    def bands(self, inputs: Inputs, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
+    def bands(self, rows: EncodedRows, estimate: Estimate, rounds: Iterable[int]) -> Iterator[Band]:
         if not (rounds := list(rounds)):
             return
-        (floor,) = self.floor.bands(inputs, estimate, [self.floor.rounds])
+        (floor,) = self.floor.bands(rows, estimate, [self.floor.rounds])
         floor = raised(floor, self.power)
         stretches = np.interp(rounds, self.stretch_rounds, self.stretches)
-        for band, stretch in zip(
-            self.short.bands(inputs, estimate, rounds), stretches, strict=True
-        ):
+        for band, stretch in zip(self.short.bands(rows, estimate, rounds), stretches, strict=True):
             yield GuardedBand.of(band, stretch, floor)
 
 

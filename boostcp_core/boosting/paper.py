@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from boostcp_core.boosting.layers import AdditiveLayer, usable_spread
-from boostcp_core.boosting.selection import Boosted, Judge, Task, lowest_round
+from boostcp_core.boosting.selection import Boosted, BoostingTask, CVLoss, lowest_round
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import Band
 from boostcp_core.objectives.autograd import autograd_gradient
@@ -21,13 +21,13 @@ from boostcp_core.trees.rounds import Stopping
 _RUNAWAY = 100  # times the starting length, or mean |y| if that is more
 
 
-def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
+def boost_paper(task: BoostingTask, losses: Losses, monitor: Monitor) -> Boosted:
     """The layer is the refit on all train rows.
 
     The refit keeps pace with the folds. Its first τ rounds are the paper's final model, and the
     later ones show what choosing τ avoided.
     """
-    options, objective = task.training.options, losses.paper
+    options, objective = task.options, losses.paper
     settings = TreeSettings(
         depth=1,
         rate=options.learning_rate or objective.rate,
@@ -36,7 +36,7 @@ def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
         row_share=1.0,
         column_share=1.0,
     )
-    data = binned(task.training.inputs.matrix, settings)
+    data = binned(task.rows.matrix, settings)
     folds = [*task.folds, task.refit]
     pairs = [
         [
@@ -45,20 +45,20 @@ def boost_paper(task: Task, losses: Losses, monitor: Monitor) -> Boosted:
         ]
         for fold in folds
     ]
-    judge = Judge(objective, exact=True, floor=task.floor)
+    cv_loss = CVLoss(objective, exact=True, floor=task.floor)
     refit_lengths: list[float] = []
     steps = [
-        _round(centre, spread, fold, task, objective, judge, refit_lengths)
+        _round(centre, spread, fold, task, objective, cv_loss, refit_lengths)
         for (centre, spread), fold in zip(pairs, folds, strict=True)
     ]
-    cv_losses = task.cross_validate(steps, judge, Stopping(options.max_rounds), monitor)
+    cv_losses = task.cross_validate(steps, cv_loss, Stopping(options.max_rounds), monitor)
     rounds = rounds_before_runaway(refit_lengths)
     cv_losses = cv_losses[:, : rounds + 1]
 
     def layer_of(fold: int) -> AdditiveLayer:
         return AdditiveLayer(*(TreeAverage.of([grower], rounds) for grower in pairs[fold]))
 
-    return Boosted(layer_of(-1), cv_losses, lowest_round(cv_losses), judge, layer_of)
+    return Boosted(layer_of(-1), cv_losses, lowest_round(cv_losses), cv_loss, layer_of)
 
 
 def rounds_before_runaway(lengths: list[float]) -> int:
@@ -75,9 +75,9 @@ def _round(
     centre_trees: Grower,
     spread_trees: Grower,
     fold: Fold,
-    task: Task,
+    task: BoostingTask,
     objective: PaperObjective,
-    judge: Judge,
+    cv_loss: CVLoss,
     refit_lengths: list[float],
 ) -> Callable[[], float | None]:
     train, check = map(task.rows.take, fold)
@@ -93,7 +93,7 @@ def _round(
 
     def gradients(loss: SmoothLoss) -> tuple[np.ndarray, np.ndarray]:
         mu, signed = centre(train.index), signed_spread(train.index)
-        if task.training.options.uses_autograd:
+        if task.options.uses_autograd:
             by_centre, by_spread = autograd_gradient(loss.tensor, train, mu, usable_spread(signed))
         else:
             by_centre, by_spread = closed_form_gradient(loss, train, mu, usable_spread(signed))
@@ -114,7 +114,7 @@ def _round(
         spread_trees.grow(gradients(loss)[1])
         centre_trees.grow(gradients(loss)[0])
         if len(check.index):
-            return judge.loss(check, band(check.index))
+            return cv_loss.loss(check, band(check.index))
         note_refit_length()
         return None
 

@@ -11,8 +11,9 @@ from boostcp_core.boosting.layers import Layer
 from boostcp_core.conformal.quantile import capped_quantile
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.conformal.smooth import harrell_davis
-from boostcp_core.objectives.base import Objective, Rows
+from boostcp_core.objectives.base import Objective
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.folds import Fold, selection_folds
 from boostcp_core.trees.rounds import Stopping, advance_in_step
 
@@ -20,24 +21,24 @@ _STANDARD_ERRORS = 1.0  # a gain must exceed this many to count
 
 
 @dataclass(frozen=True)
-class Judge:
+class CVLoss:
     """The CV loss: calibrate a band on some rows, and take the objective's value on the same."""
 
     objective: Objective
     exact: bool  # the conformal Q, as in the paper; otherwise the steadier Harrell-Davis Q
     floor: np.ndarray | None = None  # train rows x (lower, upper): what intervals must hold
 
-    def loss(self, rows: Rows, band: Band) -> float:
+    def loss(self, rows: EncodedRows, band: Band) -> float:
         return self.objective.value(rows, *self.ends(rows, band))
 
-    def ends(self, rows: Rows, band: Band) -> tuple[np.ndarray, np.ndarray]:
+    def ends(self, rows: EncodedRows, band: Band) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = band.ends(self.quantile(rows, band))
         if self.floor is not None:
             least, most = self.floor[rows.index].T
             lower, upper = np.minimum(lower, least), np.maximum(upper, most)
         return lower, upper
 
-    def quantile(self, rows: Rows, band: Band) -> float:
+    def quantile(self, rows: EncodedRows, band: Band) -> float:
         """The Q at which the band, with the floor if there is one, misses a share α of the rows."""
         scores = band.scores(rows.y)
         if self.floor is not None:
@@ -51,25 +52,23 @@ class Boosted:
     layer: Layer  # with every round that was boosted
     cv_losses: np.ndarray  # folds x rounds + 1
     best_round: int
-    judge: Judge
+    cv_loss: CVLoss
     fold_layer: Callable[[int], Layer]  # what one fold grew, which never saw its held-out rows
 
 
 @dataclass(frozen=True)
-class Task:
-    """All that boosting starts from."""
+class BoostingTask(Training):
+    """All that boosting starts from: the train rows, and the baseline's estimate for them."""
 
-    training: Training
     estimate: Estimate
-    rows: Rows
-    floor: np.ndarray | None = None  # as a judge takes it
+    floor: np.ndarray | None = None  # as ``CVLoss`` takes it
     stage: str = "Boosting"
 
     @cached_property
     def folds(self) -> list[Fold]:
         # Not the baseline's folds: its errors in one of those run against its errors in the rest.
-        splitter = self.training.splitter.reshuffled(self.training.seed + 1)
-        return selection_folds(splitter, self.training.options)
+        splitter = self.splitter.reshuffled(self.seed + 1)
+        return selection_folds(splitter, self.options)
 
     @property
     def refit(self) -> Fold:
@@ -78,21 +77,21 @@ class Task:
     def cross_validate(
         self,
         steps: Sequence[Callable[[], float | None]],
-        judge: Judge,
+        cv_loss: CVLoss,
         stopping: Stopping,
         monitor: Monitor,
     ) -> np.ndarray:
         """The held-out losses, folds x rounds + 1. Round 0 is the baseline's own intervals."""
-        band_of = BANDS[self.training.options.baseline]
+        band_of = BANDS[self.options.baseline]
         start = [
-            judge.loss(self.rows.take(held), band_of(self.estimate.take(held)))
+            cv_loss.loss(self.rows.take(held), band_of(self.estimate.take(held)))
             for _, held in self.folds
         ]
         # Early stopping ends most runs long before the limit, so their bar runs ahead.
         bar_speed = 1 if stopping.patience is None else 3
         for losses in advance_in_step(steps, start, stopping, monitor):
             done = 1 - (1 - (losses.shape[1] - 1) / max(stopping.limit, 1)) ** bar_speed
-            monitor.report(self.stage, done, losses, judge.objective.loss_name)
+            monitor.report(self.stage, done, losses, cv_loss.objective.loss_name)
         return losses
 
 

@@ -12,9 +12,9 @@ from scipy.special import expit, logit
 
 from boostcp_core.conformal.calibrators import Calibrator, FixedCalibrator, Query, SplitCalibrator
 from boostcp_core.conformal.cross import CrossCalibrator
-from boostcp_core.conformal.mondrian import GroupCalibrator
+from boostcp_core.conformal.mondrian import MondrianCalibrator
 from boostcp_core.conformal.quantile import capped_quantile, rows_needed
-from boostcp_core.conformal.uncalibrated import Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Scores, UncalibratedPrediction
 from boostcp_core.errors import InputError
 from boostcp_core.rows.times import BATCHES, batches_of
 from boostcp_core.stored import stored
@@ -29,7 +29,7 @@ _BULK = logit(np.linspace(0.0025, 0.9975, 200).clip(0.05, 0.95))  # log-odds, ta
 
 @stored("rolling-calibrator", "scores alpha weights working_alpha drift calibration_rows")
 @dataclass(frozen=True, kw_only=True)
-class RollingCalibrator(SplitCalibrator):
+class AdaptiveCalibrator(SplitCalibrator):
     """Its ``scores`` are the latest, each against the interval that its row was given."""
 
     working_alpha: float
@@ -38,15 +38,15 @@ class RollingCalibrator(SplitCalibrator):
 
     @classmethod
     def learn(
-        cls, outlook: Outlook, y: np.ndarray, times: np.ndarray, alpha: float
-    ) -> "RollingCalibrator":
-        rolling = cls.start(outlook.scores(y).take(slice(0)), alpha, len(y))
+        cls, uncalibrated: UncalibratedPrediction, y: np.ndarray, times: np.ndarray, alpha: float
+    ) -> "AdaptiveCalibrator":
+        adaptive = cls.start(uncalibrated.scores(y).take(slice(0)), alpha, len(y))
         for rows in batches_of(times, len(y) / BATCHES):
-            rolling = rolling._after(outlook.take(rows), y[rows])
-        return rolling
+            adaptive = adaptive._after(uncalibrated.take(rows), y[rows])
+        return adaptive
 
     @classmethod
-    def start(cls, scores: Scores, alpha: float, rows: int) -> "RollingCalibrator":
+    def start(cls, scores: Scores, alpha: float, rows: int) -> "AdaptiveCalibrator":
         return cls(scores, alpha, working_alpha=alpha, drift=0.0, calibration_rows=rows)
 
     @property
@@ -61,30 +61,33 @@ class RollingCalibrator(SplitCalibrator):
                 f"this model keeps the latest {len(self.scores):,}: calibrate on more, or raise α."
             )
 
-    def updated(self, query: Query, y: np.ndarray) -> "RollingCalibrator":
+    def updated(self, query: Query, y: np.ndarray) -> "AdaptiveCalibrator":
         lower, upper = self.interval(query, self.alpha)
         step = len(y) / max(_RATE_MEMORY * self.calibration_rows, _FEWEST_FOR_RATE)
         surplus = self.alpha - float(np.mean((y < lower) | (y > upper)))
         # Capped, since tied targets can stay covered however short the intervals get.
         highest = min(4 * self.alpha, (1 + self.alpha) / 2)
         working = min(self.working_alpha + min(step, _LARGEST_STEP) * surplus, highest)
-        rolling = replace(self, working_alpha=working)
+        adaptive = replace(self, working_alpha=working)
         # In pieces, so that the drift found early in a large batch is not held against its end.
         pieces = len(y) // max(self.calibration_rows // BATCHES, _FEWEST_FOR_DRIFT // 3) or 1
         for rows in np.array_split(np.arange(len(y)), pieces):
-            rolling = rolling._after(query.outlooks[0].take(rows), y[rows])
-        return rolling
+            adaptive = adaptive._after(query.uncalibrated_predictions[0].take(rows), y[rows])
+        return adaptive
 
-    def _after(self, outlook: Outlook, y: np.ndarray) -> "RollingCalibrator":
-        scores, usual = replace(outlook, drift=self.drift).scores(y), outlook.law.error_at(_BULK)
+    def _after(self, uncalibrated: UncalibratedPrediction, y: np.ndarray) -> "AdaptiveCalibrator":
+        scores, usual = (
+            replace(uncalibrated, drift=self.drift).scores(y),
+            uncalibrated.distribution.error_at(_BULK),
+        )
         # Against the train rows' own mean error, so that skew alone is not taken for drift.
         bias = float(scores.error.clip(usual[0], usual[-1]).mean() - usual.mean())
         memory = max(_DRIFT_MEMORY * self.calibration_rows, _FEWEST_FOR_DRIFT)
         latest = Scores.joined([self.scores, scores]).take(slice(-self.window, None))
         return replace(self, scores=latest, drift=self.drift - np.expm1(-len(y) / memory) * bias)
 
-    def _outlook(self, query: Query) -> Outlook:
-        return replace(query.outlooks[0], drift=self.drift)
+    def _uncalibrated(self, query: Query) -> UncalibratedPrediction:
+        return replace(query.uncalibrated_predictions[0], drift=self.drift)
 
     def _tuned_quantile(self) -> float:
         """Past the largest score Q goes on growing, so that no run of misses can last."""
@@ -104,15 +107,15 @@ class RollingCalibrator(SplitCalibrator):
 
 
 def updated(calibrator: Calibrator, query: Query, y: np.ndarray) -> Calibrator:
-    """Any calibrator after one more batch of outcomes. From then on it is a rolling one."""
+    """Any calibrator after one more batch of outcomes. From then on it is an adaptive one."""
     match calibrator:
-        case RollingCalibrator():
+        case AdaptiveCalibrator():
             return calibrator.updated(query, y)
         case SplitCalibrator(scores, alpha) if not isinstance(calibrator, CrossCalibrator):
-            rolling = RollingCalibrator.start(scores, alpha, len(scores))
-            kept = np.linspace(0, len(scores) - 1, min(rolling.window, len(scores))).astype(int)
-            return replace(rolling, scores=scores.take(kept)).updated(query, y)
-        case GroupCalibrator(_, own, shared):
+            adaptive = AdaptiveCalibrator.start(scores, alpha, len(scores))
+            kept = np.linspace(0, len(scores) - 1, min(adaptive.window, len(scores))).astype(int)
+            return replace(adaptive, scores=scores.take(kept)).updated(query, y)
+        case MondrianCalibrator(_, own, shared):
             parts = [*own, *shared[1:]]  # the small groups' is last, where their index of −1 points
             for index, rows in calibrator.members(query.groups).items():
                 if index >= 0 or len(shared) > 1:

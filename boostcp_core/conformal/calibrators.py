@@ -7,7 +7,7 @@ from typing import NoReturn, Protocol
 import numpy as np
 
 from boostcp_core.conformal.quantile import capped_quantile, ranked, require_rows, rows_needed
-from boostcp_core.conformal.uncalibrated import Ends, Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Ends, Scores, UncalibratedPrediction
 from boostcp_core.errors import InputError
 from boostcp_core.stored import stored
 from boostcp_core.wording import level
@@ -17,15 +17,17 @@ from boostcp_core.wording import level
 class Query:
     """The rows that a calibrator is asked about."""
 
-    outlooks: Sequence[Outlook]  # one for each of the model's fits
+    uncalibrated_predictions: Sequence[UncalibratedPrediction]  # one for each of the model's fits
     groups: np.ndarray | None = None
 
     def __len__(self) -> int:
-        return len(self.outlooks[0].centre)
+        return len(self.uncalibrated_predictions[0].centre)
 
     def take(self, rows: np.ndarray) -> "Query":
         groups = None if self.groups is None else self.groups[rows]
-        return Query([outlook.take(rows) for outlook in self.outlooks], groups)
+        return Query(
+            [uncalibrated.take(rows) for uncalibrated in self.uncalibrated_predictions], groups
+        )
 
 
 class Calibrator(Protocol):
@@ -62,12 +64,12 @@ class SplitCalibrator:
         narrower. Which rows those are must not depend on the new row's score, so a row counts as
         inside only if it would be with that score at its lowest.
         """
-        outlook, scores = self._outlook(query), self.scores
-        lower, upper = outlook.ends(self._tuned_quantile())
+        uncalibrated, scores = self._uncalibrated(query), self.scores
+        lower, upper = uncalibrated.ends(self._tuned_quantile())
         if alpha == self.alpha:
             return lower, upper
         inside = scores.score <= self._quantile(scores.score, self.alpha, new_is_lowest=True)
-        log_odds = outlook.law.log_odds_of(scores.error)
+        log_odds = uncalibrated.distribution.log_odds_of(scores.error)
         if alpha < self.alpha:
             depths = np.where(inside, -np.inf, np.where(scores.above, log_odds, -log_odds))
         else:
@@ -75,26 +77,28 @@ class SplitCalibrator:
         depth = self._quantile(depths, alpha)
         if not np.isfinite(depth):
             return lower, upper
-        least, most = outlook.law.error_at(np.array([-1, 1]) * (depth + 1e-9 * (1 + abs(depth))))
-        low, high = outlook.limit(least, -1), outlook.limit(most, 1)
+        least, most = uncalibrated.distribution.error_at(
+            np.array([-1, 1]) * (depth + 1e-9 * (1 + abs(depth)))
+        )
+        low, high = uncalibrated.limit(least, -1), uncalibrated.limit(most, 1)
         if alpha < self.alpha:
             return np.minimum(lower, low), np.maximum(upper, high)
         return np.clip(low, lower, upper), np.clip(high, lower, upper)
 
     def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
         error = direction * self._quantile(direction * self.scores.error, alpha)
-        return self._outlook(query).limit(error, direction)
+        return self._uncalibrated(query).limit(error, direction)
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
-        below = ranked(self.scores.error, self._outlook(query).errors(y), self.weights)
+        below = ranked(self.scores.error, self._uncalibrated(query).errors(y), self.weights)
         return (below + 0.5) / (self._units + 1)
 
     @property
     def _units(self) -> int:
         return len(self.scores) if self.weights is None else round(self.weights.sum())
 
-    def _outlook(self, query: Query) -> Outlook:
-        return query.outlooks[0]
+    def _uncalibrated(self, query: Query) -> UncalibratedPrediction:
+        return query.uncalibrated_predictions[0]
 
     def _tuned_quantile(self) -> float:
         return self._quantile(self.scores.score, self.alpha)
@@ -116,7 +120,7 @@ class FixedCalibrator:
             self.refuse()
 
     def interval(self, query: Query, alpha: float) -> Ends:
-        return query.outlooks[0].ends(self.tuned_quantile)
+        return query.uncalibrated_predictions[0].ends(self.tuned_quantile)
 
     def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
         self.refuse()

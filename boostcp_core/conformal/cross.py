@@ -7,7 +7,7 @@ import numpy as np
 
 from boostcp_core.conformal.calibrators import Query, SplitCalibrator
 from boostcp_core.conformal.quantile import capped_quantile, ranked
-from boostcp_core.conformal.uncalibrated import Ends, Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Ends, Scores, UncalibratedPrediction
 from boostcp_core.stored import stored
 
 _BLOCK_CELLS = 1_000_000  # scored rows x new rows at a time
@@ -25,8 +25,8 @@ class CrossCalibrator(SplitCalibrator):
 
     def interval(self, query: Query, alpha: float) -> Ends:
         def end(direction: int) -> np.ndarray:
-            def propose(outlook: Outlook, scores: Scores) -> np.ndarray:
-                return outlook.ends(scores.score[:, None])[direction > 0]
+            def propose(uncalibrated: UncalibratedPrediction, scores: Scores) -> np.ndarray:
+                return uncalibrated.ends(scores.score[:, None])[direction > 0]
 
             return self._ranked_proposal(query, propose, alpha, direction)
 
@@ -36,23 +36,23 @@ class CrossCalibrator(SplitCalibrator):
         return np.minimum(end(-1), middle), np.maximum(end(1), middle)
 
     def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
-        def propose(outlook: Outlook, scores: Scores) -> np.ndarray:
-            return outlook.limit(scores.error[:, None], direction)
+        def propose(uncalibrated: UncalibratedPrediction, scores: Scores) -> np.ndarray:
+            return uncalibrated.limit(scores.error[:, None], direction)
 
         return self._ranked_proposal(query, propose, alpha, direction)
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
         below = np.zeros(len(y))
-        for place, outlook in enumerate(query.outlooks):
+        for place, uncalibrated in enumerate(query.uncalibrated_predictions):
             own = self.fit == place
             weights = None if self.weights is None else self.weights[own]
-            below += ranked(self.scores.error[own], outlook.errors(y), weights)
+            below += ranked(self.scores.error[own], uncalibrated.errors(y), weights)
         return (below + 0.5) / (self._units + 1)
 
     def _ranked_proposal(
         self,
         query: Query,
-        propose: Callable[[Outlook, Scores], np.ndarray],
+        propose: Callable[[UncalibratedPrediction, Scores], np.ndarray],
         alpha: float,
         direction: int,
     ) -> np.ndarray:
@@ -60,8 +60,8 @@ class CrossCalibrator(SplitCalibrator):
         found = np.empty(len(query))
         for rows in np.array_split(np.arange(len(query)), blocks):
             proposals = np.empty((len(self.scores), len(rows)), order="F")
-            for place, outlook in enumerate(query.outlooks):
+            for place, uncalibrated in enumerate(query.uncalibrated_predictions):
                 own = np.flatnonzero(self.fit == place)
-                proposals[own] = propose(outlook.take(rows), self.scores.take(own))
+                proposals[own] = propose(uncalibrated.take(rows), self.scores.take(own))
             found[rows] = direction * capped_quantile(direction * proposals, alpha, self.weights)
         return found

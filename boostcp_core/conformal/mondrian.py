@@ -14,7 +14,7 @@ from boostcp_core.stored import stored
 
 @stored("group-calibrator", "names own shared")
 @dataclass(frozen=True)
-class GroupCalibrator:
+class MondrianCalibrator:
     """Groups with enough rows have their ``own``. The others get the widest of the ``shared``."""
 
     names: tuple[str, ...]
@@ -24,7 +24,7 @@ class GroupCalibrator:
     @classmethod
     def learn(
         cls, groups: np.ndarray, large: Collection[str], of_rows: Callable[[np.ndarray], Calibrator]
-    ) -> "GroupCalibrator":
+    ) -> "MondrianCalibrator":
         members = cls(tuple(large), (), ()).members(groups)
         shared = [np.arange(len(groups)), *([members[-1]] if -1 in members else [])]
         own = tuple(of_rows(members[index]) for index in range(len(large)))

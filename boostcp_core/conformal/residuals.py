@@ -16,7 +16,7 @@ _JUDGED_LEVELS = np.array([0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99])
 
 @stored("error-law", "errors log_odds least_spread")
 @dataclass(frozen=True)
-class ErrorLaw:
+class ResidualDistribution:
     """The distribution G of e = (y − μ) / σ, as a broken line from e to the log-odds of G(e).
 
     The line goes on past both ends, so the tails are exponential and never run out. By default it
@@ -28,7 +28,7 @@ class ErrorLaw:
     least_spread: float = 0.0
 
     @classmethod
-    def learn(cls, residual: np.ndarray, spread: np.ndarray) -> "ErrorLaw":
+    def learn(cls, residual: np.ndarray, spread: np.ndarray) -> "ResidualDistribution":
         least = _LEAST_SPREAD * float(spread.mean())
         farthest = np.log(max(len(residual) / _TAIL_ROWS, 4))
         log_odds = np.linspace(-farthest, farthest, _KNOTS)

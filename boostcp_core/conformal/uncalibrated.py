@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boostcp_core.conformal.residuals import ErrorLaw
+from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.conformal.scores import Band
 from boostcp_core.rows.target import TargetScale
 from boostcp_core.stored import stored
@@ -35,21 +35,21 @@ class Scores:
 
 
 @dataclass(frozen=True)
-class Outlook:
+class UncalibratedPrediction:
     """Takes and gives targets in their own units.
 
     The tuned ``band`` may have given up on hard rows, so it is no model of their distribution.
-    That is the job of the even band, ``centre`` and ``spread``, with its ``law``.
+    That is the job of the even band, ``centre`` and ``spread``, with its ``distribution``.
     """
 
     band: Band
     centre: np.ndarray
     spread: np.ndarray
-    law: ErrorLaw
+    distribution: ResidualDistribution
     scale: TargetScale
     drift: float = 0.0  # moves everything by this many spreads
 
-    def take(self, rows: np.ndarray) -> "Outlook":
+    def take(self, rows: np.ndarray) -> "UncalibratedPrediction":
         return replace(
             self, band=self.band.take(rows), centre=self.centre[rows], spread=self.spread[rows]
         )

@@ -64,7 +64,7 @@ def dependent_coverage_test(
         draws = calibration_worth + 1
         chances = stats.betabinom.pmf(counts, rows, draws * (1 - alpha), draws * alpha)
     at_most, shares = np.cumsum(chances), counts / rows
-    # The coverage falls between the counts, so the law is drawn as a line through them.
+    # The coverage falls between the counts, so its distribution is a line through them.
     low = np.interp(SIGNIFICANCE / 2, at_most, shares)
     high = shares[np.searchsorted(at_most, 1 - SIGNIFICANCE / 2)]
     low, high = np.clip(np.array([low, high]) + covered.mean() - promised, 0, 1)

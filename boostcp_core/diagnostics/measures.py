@@ -196,7 +196,7 @@ class LevelCurve:
 
 @stored("rehearsal", "mean_length worst_miss_rate worst_rows")
 @dataclass(frozen=True)
-class Rehearsal:
+class OutOfFoldMetrics:
     """The boosted intervals on held-out train rows: figures that may choose between settings."""
 
     mean_length: float

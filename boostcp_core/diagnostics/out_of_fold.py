@@ -4,13 +4,15 @@ import numpy as np
 
 from boostcp_core.diagnostics.contrast import ContrastSearch
 from boostcp_core.diagnostics.dependence import Dependence
-from boostcp_core.diagnostics.measures import Rehearsal
+from boostcp_core.diagnostics.measures import OutOfFoldMetrics
 from boostcp_core.rows.sample import Sample
 
 _MOST_ROWS = 20_000
 
 
-def rehearse(train: Sample, intervals: np.ndarray | None, alpha: float) -> Rehearsal | None:
+def out_of_fold_metrics(
+    train: Sample, intervals: np.ndarray | None, alpha: float
+) -> OutOfFoldMetrics | None:
     """``intervals`` are NaN for rows that were never held out."""
     if intervals is None:
         return None
@@ -22,4 +24,6 @@ def rehearse(train: Sample, intervals: np.ndarray | None, alpha: float) -> Rehea
     search = ContrastSearch(sample.X)
     worst = search.leaf_of_row(search.grow(missed, alpha)) == 0
     worth = Dependence.of(sample).effective_rows(missed, worst)
-    return Rehearsal(float((upper - lower).mean()), float(missed[worst].mean()), float(worth))
+    return OutOfFoldMetrics(
+        float((upper - lower).mean()), float(missed[worst].mean()), float(worth)
+    )

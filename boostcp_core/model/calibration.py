@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from boostcp_core.conformal.adaptive import RollingCalibrator
+from boostcp_core.conformal.adaptive import AdaptiveCalibrator
 from boostcp_core.conformal.calibrators import Calibrator, SplitCalibrator
 from boostcp_core.conformal.cross import CrossCalibrator
-from boostcp_core.conformal.mondrian import GroupCalibrator
+from boostcp_core.conformal.mondrian import MondrianCalibrator
 from boostcp_core.conformal.quantile import require_rows, rows_needed
-from boostcp_core.conformal.uncalibrated import Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Scores, UncalibratedPrediction
 from boostcp_core.options import Options
 from boostcp_core.rows.sample import Sample
 from boostcp_core.wording import listing
@@ -18,13 +18,17 @@ from boostcp_core.wording import listing
 _NAMED_GROUPS = 20
 
 
-def calibrator_for(outlook: Outlook, sample: Sample, options: Options) -> Calibrator:
-    """Rolling for rows in time order, unless they are of subjects, which overlap in time."""
+def calibrator_for(
+    uncalibrated: UncalibratedPrediction, sample: Sample, options: Options
+) -> Calibrator:
+    """Adaptive for rows in time order, unless they are of subjects, which overlap in time."""
     if (times := sample.time) is None or sample.subject is not None:
-        return split_calibrator(outlook.scores(sample.y), sample, options)
+        return split_calibrator(uncalibrated.scores(sample.y), sample, options)
     y, alpha = sample.y, options.alpha
     return _by_group(
-        lambda rows, _: RollingCalibrator.learn(outlook.take(rows), y[rows], times[rows], alpha),
+        lambda rows, _: AdaptiveCalibrator.learn(
+            uncalibrated.take(rows), y[rows], times[rows], alpha
+        ),
         sample,
         options,
     )
@@ -77,7 +81,7 @@ def _by_group(
     if not options.calibrate_by_group or sample.group is None:
         return of_rows(np.arange(len(sample)))
     sizes = _group_sizes(sample)
-    return GroupCalibrator.learn(
+    return MondrianCalibrator.learn(
         sample.group, sizes.index[sizes >= rows_needed(options.alpha)], of_rows
     )
 

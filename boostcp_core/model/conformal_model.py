@@ -9,13 +9,13 @@ import numpy as np
 from boostcp_core.baselines.blend import BlendBaseline
 from boostcp_core.conformal import adaptive
 from boostcp_core.conformal.calibrators import Calibrator, Query
-from boostcp_core.conformal.uncalibrated import Outlook
+from boostcp_core.conformal.uncalibrated import UncalibratedPrediction
 from boostcp_core.diagnostics.regions import Regions
 from boostcp_core.errors import InputError
 from boostcp_core.model.bounds import clipped, require_as_promised
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
-from boostcp_core.model.guarantee import Promise
+from boostcp_core.model.guarantee import Guarantee
 from boostcp_core.model.overlap import RowPrints, order_notes, overlap_notes, subject_notes
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.requirements import check_fit, check_options
@@ -45,6 +45,7 @@ _OFTEN = 0.005
     "promise weighted time_name latest_time updated_rows subject_name "
     "profile typical_length regions stray_remarks train_rows",
     left_out="update_notes",
+    promise="guarantee",
 )
 @dataclass(frozen=True)
 class ConformalModel:
@@ -58,7 +59,7 @@ class ConformalModel:
     baseline_calibrator: Calibrator | None = None
     boosted_calibrator: Calibrator | None = None
     calibration_notes: tuple[str, ...] = ()
-    promise: Promise = field(default_factory=Promise)
+    guarantee: Guarantee = field(default_factory=Guarantee)
     weighted: bool = False
     time_name: str | None = None
     subject_name: str | None = None
@@ -131,8 +132,8 @@ class ConformalModel:
                 "The weights shaped what was learnt. Calibration and coverage count every row "
                 "alike, so the level is a share of rows and not of weight."
             )
-        if self.promise.kind in ("subjects", "cross", "time"):
-            remarks.append(self.promise.sentence(self.options.alpha))
+        if self.guarantee.kind in ("subjects", "cross", "time"):
+            remarks.append(self.guarantee.sentence(self.options.alpha))
         if self.options.whole_numbers:
             remarks.append(
                 "Baseline and boosted ends alike were moved inward to whole numbers, which loses "
@@ -159,15 +160,17 @@ class ConformalModel:
         model = replace(model, latest_time=latest(sample.time, self.latest_time))
         if self.latest_time is not None and sample.time is None:  # taken as oldest first
             sample = replace(sample, time=np.arange(len(sample), dtype=float))
-        outlooks = self._outlooks(sample, [0, self.lead.best_round])
-        baseline, boosted = (calibrator_for(each, sample, self.options) for each in outlooks)
-        intervals = self._predictive(boosted, outlooks[1:], sample).interval()
+        uncalibrated_predictions = self._uncalibrated_predictions(sample, [0, self.lead.best_round])
+        baseline, boosted = (
+            calibrator_for(each, sample, self.options) for each in uncalibrated_predictions
+        )
+        intervals = self._predictive(boosted, uncalibrated_predictions[1:], sample).interval()
         some = np.arange(0, len(sample), max(len(sample) // _ROWS_TO_LOOK_AT, 1))
         outside = strays(model.points(sample.take(some)), intervals[some])
         model = model.with_calibrators(baseline, boosted, sample, intervals, outside)
         overlaps = overlap_notes(self.train_rows, sample, self.schema)
         if overlaps := overlaps or subject_notes(self.train_rows, sample):
-            model = replace(model, promise=Promise("overlap"))
+            model = replace(model, guarantee=Guarantee("overlap"))
         return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
 
     def with_calibrators(
@@ -182,18 +185,18 @@ class ConformalModel:
 
         ``outside`` says, for some or all of them, whether the prediction left its interval.
         """
-        promise = Promise.of(sample, self.options.alpha, cross=len(self.fits) > 1)
+        guarantee = Guarantee.of(sample, self.options.alpha, cross=len(self.fits) > 1)
         notes = small_group_notes(sample, self.lead.groups, self.options)
-        if promise.kind == "few-subjects":
-            notes += (promise.sentence(self.options.alpha),)
+        if guarantee.kind == "few-subjects":
+            notes += (guarantee.sentence(self.options.alpha),)
         return replace(
             self,
             baseline_calibrator=baseline,
             boosted_calibrator=boosted,
             calibration_notes=notes,
             trust=self.trust.recalibrated(),
-            promise=promise,
-            profile=Profile.learn(self.schema, sample.X, promise.subjects or len(sample)),
+            guarantee=guarantee,
+            profile=Profile.learn(self.schema, sample.X, guarantee.subjects or len(sample)),
             typical_length=float(np.median(np.diff(intervals))),
             stray_remarks=stray_notes(outside, "calibration row")
             if outside.mean() >= _OFTEN
@@ -229,7 +232,7 @@ class ConformalModel:
             self,
             baseline_calibrator=calibrators[0],
             boosted_calibrator=calibrators[1],
-            promise=Promise("time"),
+            guarantee=Guarantee("time"),
             trust=self.trust.recalibrated(),
             latest_time=latest(sample.time, self.latest_time),
             typical_length=float(np.median(lengths)) if len(sample) >= 20 else self.typical_length,
@@ -247,15 +250,21 @@ class ConformalModel:
         calibrator = self.boosted_calibrator if boosted else self.baseline_calibrator
         assert calibrator is not None, "the estimator asks for calibration before this"
         with using_cores(self.options.n_jobs):
-            outlooks = [fit.outlooks(sample, [fit.best_round * boosted])[0] for fit in self.fits]
-        return self._predictive(calibrator, outlooks, sample)
+            uncalibrated_predictions = [
+                fit.uncalibrated_predictions(sample, [fit.best_round * boosted])[0]
+                for fit in self.fits
+            ]
+        return self._predictive(calibrator, uncalibrated_predictions, sample)
 
     def staged_intervals(
         self, sample: Sample, calibration: Sample, rounds: Sequence[int]
     ) -> Iterator[np.ndarray]:
         """The intervals after each of the ascending ``rounds``, each calibrated afresh."""
         calibration, _ = self._labelled(calibration)
-        pairs = self._outlooks(sample, rounds), self._outlooks(calibration, rounds)
+        pairs = (
+            self._uncalibrated_predictions(sample, rounds),
+            self._uncalibrated_predictions(calibration, rounds),
+        )
         for new, seen in zip(*pairs, strict=True):
             calibrator = calibrator_for(seen, calibration, self.options)
             yield self._predictive(calibrator, [new], sample).interval()
@@ -281,12 +290,17 @@ class ConformalModel:
         require_as_promised(sample.y, self.options)
         return self.lead.preprocessor.grouped(sample), notes
 
-    def _outlooks(self, sample: Sample, rounds: Sequence[int]) -> list[Outlook]:
+    def _uncalibrated_predictions(
+        self, sample: Sample, rounds: Sequence[int]
+    ) -> list[UncalibratedPrediction]:
         with using_cores(self.options.n_jobs):
-            return self.lead.outlooks(sample, rounds)
+            return self.lead.uncalibrated_predictions(sample, rounds)
 
     def _predictive(
-        self, calibrator: Calibrator, outlooks: list[Outlook], sample: Sample
+        self,
+        calibrator: Calibrator,
+        uncalibrated_predictions: list[UncalibratedPrediction],
+        sample: Sample,
     ) -> Predictive:
-        query = Query(outlooks, self.lead.preprocessor.grouped(sample).group)
+        query = Query(uncalibrated_predictions, self.lead.preprocessor.grouped(sample).group)
         return Predictive(calibrator, query, self.options)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from boostcp_core.conformal.calibrators import Query
-from boostcp_core.conformal.uncalibrated import Outlook, Scores
+from boostcp_core.conformal.uncalibrated import Scores, UncalibratedPrediction
 from boostcp_core.model.bounds import clipped
 from boostcp_core.model.calibration import cross_calibrator, split_calibrator
 from boostcp_core.model.conformal_model import ConformalModel
@@ -33,15 +33,15 @@ class HeldOut:
 
     sample: Sample
     folds: list[Fold]
-    outlooks: list[Outlook]
+    uncalibrated_predictions: list[UncalibratedPrediction]
     options: Options
     points: np.ndarray
 
     @property
     def scores(self) -> Scores:
-        pairs = zip(self.outlooks, self.folds, strict=True)
+        pairs = zip(self.uncalibrated_predictions, self.folds, strict=True)
         joined = Scores.joined(
-            [outlook.scores(self.sample.y[held]) for outlook, (_, held) in pairs]
+            [uncalibrated.scores(self.sample.y[held]) for uncalibrated, (_, held) in pairs]
         )
         return joined.take(np.argsort(np.concatenate([held for _, held in self.folds])))
 
@@ -56,10 +56,14 @@ class HeldOut:
         """Each row's interval from its own fold's fit, with Q from the other folds' scores."""
         options, scores = replace(self.options, alpha=alpha), self.scores
         intervals = np.empty((len(self.sample), 2))
-        for outlook, (others, held) in zip(self.outlooks, self.folds, strict=True):
+        for uncalibrated, (others, held) in zip(
+            self.uncalibrated_predictions, self.folds, strict=True
+        ):
             calibrator = split_calibrator(scores.take(others), self.sample.take(others), options)
             groups = None if self.sample.group is None else self.sample.group[held]
-            intervals[held] = Predictive(calibrator, Query([outlook], groups), options).interval()
+            intervals[held] = Predictive(
+                calibrator, Query([uncalibrated], groups), options
+            ).interval()
         return intervals
 
 
@@ -81,7 +85,7 @@ def cross_fit_model(
         fits, folds = [fits[place] for place in order], [folds[place] for place in order]
         sample = fits[0].preprocessor.grouped(sample)
         views = [
-            fit.outlooks(sample.take(fold.held), [0, fit.best_round])
+            fit.uncalibrated_predictions(sample.take(fold.held), [0, fit.best_round])
             for fit, fold in zip(fits, folds, strict=True)
         ]
         points = np.empty(len(sample))

@@ -1,18 +1,16 @@
 """Which columns boosting used to move the intervals, and which to widen them."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from boostcp_core.boosting.layers import AdditiveLayer, GuardedLayer, Layer
-from boostcp_core.boosting.selection import Task
+from boostcp_core.boosting.selection import BoostingTask
 from boostcp_core.model.fitted import Preprocessor
 
 START_NAMES = ("baseline centre", "baseline spread")
 _SAMPLE_ROWS = 400
 
 
-def layer_effects(layer: Layer, task: Task, preprocessor: Preprocessor) -> np.ndarray:
+def layer_effects(layer: Layer, task: BoostingTask, preprocessor: Preprocessor) -> np.ndarray:
     """Shares of the variation in each output, (move, widen) x (the columns, μ₀, σ₀)."""
     schema, sources = preprocessor.schema, preprocessor.encoder.sources
     effects = np.zeros((2, len(schema.columns) + len(START_NAMES)))
@@ -21,18 +19,17 @@ def layer_effects(layer: Layer, task: Task, preprocessor: Preprocessor) -> np.nd
     if isinstance(layer, GuardedLayer):
         short, floor = (layer_effects(p, task, preprocessor) for p in (layer.short, layer.floor))
         return _shares(short + floor)
-    order = np.random.default_rng(task.training.seed).permutation(len(task.rows.y))
+    order = np.random.default_rng(task.seed).permutation(len(task.rows.y))
     sample = np.argsort(order)[:_SAMPLE_ROWS]
-    inputs = task.training.inputs
+    rows = task.rows.take(sample)
     if isinstance(layer, AdditiveLayer):
-        matrix = inputs.matrix[sample]
+        matrix = rows.matrix
         encoded = np.vstack([layer.centre.influence(matrix), layer.spread.influence(matrix)])
     elif layer.group_order:
         effects[:, schema.columns.index(str(preprocessor.group_column))] = 1
         return effects
     else:
-        inputs = replace(inputs, view=inputs.view[sample])
-        seen = layer.trees.influence(layer.matrix(inputs, task.estimate.take(sample)))
+        seen = layer.trees.influence(layer.matrix(rows, task.estimate.take(sample)))
         effects[:, -2:] = seen[:, -2:]
         encoded = np.array([preprocessor.view.credit(row, len(sources)) for row in seen[:, :-2]])
     place = {name: index for index, name in enumerate(schema.columns)}

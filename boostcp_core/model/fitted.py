@@ -5,21 +5,21 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from boostcp_core.baselines.base import Baseline, Inputs
+from boostcp_core.baselines.base import Baseline
 from boostcp_core.baselines.own import OwnLearner
 from boostcp_core.boosting.layers import GuardedLayer, Layer
-from boostcp_core.boosting.selection import Judge
-from boostcp_core.conformal.residuals import ErrorLaw
+from boostcp_core.boosting.selection import CVLoss
+from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
-from boostcp_core.conformal.uncalibrated import Outlook
+from boostcp_core.conformal.uncalibrated import UncalibratedPrediction
 from boostcp_core.errors import InputError
-from boostcp_core.objectives.base import Rows
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema, level_names
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
-from boostcp_core.rows.target import TargetScale, single_precision
+from boostcp_core.rows.target import TargetScale
 from boostcp_core.stored import stored
 from boostcp_core.trees.view import TreeView
 
@@ -44,23 +44,27 @@ class Preprocessor:
     prediction_columns: int = 0  # how many the baseline starts from
     own: OwnLearner | None = None  # makes them, where the user gives none
 
-    def inputs(self, sample: Sample) -> Inputs:
+    def encode(self, sample: Sample) -> EncodedRows:
         features, predictions = self.schema.matrix(sample.X), sample.predictions
         matrix = self.encoder.apply(features)
         if predictions is None and self.own is not None:
             predictions = self.own.predict(sample.X)
         given = self._scaled(predictions)
-        return Inputs(self.grouped(sample), features, matrix, self.view.apply(matrix), given)
+        return EncodedRows(
+            self.grouped(sample),
+            self.schema,
+            self.scale,
+            features,
+            matrix,
+            self.view.apply(matrix),
+            given,
+        )
 
     def grouped(self, sample: Sample) -> Sample:
         if self.group_column is None or sample.group is not None:
             return sample
         names = level_names(self.schema.select(sample.X)[self.group_column])
         return replace(sample, group=names.fillna(_NO_GROUP).to_numpy(dtype=object))
-
-    def rows(self, inputs: Inputs, alpha: float) -> Rows:
-        y = single_precision(self.scale.apply(inputs.sample.y))
-        return Rows(inputs, y, np.arange(len(y)), self.schema, self.scale, alpha)
 
     def _scaled(self, predictions: np.ndarray | None) -> np.ndarray | None:
         if not self.prediction_columns:
@@ -79,8 +83,10 @@ class Preprocessor:
     "model",
     "preparation score baseline layer best_round cv_losses loss_name effects training_range "
     "groups baseline_law boosted_law",
-    left_out="judge cv_intervals",
+    left_out="cv_loss cv_intervals",
     preparation="preprocessor",
+    baseline_law="baseline_residuals",
+    boosted_law="boosted_residuals",
 )
 @dataclass(frozen=True)
 class FittedModel:
@@ -94,44 +100,51 @@ class FittedModel:
     effects: np.ndarray  # (move, widen) x (the columns, μ₀, σ₀)
     training_range: TrainingRange
     groups: tuple[str, ...]  # those that the train rows hold
-    baseline_law: ErrorLaw = field(default_factory=ErrorLaw)
-    boosted_law: ErrorLaw | None = None  # None if the baseline's band is the more even
-    judge: Judge | None = None
+    baseline_residuals: ResidualDistribution = field(default_factory=ResidualDistribution)
+    boosted_residuals: ResidualDistribution | None = (
+        None  # None if the baseline's band is the more even
+    )
+    cv_loss: CVLoss | None = None
     cv_intervals: np.ndarray | None = None  # of the train rows, each while it was held out
 
     def points(self, sample: Sample) -> np.ndarray:
-        estimate = self.baseline.estimate(self.preprocessor.inputs(sample))
+        estimate = self.baseline.estimate(self.preprocessor.encode(sample))
         return self.preprocessor.scale.undo(estimate.point)
 
-    def outlooks(self, sample: Sample, rounds: Sequence[int]) -> list[Outlook]:
+    def uncalibrated_predictions(
+        self, sample: Sample, rounds: Sequence[int]
+    ) -> list[UncalibratedPrediction]:
         """One for each of the ascending ``rounds``."""
-        inputs = self.preprocessor.inputs(sample)
-        estimate, outlooks = self.baseline.estimate(inputs), []
-        for count, band in zip(rounds, self._bands(inputs, estimate, rounds), strict=True):
-            centre, spread, law = estimate.centre, estimate.spread, self.baseline_law
-            if count and self.boosted_law is not None:
-                (centre, spread), law = band.even, self.boosted_law
-            spread = np.maximum(spread, law.least_spread)
-            outlooks.append(Outlook(band, centre, spread, law, self.preprocessor.scale))
-        return outlooks
+        rows = self.preprocessor.encode(sample)
+        estimate, uncalibrated_predictions = self.baseline.estimate(rows), []
+        for count, band in zip(rounds, self._bands(rows, estimate, rounds), strict=True):
+            centre, spread, distribution = estimate.centre, estimate.spread, self.baseline_residuals
+            if count and self.boosted_residuals is not None:
+                (centre, spread), distribution = band.even, self.boosted_residuals
+            spread = np.maximum(spread, distribution.least_spread)
+            uncalibrated_predictions.append(
+                UncalibratedPrediction(band, centre, spread, distribution, self.preprocessor.scale)
+            )
+        return uncalibrated_predictions
 
     def losses(
         self, sample: Sample, rounds: Sequence[int], alpha: float, monitor: Monitor
     ) -> np.ndarray:
         """The CV loss's formula on these rows, at each of the ascending ``rounds``."""
-        if self.judge is None:
+        if self.cv_loss is None:
             raise InputError("A model file ends at τ: fit the model again to see every round.")
-        inputs, losses = self.preprocessor.inputs(sample), []
-        rows = self.preprocessor.rows(inputs, alpha)
+        rows, losses = replace(self.preprocessor.encode(sample), alpha=alpha), []
         # A guarded curve starts from the baseline with the floor, as the folds' curves do.
         bands = self.layer.bands if isinstance(self.layer, GuardedLayer) else self._bands
-        for band in bands(inputs, self.baseline.estimate(inputs), rounds):
+        for band in bands(rows, self.baseline.estimate(rows), rounds):
             monitor.check()
-            losses.append(self.judge.loss(rows, band))
+            losses.append(self.cv_loss.loss(rows, band))
         return np.array(losses)
 
-    def _bands(self, inputs: Inputs, estimate: Estimate, rounds: Sequence[int]) -> Iterator[Band]:
+    def _bands(
+        self, rows: EncodedRows, estimate: Estimate, rounds: Sequence[int]
+    ) -> Iterator[Band]:
         """Round 0 is the baseline's own band."""
-        boosted = self.layer.bands(inputs, estimate, [count for count in rounds if count])
+        boosted = self.layer.bands(rows, estimate, [count for count in rounds if count])
         for count in rounds:
             yield next(boosted) if count else BANDS[self.score](estimate)

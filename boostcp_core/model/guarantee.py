@@ -18,12 +18,12 @@ _WITHOUT_A_GUARANTEE = {
 
 @stored("promise", "kind subjects")
 @dataclass(frozen=True)
-class Promise:
+class Guarantee:
     kind: Kind = "exact"
     subjects: int = 0  # how many calibrated; 0 if none were named
 
     @classmethod
-    def of(cls, calibration: Sample, alpha: float, *, cross: bool = False) -> "Promise":
+    def of(cls, calibration: Sample, alpha: float, *, cross: bool = False) -> "Guarantee":
         numbers = calibration.subject_numbers
         subjects = 0 if numbers is None else int(numbers.max()) + 1
         if 0 < subjects < rows_needed(alpha):

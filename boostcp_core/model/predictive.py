@@ -60,7 +60,7 @@ class Predictive:
         if len(y) not in (1, rows) or np.isnan(y).any():
             raise InputError(f"Give one value, or one for each of the {rows:,} rows, with no gaps.")
         y, (lowest, highest) = np.broadcast_to(y, rows), possible_range(self.options)
-        # The calibrator's law is continuous, so it spreads a value's mass to either side of it.
+        # The distribution is continuous, so it spreads a value's mass to either side of it.
         edge = y
         if self.options.whole_numbers:
             edge = np.floor(y) + 0.5
@@ -100,7 +100,7 @@ class Predictive:
 
     @property
     def _zeros(self) -> Zeros | None:
-        return self.query.outlooks[0].scale.zeros
+        return self.query.uncalibrated_predictions[0].scale.zeros
 
     def _holding_zero(self, end: np.ndarray, direction: int) -> np.ndarray:
         return self._zeros.held_by(end, direction) if self._zeros else end

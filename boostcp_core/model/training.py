@@ -6,20 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from boostcp_core.baselines.base import Fitted, Inputs, Training
+from boostcp_core.baselines.base import Fitted, Training
 from boostcp_core.baselines.given import NoBaseline, fit_given
 from boostcp_core.baselines.own import fit_own
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.boosting.auto import first_iterate
-from boostcp_core.boosting.engines import boost
-from boostcp_core.boosting.selection import Task
+from boostcp_core.boosting.engines import HeldOutAtTau, boost
+from boostcp_core.boosting.selection import BoostingTask
+from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.errors import InputError
 from boostcp_core.model.effects import layer_effects
-from boostcp_core.model.error_laws import learn_laws
 from boostcp_core.model.fitted import FittedModel, Preprocessor
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.options import Options
 from boostcp_core.progress import Monitor
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.encoding import Encoder
 from boostcp_core.rows.features import FeatureSchema, as_frame, require_columns
 from boostcp_core.rows.folds import Splitter
@@ -50,15 +51,15 @@ def train(
     if predictions is not None:
         preprocessor = replace(preprocessor, prediction_columns=predictions.shape[1], own=own)
         scaled = single_precision(preprocessor.scale.apply(predictions))
-        training = replace(training, inputs=replace(training.inputs, predictions=scaled))
+        training = replace(training, rows=replace(training.rows, all_predictions=scaled))
     baseline, estimate = _fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
 
-    task = Task(training, estimate, preprocessor.rows(training.inputs, options.alpha))
+    task = BoostingTask(training.rows, training.splitter, options, training.seed, estimate)
     losses = objective_of(options).losses(options, task.rows, first_iterate(task))
     boosted, held = boost(task, losses, monitor.part(0.5, 1))
 
-    baseline_law, boosted_law = learn_laws(task, boosted.best_round, held)
-    groups = training.inputs.sample.group
+    baseline_residuals, boosted_residuals = _residual_distributions(task, boosted.best_round, held)
+    groups = training.rows.group_names
     return FittedModel(
         preprocessor=preprocessor,
         score=options.baseline,
@@ -66,13 +67,13 @@ def train(
         layer=boosted.layer,
         best_round=boosted.best_round,
         cv_losses=boosted.cv_losses,
-        loss_name=boosted.judge.objective.loss_name,
+        loss_name=boosted.cv_loss.objective.loss_name,
         effects=layer_effects(boosted.layer.first(boosted.best_round), task, preprocessor),
-        training_range=TrainingRange.learn(training.inputs.features, preprocessor.encoder),
+        training_range=TrainingRange.learn(training.rows.features, preprocessor.encoder),
         groups=() if groups is None else tuple(sorted(set(groups))),
-        baseline_law=baseline_law,
-        boosted_law=boosted_law,
-        judge=boosted.judge,
+        baseline_residuals=baseline_residuals,
+        boosted_residuals=boosted_residuals,
+        cv_loss=boosted.cv_loss,
         cv_intervals=preprocessor.scale.undo(held.ends),
     )
 
@@ -99,16 +100,40 @@ def _preprocess(
     encoder, matrix = Encoder.learn(schema, features, y, splitter.cross_fitting(), ignored)
     view = TreeView.learn(matrix, y, seed, monitor)
     preprocessor = Preprocessor(schema, scale, encoder, view, group_column)
-    inputs = Inputs(preprocessor.grouped(sample), features, matrix, view.apply(matrix))
-    return preprocessor, Training(inputs, y, splitter, options, seed)
+    rows = EncodedRows(
+        preprocessor.grouped(sample),
+        schema,
+        scale,
+        features,
+        matrix,
+        view.apply(matrix),
+        alpha=options.alpha,
+    )
+    return preprocessor, Training(rows, splitter, options, seed)
 
 
 def _fit_baseline(training: Training, monitor: Monitor) -> Fitted:
     if training.options.baseline == "none":
-        return NoBaseline(), NoBaseline().estimate(training.inputs)
-    if training.inputs.predictions is not None:
+        return NoBaseline(), NoBaseline().estimate(training.rows)
+    if training.rows.predictions is not None:
         return fit_given(training, monitor)
     return LEARNERS[training.options.resolved_learner].load()(training, monitor)
+
+
+def _residual_distributions(
+    task: BoostingTask, best_round: int, held: HeldOutAtTau
+) -> tuple[ResidualDistribution, ResidualDistribution | None]:
+    """The baseline's, and the boosted band's if that band's quantiles fit better."""
+    residual, spread = task.rows.y - task.estimate.centre, task.estimate.spread
+    baseline = ResidualDistribution.learn(residual, spread)
+    if best_round == 0:
+        return baseline, None
+    (centre, even_spread), index = held.band.even, held.rows.index
+    distribution = ResidualDistribution.learn(held.rows.y - centre, even_spread)
+    loss = distribution.pinball_loss(held.rows.y - centre, even_spread)
+    return baseline, distribution if loss < baseline.pinball_loss(
+        residual[index], spread[index]
+    ) else None
 
 
 def _group_column(options: Options, schema: FeatureSchema, X: Any) -> str | None:

@@ -12,11 +12,12 @@ import numpy as np
 
 from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.errors import InputError
-from boostcp_core.objectives.base import Iterate, Rows, Step
+from boostcp_core.objectives.base import Iterate, Step
 from boostcp_core.objectives.length import kernel_shape
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 from boostcp_core.options import Options
 from boostcp_core.parallel import one_torch_thread
+from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -38,7 +39,7 @@ def autograd_problem() -> str | None:
 @one_torch_thread
 def autograd_gradient(
     loss: EndsLoss,
-    rows: Rows,
+    rows: EncodedRows,
     centre: np.ndarray,
     spread: np.ndarray,
     shape: int | None = None,
@@ -95,7 +96,7 @@ class TorchObjective:
     def specification(self) -> ObjectiveSpec:
         return ObjectiveSpec(title=self.name, help="", losses=self._losses)
 
-    def for_problem(self, problem: Rows, start: Iterate) -> "OwnObjective":
+    def for_problem(self, problem: EncodedRows, start: Iterate) -> "OwnObjective":
         """Sized by its gradient at the ``start``, so that any loss takes steps of a sane length.
 
         :meta private:
@@ -103,7 +104,7 @@ class TorchObjective:
         size = float(np.abs(OwnObjective(self, 1.0).step(problem, start).gradient[:, 1]).mean())
         return OwnObjective(self, 1 / size if size else 1.0)
 
-    def _losses(self, _: Options, rows: Rows, start: Iterate) -> Losses:
+    def _losses(self, _: Options, rows: EncodedRows, start: Iterate) -> Losses:
         sized = self.for_problem(rows, start)
         return Losses(sized, sized)
 
@@ -111,7 +112,7 @@ class TorchObjective:
 @dataclass(frozen=True)
 class OwnLoss:
     objective: TorchObjective
-    rows: Rows
+    rows: EncodedRows
     factor: float
 
     def tensor(self, lower: "Tensor", upper: "Tensor") -> "Tensor":
@@ -150,7 +151,7 @@ class OwnObjective:
         return self.objective.name
 
     @one_torch_thread
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         import torch
 
         loss = OwnLoss(self.objective, rows, 1.0).tensor(torch.tensor(lower), torch.tensor(upper))
@@ -158,7 +159,7 @@ class OwnObjective:
             raise InputError(f"The objective returned {loss.item()} on held-out train rows.")
         return float(loss.item())
 
-    def step(self, rows: Rows, iterate: Iterate) -> Step:
+    def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
         by_centre, by_spread = autograd_gradient(
             OwnLoss(self.objective, rows, self.factor).tensor,
             rows,
@@ -169,5 +170,5 @@ class OwnObjective:
         gradient = np.column_stack([by_centre * iterate.move_unit, by_spread * iterate.spread])
         return Step(len(rows.y) * gradient)
 
-    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> OwnLoss:
+    def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> OwnLoss:
         return OwnLoss(self.objective, rows, self.factor)

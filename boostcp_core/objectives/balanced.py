@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
-from boostcp_core.objectives.base import Iterate, Rows, SmoothLoss, Step
+from boostcp_core.objectives.base import Iterate, SmoothLoss, Step
 from boostcp_core.objectives.coverage import PaperCoverage, PinballCoverage
 from boostcp_core.objectives.length import Length
 from boostcp_core.objectives.specification import Goal, Losses, NumberOption, ObjectiveSpec
 from boostcp_core.options import Options
+from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
     from torch import Tensor
@@ -29,14 +30,14 @@ class _Balanced(Generic[Coverage]):
 
     loss_name = "Balanced loss"
 
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         length = self.length.value(rows, lower, upper)
         coverage = self.coverage.value(rows, lower, upper)
         return float(length ** (1 - self.weight) * coverage**self.weight)
 
 
 class NewtonBalanced(_Balanced[PinballCoverage]):
-    def step(self, rows: Rows, iterate: Iterate) -> Step:
+    def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
         short, even = self.length.step(rows, iterate), self.coverage.step(rows, iterate)
         return Step(
             (1 - self.weight) * short.gradient + self.weight * even.gradient,
@@ -66,7 +67,7 @@ class PaperBalanced(_Balanced[PaperCoverage]):
     def rate(self) -> float:
         return (1 - self.weight) * self.length.rate + self.weight * self.coverage.rate
 
-    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> WeightedSum:
+    def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> WeightedSum:
         share = self.weight * self.coverage.rate / self.rate
         losses = (
             self.length.smooth(rows, lower, upper),

@@ -4,72 +4,18 @@ Each has a ``value``, the CV loss of calibrated ends. The ``auto`` preset also a
 Newton step, and the ``paper`` preset for a smooth loss to differentiate.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
-import pandas as pd
 
-from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.scores import SMALLEST_SPREAD
 from boostcp_core.conformal.smooth import rank_weights
-from boostcp_core.rows.features import FeatureSchema
-from boostcp_core.rows.target import TargetScale
+from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
     from torch import Tensor
-
-    from boostcp_core.diagnostics.contrast import Partitioner
-
-
-@dataclass(frozen=True)
-class Rows:
-    """Some labelled rows as an objective sees them. What is costly is worked out on first use."""
-
-    inputs: Inputs
-    y: np.ndarray  # of these rows, on the learning scale
-    index: np.ndarray  # where they are in the inputs
-    schema: FeatureSchema
-    scale: TargetScale
-    alpha: float
-
-    def take(self, positions: np.ndarray) -> "Rows":
-        return replace(self, y=self.y[positions], index=self.index[positions])
-
-    @cached_property
-    def target(self) -> np.ndarray:
-        return self.inputs.sample.y[self.index]
-
-    @cached_property
-    def weight(self) -> np.ndarray | float:
-        """How much each row counts; mean 1."""
-        given = self.inputs.sample.weight
-        return 1.0 if given is None else given[self.index] / given[self.index].mean()
-
-    def weighted(self, values: np.ndarray | float) -> np.ndarray | float:
-        """``values``, rows x outputs, times each row's weight."""
-        return values if isinstance(self.weight, float) else values * self.weight[:, None]
-
-    @cached_property
-    def features(self) -> np.ndarray:
-        return self.inputs.features[self.index]
-
-    @cached_property
-    def groups(self) -> np.ndarray:
-        """Numbered from 0, without gaps."""
-        numbers = pd.factorize(self.inputs.sample.group)[0]
-        return np.unique(numbers[self.index], return_inverse=True)[1]
-
-    @cached_property
-    def partitioner(self) -> "Partitioner":
-        from boostcp_core.diagnostics.contrast import Partitioner
-
-        return Partitioner(self.features, self.schema.categorical)
-
-    def missed(self, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
-        # The row whose score is Q lies on an end, give or take a rounding.
-        return (self.y < lower - 1e-12) | (self.y > upper + 1e-12)
 
 
 @dataclass(frozen=True)
@@ -122,12 +68,12 @@ class Objective(Protocol):
     @property
     def loss_name(self) -> str: ...
 
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         """The CV loss, in the units that ``loss_name`` gives."""
 
 
 class NewtonObjective(Objective, Protocol):
-    def step(self, rows: Rows, iterate: Iterate) -> Step: ...
+    def step(self, rows: EncodedRows, iterate: Iterate) -> Step: ...
 
 
 class PaperObjective(Objective, Protocol):
@@ -135,5 +81,5 @@ class PaperObjective(Objective, Protocol):
     def rate(self) -> float:
         """The learning rate that suits its gradient times n."""
 
-    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> SmoothLoss:
+    def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> SmoothLoss:
         """The loss for one round that starts from these calibrated ends."""

@@ -3,11 +3,12 @@
 import numpy as np
 
 from boostcp_core.conformal.smooth import soft_quantile
-from boostcp_core.objectives.base import Rows, SmoothLoss
+from boostcp_core.objectives.base import SmoothLoss
+from boostcp_core.rows.encoded import EncodedRows
 
 
 def closed_form_gradient(
-    loss: SmoothLoss, rows: Rows, centre: np.ndarray, spread: np.ndarray
+    loss: SmoothLoss, rows: EncodedRows, centre: np.ndarray, spread: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The gradient by each row's centre, and by its spread."""
     residual = rows.y - centre

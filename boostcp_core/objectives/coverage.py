@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import expit, softmax
 
 from boostcp_core.conformal.smooth import rank_weights
-from boostcp_core.objectives.base import Iterate, Rows, Step
+from boostcp_core.objectives.base import Iterate, Step
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
     from torch import Tensor
+
+    from boostcp_core.diagnostics.contrast import Partitioner
+
+_PARTITIONERS: "WeakKeyDictionary[EncodedRows, Partitioner]" = WeakKeyDictionary()
 
 _KERNEL_SHAPE = 1000
 _SHORTEST = 1e-3  # half-length below which shrinking earns nothing; log 0 would swamp the loss
@@ -27,7 +33,7 @@ class PinballCoverage:
 
     loss_name = "Coverage loss (target's units)"
 
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         half = np.maximum((upper - lower) / 2, _SHORTEST)
         excess = np.log(np.maximum(np.abs(rows.y - (lower + upper) / 2) / half, 1))
         return (
@@ -35,7 +41,7 @@ class PinballCoverage:
             * rows.scale.unit
         )
 
-    def step(self, rows: Rows, iterate: Iterate) -> Step:
+    def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
         alpha = rows.alpha
         quantile, _ = iterate.quantile(alpha, _KERNEL_SHAPE)
         missed = iterate.by_rank(np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE)))
@@ -79,18 +85,27 @@ class PaperCoverage:
     loss_name = "Worst-leaf deviation (points)"
     rate = 0.02
 
-    def parts(self, rows: Rows, missed: np.ndarray) -> np.ndarray:
-        return np.unique(rows.partitioner.leaves(missed, rows.alpha), return_inverse=True)[1]
+    def parts(self, rows: EncodedRows, missed: np.ndarray) -> np.ndarray:
+        return np.unique(_partitioner(rows).leaves(missed, rows.alpha), return_inverse=True)[1]
 
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         missed = rows.missed(lower, upper)
         parts = self.parts(rows, missed)
         return 100 * float(
             np.abs(np.bincount(parts, missed) / np.bincount(parts) - rows.alpha).max()
         )
 
-    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> SmoothDeviation:
+    def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> SmoothDeviation:
         return SmoothDeviation(rows.y, self.parts(rows, rows.missed(lower, upper)), rows.alpha)
+
+
+def _partitioner(rows: EncodedRows) -> "Partitioner":
+    """Kept while the rows live, since making one sorts every feature."""
+    from boostcp_core.diagnostics.contrast import Partitioner
+
+    if rows not in _PARTITIONERS:
+        _PARTITIONERS[rows] = Partitioner(rows.features, rows.schema.categorical)
+    return _PARTITIONERS[rows]
 
 
 SPEC = ObjectiveSpec(

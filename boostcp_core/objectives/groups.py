@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.coverage import PaperCoverage, PinballCoverage
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 from boostcp_core.options import Options
+from boostcp_core.rows.encoded import EncodedRows
 
 
 class PinballGroups(PinballCoverage):
@@ -19,7 +19,7 @@ class PaperGroups(PaperCoverage):
 
     loss_name = "Worst-group deviation (points)"
 
-    def parts(self, rows: Rows, missed: np.ndarray) -> np.ndarray:
+    def parts(self, rows: EncodedRows, missed: np.ndarray) -> np.ndarray:
         return rows.groups
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 
 from boostcp_core.errors import InputError
-from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.objectives.length import Length
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
 from boostcp_core.options import Options
+from boostcp_core.rows.encoded import EncodedRows
 
 
 class LabelLength(Length):
@@ -16,7 +16,7 @@ class LabelLength(Length):
     def __init__(self, ranges: LabelRanges) -> None:
         self.ranges = ranges
 
-    def row_weights(self, rows: Rows) -> np.ndarray:
+    def row_weights(self, rows: EncodedRows) -> np.ndarray:
         return self.ranges.row_weights(rows.target)
 
 

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from boostcp_core.objectives.base import Iterate, Rows, Step
+from boostcp_core.objectives.base import Iterate, Step
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
     from torch import Tensor
 
 
-def kernel_shape(rows: Rows) -> int:
+def kernel_shape(rows: EncodedRows) -> int:
     """The width of the ``auto`` preset's quantile kernel, as a Harrell-Davis sample size.
 
     The paper's kernel puts the whole gradient on about √n rows. A wide one is far less noisy but
@@ -39,16 +40,16 @@ class Length:
     loss_name = "Mean length (target's units)"
     rate = 0.005
 
-    def row_weights(self, rows: Rows) -> np.ndarray:
+    def row_weights(self, rows: EncodedRows) -> np.ndarray:
         """How much each row's length counts; mean 1."""
         return np.ones(len(rows.y))
 
-    def value(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> float:
+    def value(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> float:
         return (
             float((rows.weight * self.row_weights(rows) * (upper - lower)).mean()) * rows.scale.unit
         )
 
-    def step(self, rows: Rows, iterate: Iterate) -> Step:
+    def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
         """For n times the log of the loss, which frees the step of units."""
         quantile, weights = iterate.quantile(rows.alpha, kernel_shape(rows))
         cost = self.row_weights(rows) * iterate.spread
@@ -59,7 +60,7 @@ class Length:
         hessian = np.column_stack([1 + cost * leverage**2, 1 + cost]) / 2
         return Step(np.column_stack([move, widen]), hessian)
 
-    def smooth(self, rows: Rows, lower: np.ndarray, upper: np.ndarray) -> WeightedLength:
+    def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> WeightedLength:
         return WeightedLength(self.row_weights(rows) / len(rows.y))
 
 

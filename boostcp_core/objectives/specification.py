@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from boostcp_core.objectives.base import Iterate, NewtonObjective, PaperObjective, Rows
+from boostcp_core.objectives.base import Iterate, NewtonObjective, PaperObjective
 from boostcp_core.objectives.label_ranges import LabelRanges
 from boostcp_core.options import Options
+from boostcp_core.rows.encoded import EncodedRows
 
 Goal = Literal["length", "deviation", "group_deviation", "weighted_length"]  # of a run's changes
 Chart = Literal["lengths", "leaves", "groups", "ranges", "trade-off", "guard"]
@@ -43,7 +44,9 @@ class NumberOption:
 class ObjectiveSpec:
     title: str
     help: str
-    losses: Callable[[Options, Rows, Iterate], Losses]  # given the train rows, before round 1
+    losses: Callable[
+        [Options, EncodedRows, Iterate], Losses
+    ]  # given the train rows, before round 1
     goals: Callable[[Options], tuple[Goal, ...]] = lambda _: ("length", "deviation")
     chart: Chart = "trade-off"
     reading: str = "Both methods on the test rows, by the measure that boosting aimed at."

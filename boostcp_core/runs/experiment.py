@@ -19,7 +19,7 @@ from boostcp_core.diagnostics.evaluation import Evaluator
 from boostcp_core.diagnostics.length_tree import length_leaves
 from boostcp_core.diagnostics.levels import level_curve
 from boostcp_core.diagnostics.measures import Changes, Evaluation, Slices
-from boostcp_core.diagnostics.out_of_fold import rehearse
+from boostcp_core.diagnostics.out_of_fold import out_of_fold_metrics
 from boostcp_core.diagnostics.slices import group_slices
 from boostcp_core.estimator import estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
@@ -224,7 +224,7 @@ def _with_diagnostics(result: Result, trial: Trial, monitor: Monitor) -> Result:
         curves=replace(result.curves, test_rounds=rounds, test=losses),
         length_leaves=length_leaves(train.X, train.y, test.X, monitor),
         feature_effects=result.model.feature_effects(),
-        rehearsal=rehearse(trial.learnt, trial.model.lead.cv_intervals, result.alpha),
+        rehearsal=out_of_fold_metrics(trial.learnt, trial.model.lead.cv_intervals, result.alpha),
         drivers=None
         if result.settings.prediction_columns
         else drivers(trial.model.points, test, monitor),

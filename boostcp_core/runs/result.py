@@ -13,7 +13,7 @@ from boostcp_core.diagnostics.measures import (
     Evaluation,
     LevelCurve,
     Metrics,
-    Rehearsal,
+    OutOfFoldMetrics,
     Slices,
 )
 from boostcp_core.objectives.registry import objective_of
@@ -294,7 +294,7 @@ class Result(Assessment):
     groups: Slices | None = None
     label_ranges: Slices | None = None
     levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1
-    rehearsal: Rehearsal | None = None
+    rehearsal: OutOfFoldMetrics | None = None
     updated: Evaluation | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     @property

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boostcp_core.diagnostics.measures import Rehearsal
+from boostcp_core.diagnostics.measures import OutOfFoldMetrics
 from boostcp_core.objectives.registry import OBJECTIVES, RECOMMENDED
 from boostcp_core.runs.result import Result
 from boostcp_core.wording import level, percent
@@ -60,6 +60,6 @@ def choose_objective(results: Mapping[str, Result]) -> Choice | None:
     )
 
 
-def _least_miss_rate(found: Rehearsal, limit: float) -> float:
+def _least_miss_rate(found: OutOfFoldMetrics, limit: float) -> float:
     """Less two standard errors, since the worst of many regions looks worse than it is."""
     return found.worst_miss_rate - 2 * float(np.sqrt(limit * (1 - limit) / found.worst_rows))

@@ -45,9 +45,9 @@ def split_band(lesson: Lesson) -> go.Figure:
 def coverage_by_chance(lesson: Lesson) -> go.Figure:
     """How the test rows' coverage varies from draw to draw (beta-binomial), and this draw's."""
     split, rows = lesson.split, len(lesson.result.y)
-    law = stats.betabinom(rows, split.rank, split.calibration_rows + 1 - split.rank)
+    distribution = stats.betabinom(rows, split.rank, split.calibration_rows + 1 - split.rank)
     covered = np.arange(rows + 1)
-    chances, (low, high) = law.pmf(covered), lesson.chance_range
+    chances, (low, high) = distribution.pmf(covered), lesson.chance_range
     drawn = chances > 1e-3 * chances.max()
     usual = (low <= covered / rows) & (covered / rows <= high)
     figure = go.Figure()

@@ -79,8 +79,8 @@ def _principal_axes(values: np.ndarray, seed: int) -> np.ndarray | None:
 
 def _useful_columns(matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monitor) -> np.ndarray:
     """The columns that hold nearly all the gain of a pilot for y and for the size of its errors."""
-    data, tamed = binned(matrix, _PILOT), np.arcsinh(2 * (y - np.median(y)))[:, None]
-    target, share = tamed, np.zeros(matrix.shape[1])
+    data, transformed = binned(matrix, _PILOT), np.arcsinh(2 * (y - np.median(y)))[:, None]
+    target, share = transformed, np.zeros(matrix.shape[1])
     for _ in ("centre", "spread"):
         grower = Grower(data, np.arange(len(y)), _PILOT, seed=seed, side_by_side=2)
         for _ in range(_PILOT_ROUNDS):
@@ -88,7 +88,7 @@ def _useful_columns(matrix: np.ndarray, y: np.ndarray, seed: int, monitor: Monit
             grower.grow(grower.output - (target - target.mean()))
         gain = grower.gain()
         share += gain / max(gain.sum(), 1e-30)
-        target = np.abs(tamed - tamed.mean() - grower.output)
+        target = np.abs(transformed - transformed.mean() - grower.output)
     order = np.argsort(-share, kind="stable")
     needed = np.searchsorted(np.cumsum(share[order]), _GAIN_KEPT * share.sum()) + 1
     return np.sort(order[: max(_FEWEST_KEPT, int(needed))])

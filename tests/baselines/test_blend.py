@@ -10,7 +10,7 @@ import pytest
 
 from boostcp_core import BoostedConformalRegressor, load
 from boostcp_core.baselines import blend, cosine_network
-from boostcp_core.baselines.members import CrossFitted, TamedRows, held_rows
+from boostcp_core.baselines.members import CrossFitted, Regression, held_rows
 from boostcp_core.baselines.registry import MEMBER_TITLES
 from boostcp_core.baselines.tree_members import fit_trees
 from boostcp_core.errors import Cancelled
@@ -31,7 +31,7 @@ def tamed_rows(shift=0.0, weight=1.0):
     matrix[random.random(400) < 0.1, 2] = np.nan
     y = matrix[:, 0] + 0.1 * random.normal(size=400) + shift * odd
     weights = np.where(odd, weight, 1)
-    return TamedRows(matrix, y, weights / weights.mean(), np.array([10.0, 1, 1]))
+    return Regression(matrix, y, weights / weights.mean(), np.array([10.0, 1, 1]))
 
 
 def interactions(rows, seed):

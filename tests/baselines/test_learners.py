@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestRegressor
 
 from boostcp_core import BoostedConformalRegressor
 from boostcp_core.baselines.forest_arrays import Forest
-from boostcp_core.baselines.target_transform import Taming
+from boostcp_core.baselines.target_transform import TargetTransform
 from boostcp_core.rows import sample
 from tests.generated import TEST, Sample, fitted, mean_length, uneven
 
@@ -65,7 +65,7 @@ def test_forest_learns_from_gaps():
 def test_quantile_forest_gives_the_targets_quantiles_before_calibration():
     noise = Sample(uneven(2000, 0).X, np.random.default_rng(0).exponential(size=2000))
     model = fitted(noise, baseline="cqr", learner="forest", max_rounds=0)._model.lead
-    estimate = model.baseline.estimate(model.preprocessor.inputs(sample.Sample.unlabelled(TEST.X)))
+    estimate = model.baseline.estimate(model.preprocessor.encode(sample.Sample.unlabelled(TEST.X)))
     scaled = [estimate.centre - estimate.spread, estimate.point, estimate.centre + estimate.spread]
     found = model.preprocessor.scale.undo(np.mean(scaled, axis=1))
     np.testing.assert_allclose(found, np.quantile(noise.y, [0.05, 0.5, 0.95]), rtol=0.1)
@@ -84,9 +84,9 @@ def test_a_smooth_trend_is_learnt_from_few_rows():
 @pytest.mark.parametrize(("power", "kind"), [(0.1, "none"), (0.5, "root"), (2.0, "asinh")])
 def test_taming_suits_the_tail_and_can_be_undone(power, kind):
     y = np.exp(power * np.random.default_rng(0).normal(size=2000))
-    taming = Taming.learn(y)
-    assert taming.kind == kind
-    np.testing.assert_allclose(taming.undo(taming.apply(y)), y)
+    transform = TargetTransform.learn(y)
+    assert transform.kind == kind
+    np.testing.assert_allclose(transform.undo(transform.apply(y)), y)
 
 
 @pytest.mark.parametrize("baseline", ["local", "cqr"])

@@ -17,7 +17,7 @@ def test_tau_stays_before_the_round_in_which_the_refit_explodes(monkeypatch):
 
     def exploding(loss, rows, centre, spread):
         by_centre, by_spread = true_gradient(loss, rows, centre, spread)
-        if len(rows.y) == len(rows.inputs.sample):
+        if len(rows.y) == len(rows.rows.sample):
             refit_calls.append(None)
             if len(refit_calls) == 12:  # the centre's step of round 6
                 by_centre = by_centre + 1e6

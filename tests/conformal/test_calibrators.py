@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boostcp_core.conformal.calibrators import Query, SplitCalibrator
-from boostcp_core.conformal.mondrian import GroupCalibrator
-from boostcp_core.conformal.residuals import ErrorLaw
+from boostcp_core.conformal.mondrian import MondrianCalibrator
+from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.conformal.scores import Band
-from boostcp_core.conformal.uncalibrated import Outlook
+from boostcp_core.conformal.uncalibrated import UncalibratedPrediction
 from boostcp_core.rows.target import TargetScale
 
 QUICK = settings(max_examples=40, derandomize=True, deadline=None, database=None)
@@ -24,10 +24,12 @@ def world(seed, rows, ties=False):
     random = np.random.default_rng(seed)
     centre, even_centre = random.normal(size=(2, rows)) * (not ties)
     spread, even_spread = np.exp(random.normal(size=(2, rows)) * (not ties))
-    law = ErrorLaw.learn(random.exponential(size=200) - 1, np.ones(200))
+    distribution = ResidualDistribution.learn(random.exponential(size=200) - 1, np.ones(200))
     y = random.exponential(3, rows) - 1
-    outlook = Outlook(Band.scaled(centre, spread), even_centre, even_spread, law, TargetScale(1, 2))
-    return outlook, y.round() if ties else y
+    uncalibrated = UncalibratedPrediction(
+        Band.scaled(centre, spread), even_centre, even_spread, distribution, TargetScale(1, 2)
+    )
+    return uncalibrated, y.round() if ties else y
 
 
 def covers(ends, y):
@@ -38,11 +40,11 @@ def covers(ends, y):
 @given(st.integers(0, 10**6), st.integers(20, 45), PERCENTS, PERCENTS, st.booleans())
 def test_every_level_and_side_has_the_guarantee(seed, rows, tuned, asked, ties):
     """Of exchangeable rows each is the new one equally often, so their share covered is exact."""
-    outlook, y = world(seed, rows, ties)
+    uncalibrated, y = world(seed, rows, ties)
     covered = np.zeros(3)
     for new in range(rows):
-        others = outlook.scores(y).take(np.delete(np.arange(rows), new))
-        calibrator, query = SplitCalibrator(others, tuned / 100), Query([outlook.take([new])])
+        others = uncalibrated.scores(y).take(np.delete(np.arange(rows), new))
+        calibrator, query = SplitCalibrator(others, tuned / 100), Query([uncalibrated.take([new])])
         lower, upper = (calibrator.limit(query, asked / 100, side)[0] for side in (-1, 1))
         inside = covers(calibrator.interval(query, asked / 100), y[new])[0]
         covered += [inside, y[new] >= lower, y[new] <= upper]
@@ -57,14 +59,14 @@ def test_every_level_and_side_has_the_guarantee(seed, rows, tuned, asked, ties):
 )
 def test_every_level_covers_a_row_of_a_new_subject(seed, sizes, tuned, asked):
     subject = np.repeat(np.arange(len(sizes)), sizes)
-    outlook, y = world(seed, len(subject))
+    uncalibrated, y = world(seed, len(subject))
     y += np.random.default_rng(seed).normal(0, 5, len(sizes))[subject]
     covered = []
     for new in range(len(sizes)):
         own, others = np.flatnonzero(subject == new), np.flatnonzero(subject != new)
         weights = 1 / np.array(sizes)[subject[others]]
-        calibrator = SplitCalibrator(outlook.scores(y).take(others), tuned / 100, weights)
-        ends = calibrator.interval(Query([outlook.take(own)]), asked / 100)
+        calibrator = SplitCalibrator(uncalibrated.scores(y).take(others), tuned / 100, weights)
+        ends = calibrator.interval(Query([uncalibrated.take(own)]), asked / 100)
         covered.append(covers(ends, y[own]).mean())
     assert 1 - asked / 100 - 1e-9 <= np.mean(covered) <= 1 - asked / 100 + 3 / len(sizes)
 
@@ -72,8 +74,11 @@ def test_every_level_covers_a_row_of_a_new_subject(seed, sizes, tuned, asked):
 @QUICK
 @given(st.integers(0, 10**6), st.integers(20, 300), PERCENTS, st.booleans())
 def test_levels_are_nested_and_limits_never_cross(seed, rows, tuned, ties):
-    (outlook, y), query = world(seed, rows, ties), Query([world(seed + 1, 30)[0]])
-    calibrator, alphas = SplitCalibrator(outlook.scores(y), tuned / 100), np.arange(5, 96) / 100
+    (uncalibrated, y), query = world(seed, rows, ties), Query([world(seed + 1, 30)[0]])
+    calibrator, alphas = (
+        SplitCalibrator(uncalibrated.scores(y), tuned / 100),
+        np.arange(5, 96) / 100,
+    )
     lower, upper = np.array([calibrator.interval(query, alpha) for alpha in alphas]).swapaxes(0, 1)
     assert np.diff(lower, axis=0).min() >= 0 >= np.diff(upper, axis=0).max()
     assert (lower <= upper).all()
@@ -85,9 +90,14 @@ def test_levels_are_nested_and_limits_never_cross(seed, rows, tuned, ties):
 @QUICK
 @given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=80))
 def test_an_error_law_rises_and_has_an_inverse(errors):
-    law, values = ErrorLaw.learn(np.array(errors), np.ones(len(errors))), np.linspace(-50, 50, 21)
-    assert np.diff(law.error_at(values)).min() > 0
-    np.testing.assert_allclose(law.log_odds_of(law.error_at(values)), values, atol=1e-2)
+    distribution, values = (
+        ResidualDistribution.learn(np.array(errors), np.ones(len(errors))),
+        np.linspace(-50, 50, 21),
+    )
+    assert np.diff(distribution.error_at(values)).min() > 0
+    np.testing.assert_allclose(
+        distribution.log_odds_of(distribution.error_at(values)), values, atol=1e-2
+    )
 
 
 @pytest.mark.parametrize(("small", "shared"), [([500.0, 2.0], 500), ([1.0, 2.0], 106)])
@@ -95,9 +105,11 @@ def test_each_group_gets_its_own_quantile_and_small_ones_a_cautious_one(small, s
     y = np.concatenate([np.arange(1.0, 20), 100 + np.arange(9.0), small])
     groups = np.array(["a"] * 19 + ["b"] * 9 + ["c", "d"], dtype=object)
     zeros, ones = np.zeros(30), np.ones(30)
-    outlook = Outlook(Band.scaled(zeros, ones), zeros, ones, ErrorLaw(), TargetScale(0, 1))
-    calibrator = GroupCalibrator.learn(
-        groups, ["a", "b"], lambda rows: SplitCalibrator(outlook.scores(y).take(rows), 0.1)
+    uncalibrated = UncalibratedPrediction(
+        Band.scaled(zeros, ones), zeros, ones, ResidualDistribution(), TargetScale(0, 1)
     )
-    query = Query([outlook.take(np.arange(4))], np.array(["a", "b", "d", "new"], dtype=object))
+    calibrator = MondrianCalibrator.learn(
+        groups, ["a", "b"], lambda rows: SplitCalibrator(uncalibrated.scores(y).take(rows), 0.1)
+    )
+    query = Query([uncalibrated.take(np.arange(4))], np.array(["a", "b", "d", "new"], dtype=object))
     assert calibrator.interval(query, 0.1)[1] == pytest.approx([18, 108, shared, shared])

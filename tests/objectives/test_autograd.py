@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 from boostcp_core import InputError, ModelOptions, TorchObjective
-from boostcp_core.baselines.base import Inputs
 from boostcp_core.conformal.smooth import rank_weights, soft_quantile
 from boostcp_core.objectives.autograd import autograd_gradient, autograd_problem
-from boostcp_core.objectives.base import Rows
 from boostcp_core.objectives.closed_form import closed_form_gradient
 from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.options import PRESETS
+from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale
@@ -30,8 +29,8 @@ def test_closed_form_gradients_agree_with_autograd(objective, pooled):
     random, sample = np.random.default_rng(0), uneven(300, 0)
     schema = FeatureSchema.learn(sample.X)
     features, y = schema.matrix(sample.X), sample.y / 4
-    inputs = Inputs(Sample(sample.X, y, group=features[:, 2]), features, features, features)
-    rows = Rows(inputs, y, np.arange(300), schema, TargetScale(0, 1), 0.1)
+    grouped = Sample(sample.X, y, group=features[:, 2])
+    rows = EncodedRows(grouped, schema, TargetScale(0, 1), features, features, features, alpha=0.1)
     centre = 0.25 + 0.1 * random.normal(size=300)
     spread = random.uniform(0.5, 1.5, 300) * (0.004 if pooled else 1)
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from boostcp_core import run_experiment
-from boostcp_core.diagnostics.measures import Rehearsal
+from boostcp_core.diagnostics.measures import OutOfFoldMetrics
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.summaries.objective_choice import choose_objective
 from boostcp_core.workspaces.tasks import open_result
@@ -16,7 +16,7 @@ from tests.pages.tables import ended, finished_run, houses, store_with
 
 def chosen(**figures):
     results = {
-        name: SimpleNamespace(alpha=0.1, rehearsal=Rehearsal(length, missed, 400))
+        name: SimpleNamespace(alpha=0.1, rehearsal=OutOfFoldMetrics(length, missed, 400))
         for name, (length, missed) in figures.items()
     }
     return choose_objective(results).objective

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 
 from boostcp_core import InputError, ModelOptions, Settings, audit_intervals, load, run_experiment
+from boostcp_core.diagnostics.drivers import drivers
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.sample import Sample
-from boostcp_core.summaries.point_prediction import drivers, point_error
+from boostcp_core.summaries.point_prediction import point_error
 from boostcp_core.tables.own_output import own_output
 
 

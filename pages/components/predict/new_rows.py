@@ -115,10 +115,10 @@ def _outcomes(chosen: Chosen, file: Upload, rows: NewRows, card: outcomes.Scorec
         )
 
     with st.container(horizontal=True):
-        if rows.model.promise.kind != "cross":
+        if rows.model.guarantee.kind != "cross":
             help = "For rows in time order, oldest first: the intervals follow the latest outcomes."
             offer("Update with these outcomes", outcomes.updated, help)
-        if rows.model.promise.kind != "time":
+        if rows.model.guarantee.kind != "time":
             help = "For rows like those still to come: they take the calibration rows' place."
             offer("Recalibrate on these rows", outcomes.recalibrated, help)
 
