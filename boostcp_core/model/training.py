@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from boostcp_core.baselines.base import Fitted, Training
+from boostcp_core.baselines.base import Baseline, Fitted, Training
 from boostcp_core.baselines.given import NoBaseline, fit_given
 from boostcp_core.baselines.own import fit_own
 from boostcp_core.baselines.registry import LEARNERS
@@ -15,6 +15,7 @@ from boostcp_core.boosting.engines import HeldOutAtTau, boost
 from boostcp_core.boosting.selection import BoostingTask
 from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.errors import InputError
+from boostcp_core.model.baseline_cache import reused
 from boostcp_core.model.effects import layer_effects
 from boostcp_core.model.fitted import FittedModel, Preprocessor
 from boostcp_core.objectives.registry import objective_of
@@ -38,28 +39,21 @@ def train(
     schema: FeatureSchema,
     usual_folds: int | None = None,
 ) -> FittedModel:
-    monitor.report("Preparing the features", 0.0)
     sample = sample.for_learning()
-    preprocessor, training = _preprocess(sample, options, monitor, schema, usual_folds)
-
-    own, predictions = None, sample.predictions
-    own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
-    if own_learner and predictions is None:
-        own, predictions = fit_own(
-            sample, preprocessor.schema, preprocessor.encoder, training, monitor.part(0.02, 0.35)
-        )
-    if predictions is not None:
-        preprocessor = replace(preprocessor, prediction_columns=predictions.shape[1], own=own)
-        scaled = single_precision(preprocessor.scale.apply(predictions))
-        training = replace(training, rows=replace(training.rows, all_predictions=scaled))
-    baseline, estimate = _fit_baseline(training, monitor.part(0.35 if own else 0.02, 0.5))
-
-    task = BoostingTask(training.rows, training.splitter, options, training.seed, estimate)
+    preprocessor, baseline, task = reused(
+        lambda: _baseline_stage(sample, options, monitor.part(0, 0.5), schema, usual_folds),
+        sample,
+        options,
+        schema,
+        usual_folds,
+    )
+    # A reused stage holds the options of the fit that made it.
+    task = replace(task, options=options)
     losses = objective_of(options).losses(options, task.rows, first_iterate(task))
     boosted, held = boost(task, losses, monitor.part(0.5, 1))
 
     baseline_residuals, boosted_residuals = _residual_distributions(task, boosted.best_round, held)
-    groups = training.rows.group_names
+    groups = task.rows.group_names
     return FittedModel(
         preprocessor=preprocessor,
         score=options.baseline,
@@ -69,13 +63,39 @@ def train(
         cv_losses=boosted.cv_losses,
         loss_name=boosted.cv_loss.objective.loss_name,
         effects=layer_effects(boosted.layer.first(boosted.best_round), task, preprocessor),
-        training_range=TrainingRange.learn(training.rows.features, preprocessor.encoder),
+        training_range=TrainingRange.learn(task.rows.features, preprocessor.encoder),
         groups=() if groups is None else tuple(sorted(set(groups))),
         baseline_residuals=baseline_residuals,
         boosted_residuals=boosted_residuals,
         cv_loss=boosted.cv_loss,
         cv_intervals=preprocessor.scale.undo(held.ends),
     )
+
+
+def _baseline_stage(
+    sample: Sample,
+    options: Options,
+    monitor: Monitor,
+    schema: FeatureSchema,
+    usual_folds: int | None,
+) -> tuple[Preprocessor, Baseline, BoostingTask]:
+    """All that is learnt before boosting. It must not depend on the objective."""
+    monitor.report("Preparing the features", 0.0)
+    preprocessor, training = _preprocess(sample, options, monitor, schema, usual_folds)
+
+    own, predictions = None, sample.predictions
+    own_learner = not isinstance(options.resolved_learner, str) and options.baseline != "none"
+    if own_learner and predictions is None:
+        own, predictions = fit_own(
+            sample, preprocessor.schema, preprocessor.encoder, training, monitor.part(0.04, 0.7)
+        )
+    if predictions is not None:
+        preprocessor = replace(preprocessor, prediction_columns=predictions.shape[1], own=own)
+        scaled = single_precision(preprocessor.scale.apply(predictions))
+        training = replace(training, rows=replace(training.rows, all_predictions=scaled))
+    baseline, estimate = _fit_baseline(training, monitor.part(0.7 if own else 0.04, 1))
+    task = BoostingTask(training.rows, training.splitter, options, training.seed, estimate)
+    return preprocessor, baseline, task
 
 
 def _preprocess(
@@ -131,9 +151,8 @@ def _residual_distributions(
     (centre, even_spread), index = held.band.even, held.rows.index
     distribution = ResidualDistribution.learn(held.rows.y - centre, even_spread)
     loss = distribution.pinball_loss(held.rows.y - centre, even_spread)
-    return baseline, distribution if loss < baseline.pinball_loss(
-        residual[index], spread[index]
-    ) else None
+    fits_better = loss < baseline.pinball_loss(residual[index], spread[index])
+    return baseline, distribution if fits_better else None
 
 
 def _group_column(options: Options, schema: FeatureSchema, X: Any) -> str | None:

@@ -1,0 +1,55 @@
+"""Lets fits that differ only in what boosting aims at share one fitted baseline."""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import fields, replace
+from typing import Any, TypeVar
+
+import joblib
+import pandas as pd
+
+from boostcp_core.options import Options
+from boostcp_core.rows.features import as_frame
+from boostcp_core.rows.sample import Sample
+
+Value = TypeVar("Value")
+Remember = Callable[[Hashable, Callable[[], Any]], Any]  # gives a key's value, or makes it
+
+# No baseline reads these. Any other option, a new one too, is part of the key.
+_FOR_BOOSTING_ONLY = (
+    *("objective", "balance", "miss_limit", "label_cuts", "label_weights"),
+    *("max_rounds", "learning_rate", "gradients", "n_jobs"),
+)
+_remember: ContextVar[Remember | None] = ContextVar("baseline_cache", default=None)
+
+
+@contextmanager
+def reusing_baselines(remember: Remember) -> Iterator[None]:
+    """Within the block, this thread's fits keep their baselines through ``remember``."""
+    token = _remember.set(remember)
+    try:
+        yield
+    finally:
+        _remember.reset(token)
+
+
+def reused(make: Callable[[], Value], sample: Sample, options: Options, *context: Any) -> Value:
+    """``make()``, or what it gave before for the same train rows, options and ``context``."""
+    remember = _remember.get()
+    repeatable = options.random_state is not None and isinstance(options.resolved_learner, str)
+    if remember is None or not repeatable:
+        return make()
+    read = {
+        field.name: getattr(options, field.name)
+        for field in fields(options)
+        if field.name not in _FOR_BOOSTING_ONLY
+    }
+    value: Value = remember(joblib.hash((_fingerprint(sample), read, repr(context))), make)
+    return value
+
+
+def _fingerprint(sample: Sample) -> tuple[Any, ...]:
+    frame = as_frame(sample.X)
+    cells = pd.util.hash_pandas_object(frame, index=False).to_numpy()
+    return cells, str(frame.dtypes.to_dict()), replace(sample, X=None)
