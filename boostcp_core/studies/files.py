@@ -17,9 +17,9 @@ from boostcp_core.storage.members import read_json
 from boostcp_core.studies.plan import Cell
 
 FORMAT = 2
-METHODS = ("baseline", "boosted")
-METRICS = ("coverage", "mean_length", "max_deviation", "interval_score")
-PER_RUN = ("rows", "target_scale", "best_round", "seconds")
+METHODS: tuple[str, ...] = ("baseline", "boosted")
+METRICS: tuple[str, ...] = ("coverage", "mean_length", "max_deviation", "interval_score")
+PER_RUN: tuple[str, ...] = ("rows", "target_scale", "best_round", "seconds")
 
 _OPENING = b'{"boostcp_study": '
 _FREE_TO_VARY = ("baseline", "objective", "alpha", "train_share", "random_state", "n_jobs")
