@@ -11,33 +11,41 @@ from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.result_files import MODEL_FILE
 from boostcp_core.trust.summary import Trust
 from boostcp_core.workspaces.saved_run import SavedRun
-from pages.components.shell import link_to
-from pages.components.widgets import file_stem
+from pages.components.widgets import file_stem, fragment
+
+MENU_PIXELS = 400
 
 
 def exports(run: SavedRun, assessment: Result | Audit) -> None:
-    st.header("Take it away", anchor="export")
+    """One button, as wide as its label. Opening it draws nothing else again."""
+    with st.container(width="content"):
+        _menu(run, assessment)
+
+
+@fragment()
+def _menu(run: SavedRun, assessment: Result | Audit) -> None:
+    menu = st.popover("Download", key="downloads", on_change="rerun")
+    if not menu.open:
+        return
     stem, code = marked_stem(run.name, assessment.trust), None
-    if assessment.trust.status != "sound":
-        st.markdown(
-            f"These intervals are rated **{assessment.trust.status}**. A CSV says so only in its "
-            "file's name, so pass the report on with it."
-        )
     if isinstance(assessment, Result):
         code = recipe_lines(run.draft.recipe, assessment.settings)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        download(
-            "Intervals (CSV)",
-            lambda: intervals_csv(assessment),
-            f"{stem}-intervals.csv",
-            "Every row that was judged, with its intervals and whether they covered it.",
-        )
-        download(
-            "Report (HTML)",
-            lambda: html_report(assessment, title=run.name, code=code),
-            f"{stem}-report.html",
-            "One page for a manager, with the detail behind it. It opens offline, and prints.",
-        )
+    with menu, st.container(width=MENU_PIXELS):
+        with st.container(horizontal=True):
+            download(
+                "Intervals (CSV)",
+                lambda: intervals_csv(assessment),
+                f"{stem}-intervals.csv",
+                "Every row that was judged, with its intervals and whether they covered it.",
+            )
+            download(
+                "Report (HTML)",
+                lambda: html_report(assessment, title=run.name, code=code),
+                f"{stem}-report.html",
+                "One page for a manager, with the detail behind it. It opens offline, and prints.",
+            )
+        if (status := assessment.trust.status) != "sound":
+            st.caption(f"Only the CSV's name says **{status}**, so pass the report on with it.")
         if code is None:
             return
         download(
@@ -46,9 +54,8 @@ def exports(run: SavedRun, assessment: Result | Audit) -> None:
             f"{stem}.boostcp",
             "For the Predict page, `boostcp predict`, or `load` in Python.",
         )
-        link_to("predict", "Predict new rows", icon=":material/target:", run=run.id)
-    with st.expander("The Python lines that repeat this run"):
-        st.code(code, "python")
+        with st.expander("The Python lines that repeat this run"):
+            st.code(code, "python")
 
 
 def marked_stem(name: str, trust: Trust) -> str:
