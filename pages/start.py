@@ -29,7 +29,7 @@ steps = {
     "which column to predict. You can bring your own model's predictions too.",
     "2. Run it": "Choose how often intervals may miss and what boosting should improve. The run "
     "goes on in the background, even if you close the tab.",
-    "3. CVLoss it and use it": "Read whether boosting helped and where misses cluster. Then get "
+    "3. Judge it and use it": "Read whether boosting helped and where misses cluster. Then get "
     "intervals for new rows, or take the model and a report with you.",
 }
 for column, (step, words) in zip(st.columns(3, border=True), steps.items(), strict=True):

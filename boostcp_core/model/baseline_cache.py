@@ -1,4 +1,4 @@
-"""Lets fits that differ only in what boosting aims at share one fitted baseline."""
+"""Spares a baseline repeated work: fitting for another objective, and predicting the same rows."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -22,6 +22,7 @@ _FOR_BOOSTING_ONLY = (
     *("max_rounds", "learning_rate", "gradients", "n_jobs"),
 )
 _remember: ContextVar[Remember | None] = ContextVar("baseline_cache", default=None)
+_estimates: ContextVar[dict[Hashable, Any] | None] = ContextVar("estimates", default=None)
 
 
 @contextmanager
@@ -46,6 +47,26 @@ def reused(make: Callable[[], Value], sample: Sample, options: Options, *context
         if field.name not in _FOR_BOOSTING_ONLY
     }
     value: Value = remember(joblib.hash((_fingerprint(sample), read, repr(context))), make)
+    return value
+
+
+@contextmanager
+def keeping_estimates() -> Iterator[None]:
+    """Within the block, in which no table may change, a baseline predicts each set of rows once."""
+    token = _estimates.set({})
+    try:
+        yield
+    finally:
+        _estimates.reset(token)
+
+
+def once_for_rows(make: Callable[[], Value], baseline: object, sample: Sample) -> Value:
+    if (kept := _estimates.get()) is None:
+        return make()
+    owners = baseline, sample.X, sample.y, sample.predictions
+    if (key := tuple(map(id, owners))) not in kept:
+        kept[key] = make(), owners  # kept alive, so that no other object takes their ids
+    value: Value = kept[key][0]
     return value
 
 

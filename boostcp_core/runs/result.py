@@ -18,6 +18,7 @@ from boostcp_core.diagnostics.measures import (
 )
 from boostcp_core.objectives.registry import objective_of
 from boostcp_core.objectives.specification import ObjectiveSpec
+from boostcp_core.runs.replay import ReplayedRound
 from boostcp_core.runs.settings import Settings
 from boostcp_core.stored import from_stored, stored, stored_json
 from boostcp_core.trust.summary import UNRECORDED, Trust
@@ -29,7 +30,7 @@ if TYPE_CHECKING:
 @stored(
     "summary",
     "target alpha rows train_rows calibration_rows test_rows rows_without_target target_scale "
-    "best_round baseline boosted fit_seconds seconds updated",
+    "best_round baseline boosted fit_seconds seconds updated same_width",
 )
 @dataclass(frozen=True)
 class Summary:
@@ -41,6 +42,9 @@ class Summary:
         The column that was predicted, and the miss rate that was allowed.
     baseline, boosted
         The ``Metrics`` before and after boosting.
+    same_width
+        Those of split conformal intervals of one width around the same prediction, as a
+        reference. None in results that were saved without them.
     updated
         In time order, those of ``boosted`` when it is recalibrated batch by batch; else None.
     rows, train_rows, calibration_rows, test_rows, rows_without_target
@@ -72,6 +76,7 @@ class Summary:
     fit_seconds: float  # fitting, calibrating and predicting, without the diagnostics
     seconds: float
     updated: Metrics | None = None  # in time order: ``boosted``, recalibrated batch by batch
+    same_width: Metrics | None = None
 
     def to_json(self) -> dict[str, Any]:
         """Plain values for ``json.dumps``.
@@ -107,7 +112,7 @@ class Summary:
         >>> Summary.from_json(result.summary.to_json()) == result.summary
         True
         """
-        methods = {"baseline", "boosted", "updated"} & saved.keys()
+        methods = {"baseline", "boosted", "updated", "same_width"} & saved.keys()
         metrics = {method: from_stored(Metrics, saved[method]) for method in methods}
         return from_stored(cls, {**saved, **metrics})
 
@@ -253,7 +258,7 @@ class Audit(Assessment):
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
     "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
-    "rehearsal updated original drivers",
+    "rehearsal updated original drivers same_width replay",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
@@ -295,6 +300,8 @@ class Result(Assessment):
     label_ranges: Slices | None = None
     levels: LevelCurve | None = None  # of the boosted intervals; None too in format 1
     rehearsal: OutOfFoldMetrics | None = None
+    same_width: Evaluation | None = None  # None, like an empty replay, before format 3
+    replay: tuple[ReplayedRound, ...] = ()
     updated: Evaluation | None = None  # in time order: ``boosted``, recalibrated batch by batch
 
     @property

@@ -27,7 +27,7 @@ from boostcp_core.storage.soundness import require_sound
 from boostcp_core.stored import PARTS
 from boostcp_core.trust.summary import Trust
 
-FORMAT = 2
+FORMAT = 3  # format 2 has fewer fields, and the others get their defaults
 MODEL_FILE = "model.boostcp"
 _INDEX_FILE = "result.json"
 _ARRAY_FILE = "arrays.npz"

@@ -21,6 +21,8 @@ def metrics_table(assessment: Assessment) -> pd.DataFrame:
     evaluations = dict(assessment.evaluations)
     if isinstance(assessment, Result) and assessment.updated is not None:
         evaluations["updated"] = assessment.updated
+    if isinstance(assessment, Result) and assessment.same_width is not None:
+        evaluations["same width"] = assessment.same_width
     return pd.DataFrame(
         {
             method.capitalize(): _formatted(evaluation.metrics, assessment.target)

@@ -9,7 +9,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.files import patiently, write_atomically
 from boostcp_core.storage.members import read_json
 
-FORMAT = 2  # format 1 has fewer settings, and the others get their defaults
+FORMAT = 3  # earlier formats have fewer settings, and the others get their defaults
 
 Value = TypeVar("Value")
 
