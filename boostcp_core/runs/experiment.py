@@ -10,8 +10,8 @@ from dataclasses import replace
 import pandas as pd
 
 from boostcp_core.diagnostics.contrast_growth import load_kernels
-from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.baseline_cache import keeping_estimates
+from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.measuring import measured

@@ -69,7 +69,7 @@ def test_damage_to_any_file_is_refused(saved, tmp_path):
 
 
 def test_a_newer_format_is_refused(tmp_path):
-    (tmp_path / "result.json").write_text(json.dumps({"format": 3}))
+    (tmp_path / "result.json").write_text(json.dumps({"format": 99}))
     with pytest.raises(InputError, match="upgrade"):
         read_summary(tmp_path)
 
