@@ -62,12 +62,25 @@ class NewRows:
     def points(self) -> np.ndarray:
         return self._on_every_row(self.model.points(self.sample))
 
+    @cached_property
+    def medians(self) -> np.ndarray:
+        """The predictive median: the target is as likely to lie above it as below."""
+        return self._on_every_row(self.predictive.quantiles([0.5])[:, 0])
+
     def interval(self, alpha: float | None = None, side: str = "both") -> np.ndarray:
         return self._on_every_row(self.predictive.interval(alpha, side))
 
     @cached_property
     def outside(self) -> pd.DataFrame:
         return self.model.lead.training_range.outside(self.model.schema, self._X)
+
+    @cached_property
+    def unlike(self) -> pd.DataFrame:
+        """The cells that are ``outside``, less new levels where those are ordinary."""
+        ordinary = self.model.lead.training_range.open_ended_columns(self.model.schema)
+        return self.outside.assign(
+            **{name: self.outside[name] & self._X[name].isna() for name in ordinary}
+        )
 
     @cached_property
     def outside_names(self) -> np.ndarray:
@@ -82,6 +95,7 @@ class NewRows:
         )
         if (regions := self.model.regions) is not None:
             coverage = np.array([1 - leaf.miscoverage for leaf in regions.leaves])[self.leaves]
+            coverage[self.unlike.any(axis=1)] = np.nan  # no tested row was like these
             pairs = zip(regions.leaves, regions.weak, strict=True)
             words = [f"weak region ({leaf.rule})" if weak else "" for leaf, weak in pairs]
             flags = np.array(words, dtype=object)[self.leaves]
@@ -105,7 +119,7 @@ class NewRows:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        notes = [*self._weak_notes(), *row_flags.outside_notes(self._X, self.outside)]
+        notes = [*self._weak_notes(), *row_flags.outside_notes(self._X, self.unlike)]
         notes += row_flags.near_miss_notes(self._near_misses)
         if not self.usable.all():
             notes.append(

@@ -10,7 +10,8 @@ def row_sentences(rows: NewRows) -> list[str]:
     """How rows like it fared in the test, why its interval is wide, and its gaps."""
     model, sentences = rows.model, []
     tuned = level(1 - model.options.alpha)
-    if (regions := model.regions) is not None and not regions.weak[rows.leaves[0]]:
+    regions = None if rows.unlike.any(axis=None) else model.regions
+    if regions is not None and not regions.weak[rows.leaves[0]]:
         leaf = regions.leaves[rows.leaves[0]]
         like = f"rows like this one ({leaf.rule})" if len(regions.leaves) > 1 else "all rows"
         sentences.append(

@@ -69,9 +69,16 @@ def near_miss_notes(matches: dict[str, dict[str, str]]) -> list[str]:
 def outside_notes(X: pd.DataFrame, outside: pd.DataFrame) -> list[str]:
     if not len(columns := outside.columns[outside.any()]):
         return []
+    kinds = {
+        "values unlike any in training": outside & X.notna(),
+        "gaps where training had none": outside & X.isna(),
+    }
     notes = [
-        f"{count(int(outside.any(axis=1).sum()), 'row')} had values unlike any in training "
-        f"(in {listing([repr(name) for name in columns])}); trust those intervals less."
+        f"{count(int(cells.any(axis=1).sum()), 'row')} had {kind} "
+        f"(in {listing([repr(name) for name in cells.columns[cells.any()]])}); "
+        "trust those intervals less."
+        for kind, cells in kinds.items()
+        if cells.any(axis=None)
     ]
     # Codes that the model does not know of: it was fitted to a DataFrame, or never met them.
     marks = [

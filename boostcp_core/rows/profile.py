@@ -12,6 +12,7 @@ from boostcp_core.stored import stored
 
 _MOST_ROWS = 5000
 _BINS = 8
+_MOST_DECIMALS = 6
 _FEWEST_TO_COMPARE = 20
 _FALSE_ALARMS = 0.01  # over all the columns together
 _LEAST_SHIFT = 0.15  # the share of rows that would have to move to another bin
@@ -47,16 +48,20 @@ class ColumnProfile:
         return np.bincount(bins, minlength=len(self.edges) + 2)
 
 
-@stored("profile", "columns units")
+@stored("profile", "columns units decimals")
 @dataclass(frozen=True)
 class Profile:
     columns: tuple[ColumnProfile, ...]  # one for each feature of the schema
     units: int  # calibration rows, or subjects if they were named
+    decimals: int | None = None  # to which the target is recorded; None if it is not rounded
 
     @classmethod
-    def learn(cls, schema: FeatureSchema, X: Any, units: int) -> "Profile":
+    def learn(
+        cls, schema: FeatureSchema, X: Any, units: int, y: np.ndarray | None = None
+    ) -> "Profile":
         pairs = zip(schema.features, _sampled(schema, X).T, strict=True)
-        return cls(tuple(ColumnProfile.learn(*pair) for pair in pairs), units)
+        columns = tuple(ColumnProfile.learn(*pair) for pair in pairs)
+        return cls(columns, units, None if y is None else _decimals(y))
 
     def shifted_columns(self, schema: FeatureSchema, X: Any) -> list[str]:
         """Those whose values are spread otherwise than in calibration, the most changed first.
@@ -85,6 +90,13 @@ class Profile:
         """A typical value for each column, as a table would hold it."""
         pairs = zip(schema.features, self.columns, strict=True)
         return {f.column: _as_cell(f, column.typical) for f, column in pairs if not f.part}
+
+
+def _decimals(y: np.ndarray) -> int | None:
+    for places in range(_MOST_DECIMALS + 1):
+        if np.allclose(y.round(places), y, rtol=1e-7, atol=0):  # as near as float32 comes
+            return places
+    return None
 
 
 def _sampled(schema: FeatureSchema, X: Any) -> np.ndarray:

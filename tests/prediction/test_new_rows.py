@@ -46,12 +46,33 @@ def test_each_row_gets_its_regions_coverage_from_a_loaded_model_too(unboosted):
     rows = NewRows.of(reloaded(unboosted.model), unboosted.rows)
     leaves, heavy = unboosted.boosted.leaves, unboosted.rows["load"] >= 7
     measured = np.array([1 - leaf.miscoverage for leaf in leaves])[unboosted.boosted.leaf_of_row]
+    measured[rows.unlike.any(axis=1)] = np.nan
+    assert np.isnan(measured).mean() < 0.02
     np.testing.assert_allclose(rows.details["coverage_of_similar_rows"], measured, atol=5e-4)
     weak = pd.Series(rows.details["flags"]).str.contains("weak region")
     assert weak[heavy].mean() > 0.3
     assert not weak[~heavy].any()
     one = NewRows.of(unboosted.model, unboosted.rows[weak][:1])
     assert one.notes[0].startswith("This row lies in a weak region (")
+
+
+def test_no_coverage_is_quoted_for_a_row_unlike_any_that_was_tested():
+    frame = example.table(600).assign(name=[f"n{row}" for row in range(600)])
+    frame.loc[::9, "site"] = None
+    options = ModelOptions(baseline="none", max_rounds=0)
+    result = run_experiment(frame, Settings("cost", ["load", "site", "name"], options))
+    new = pd.DataFrame(
+        {"load": [5, 500, None, 5, 5], "site": ["north"] * 3 + [None, "moon"], "name": "unheard"}
+    )
+    rows = NewRows.of(reloaded(result.model), new)
+    # A new name and a gap in site are ordinary: the test rows had them too.
+    quoted = ~np.isnan(rows.details["coverage_of_similar_rows"])
+    assert list(quoted) == [True, False, False, True, False]
+    assert list(rows.outside["load"]) == [False, True, True, False, False]
+    assert "2 rows had values unlike any in training (in 'load' and 'site')" in rows.notes[-2]
+    assert "1 row had gaps where training had none (in 'load')" in rows.notes[-1]
+    said = [" ".join(row_sentences(NewRows.of(result.model, new[row:][:1]))) for row in (0, 1)]
+    assert ["In the model's test" in sentences for sentences in said] == [True, False]
 
 
 def test_gaps_and_misspelt_levels_are_flagged(unboosted):
