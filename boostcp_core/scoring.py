@@ -29,7 +29,8 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
     estimator
         A fitted ``BoostedConformalRegressor``, or a pipeline that ends in one. It is not changed.
     X, y
-        Rows that it was neither fitted nor calibrated on. Those without a target are left out.
+        Rows that it was neither fitted nor calibrated on. Those without a target are left out,
+        and the others count alike, whatever weights the fit had.
 
     Returns
     -------
@@ -56,6 +57,11 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
             f"not {type(estimator).__name__}."
         )
     model, (sample, _) = model_of(estimator), Sample.of(X, y).labelled("scored")
+    if estimator.needs_predictions_:
+        raise InputError(
+            "interval_scorer cannot score a model that builds on predictions=, because a search "
+            "hands its scorer only X and y: pass the fitted model that made them as learner=."
+        )
     if model.boosted_calibrator is not None:
         ends = model.predictive(sample).interval()
     else:
@@ -64,3 +70,7 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
             calibrated = model.calibrated(sample.take(fold.train))
             ends[fold.held] = calibrated.predictive(sample.take(fold.held)).interval()
     return -interval_score(ends, sample.y, model.options.alpha)
+
+
+# Given weights, a search asks this of each scorer in a dict, though plain functions lack it.
+vars(interval_scorer)["_accept_sample_weight"] = lambda: False

@@ -34,9 +34,19 @@ from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import as_predictions
 
 _STAGE = "Fitting your learner"
-_CANNOT_FIT = (
-    "The learner could not be fitted: {} Check its settings, or put it in a pipeline that prepares "
-    "the columns, as make_column_transformer((TfidfVectorizer(), 'review')) does for free text."
+_CANNOT_FIT = "The learner could not be fitted: {}"
+_CHECK_SETTINGS = (
+    "Check its settings: it gets rows, targets and weights, but no validation set or groups. "
+    "Or fit it yourself, on rows that will not calibrate, and pass it fitted."
+)
+_PREPARE_TEXT = (
+    "Check its settings, or put it in a pipeline that prepares the columns, as "
+    "make_column_transformer((TfidfVectorizer(), 'review')) does for free text."
+)
+_NO_ROWS_HELD_OUT = (
+    "The learner came fitted, so cross-conformal calibration could not hold rows out of it. If it "
+    "was fitted on any of these rows, the intervals are too short and have no guarantee: pass "
+    "sklearn.base.clone(learner), which is refitted for each fold."
 )
 _CANNOT_PREDICT = (
     "The learner could not predict these rows: {} Give them the columns and types that it was "
@@ -125,13 +135,27 @@ def fit_own(
         models, predictions = _cross_fit(
             encoded.standardiser.apply(matrix), sample, training, monitor
         )
-    except LearnerRefusedError:
-        raise refusals[0] from refusals[0].__cause__
+    except LearnerRefusedError as on_numbers:
+        raise _with_advice(refusals[0], on_numbers, schema) from refusals[0].__cause__
     note = (
         f"The learner refused the table as it is ({_reason(refusals[0].__cause__).rstrip('.')}), "
         "so it was fitted on standardised numbers, with text encoded and gaps filled."
     )
     return OwnLearner(models, encoded, wrapped=True, notes=(note,)), predictions
+
+
+def cross_conformal_notes(learner: Any, own: OwnLearner | None) -> tuple[str, ...]:
+    """Which rows a fitted learner saw cannot be known, and other rows would do no harm."""
+    return (_NO_ROWS_HELD_OUT,) if own and is_fitted(learner) else ()
+
+
+def _with_advice(on_table: Exception, on_numbers: Exception, schema: FeatureSchema) -> InputError:
+    """The columns cannot be the cause if plain numbers fail in the same way."""
+    if str(on_table) == str(on_numbers):
+        return InputError(f"{on_table} {_CHECK_SETTINGS}")
+    advice = _PREPARE_TEXT if schema.categorical.any() else _CHECK_SETTINGS
+    again = f"On standardised numbers it failed too: {_reason(on_numbers.__cause__)}"
+    return InputError(f"{on_table} {again} {advice}")
 
 
 def _adopt_fitted(learner: Any, table: TrainColumns, X: Any) -> tuple[OwnLearner, np.ndarray]:

@@ -14,7 +14,7 @@ from pandas.api import types
 
 from boostcp_core.errors import InputError
 from boostcp_core.rows.encoding import Encoder, Standardiser
-from boostcp_core.rows.features import FeatureSchema, as_frame, has_names
+from boostcp_core.rows.features import FeatureSchema, as_frame, has_names, level_names
 from boostcp_core.wording import listing
 
 LearnerInput: TypeAlias = pd.DataFrame | pd.Series | np.ndarray
@@ -29,28 +29,38 @@ class TrainColumns:
 
     schema: FeatureSchema
     dtypes: dict[str, Any]
+    codes: dict[str, dict[str, Any]]  # for each column of categories, its levels that are not text
 
     @classmethod
     def learn(cls, schema: FeatureSchema, X: Any) -> "TrainColumns":
-        return cls(schema, schema.select(X).dtypes.to_dict())
+        frame = schema.select(X)
+        codes = {f.column: _codes(frame[f.column]) for f in schema.features if f.kind == "category"}
+        return cls(schema, frame.dtypes.to_dict(), codes)
 
     def __call__(self, X: Any) -> LearnerInput:
         frame = self.schema.select(X)
-        if not self.schema.named:
-            return frame.infer_objects().to_numpy()
         for name, dtype in frame.dtypes.items():
-            if dtype != self.dtypes[name]:
+            differs = dtype != self.dtypes[name]
+            if name in self.codes and (differs or types.is_object_dtype(dtype)):
+                frame[name] = self._same_levels(frame[name])
+            elif differs:
                 frame[name] = self._retyped(frame[name])
-        return frame
+        return frame if self.schema.named else frame.infer_objects().to_numpy()
+
+    def _same_levels(self, column: pd.Series) -> pd.Series:
+        """To a learner "20" and 20 are two levels, so each is written as the train rows had it."""
+        codes, dtype = self.codes[column.name], self.dtypes[column.name]
+        pairs = zip(level_names(column), column, strict=True)
+        values = [codes.get(name, new if codes or name is None else name) for name, new in pairs]
+        column = pd.Series(values, index=column.index, dtype=object)
+        if isinstance(dtype, pd.CategoricalDtype):
+            new = [value for value in column.dropna().unique() if value not in dtype.categories]
+            dtype = pd.CategoricalDtype([*dtype.categories, *new], dtype.ordered) if new else dtype
+        return column.astype(dtype)
 
     def _retyped(self, column: pd.Series) -> pd.Series:
         """Records and single rows arrive as plain objects, which many learners refuse."""
         dtype = self.dtypes[column.name]
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            return column
-        if isinstance(dtype, pd.CategoricalDtype):
-            new = [value for value in column.dropna().unique() if value not in dtype.categories]
-            return column.astype(pd.CategoricalDtype([*dtype.categories, *new], dtype.ordered))
         if types.is_numeric_dtype(dtype) and not types.is_numeric_dtype(column):
             return pd.to_numeric(column.astype(object))
         if types.is_datetime64_dtype(dtype) and not types.is_datetime64_any_dtype(column):
@@ -120,6 +130,13 @@ def columns_of_fitted(learner: Any, table: TrainColumns) -> Renamed | None:
             "lacks: pass the columns that it was fitted on, under the same names."
         )
     return Renamed(table, {known_as[name]: name for name in wanted})
+
+
+def _codes(column: pd.Series) -> dict[str, Any]:
+    declared = isinstance(column.dtype, pd.CategoricalDtype)
+    levels = column.cat.categories if declared else column.dropna().unique()
+    codes = pd.Series([level for level in levels if not isinstance(level, str)], dtype=object)
+    return dict(zip(level_names(codes), codes, strict=True))
 
 
 def _names_known_to(learner: Any) -> list[str]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn import get_config
 from sklearn.base import clone
+from sklearn.compose import TransformedTargetRegressor
 from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import QuantileRegressor
 from sklearn.pipeline import Pipeline
@@ -67,6 +68,10 @@ def weight_argument(learner: Any) -> str:
         name, last = learner.steps[-1]
         inner = weight_argument(last)
         return inner if get_config()["enable_metadata_routing"] else f"{name}__{inner}"
+    if isinstance(learner, TransformedTargetRegressor) and learner.regressor is not None:
+        return weight_argument(learner.regressor)
+    if hasattr(learner, "refit") and hasattr(learner, "estimator"):  # a search hands them on too
+        return weight_argument(learner.estimator)
     arguments = signature(learner.fit).parameters.values()
     if not any(a.name == "sample_weight" or a.kind is Parameter.VAR_KEYWORD for a in arguments):
         raise InputError(

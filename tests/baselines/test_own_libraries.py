@@ -11,11 +11,13 @@ import pandas as pd
 import pytest
 import xgboost
 from sklearn.base import clone
+from sklearn.compose import TransformedTargetRegressor, make_column_transformer
 from sklearn.feature_extraction.text import TfidfVectorizer
 from sklearn.linear_model import QuantileRegressor, Ridge
+from sklearn.model_selection import GridSearchCV
 from sklearn.neighbors import KNeighborsRegressor
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
+from sklearn.preprocessing import OneHotEncoder, StandardScaler
 
 from boostcp_core import BoostedConformalRegressor, InputError, load
 from boostcp_core.model.conformal_model import ConformalModel
@@ -187,7 +189,11 @@ def weighted(learner):
     return ConformalModel.fit(sample, options, Monitor()).points(sample)
 
 
-@pytest.mark.parametrize("learner", [make_pipeline(StandardScaler(), Ridge()), light(), cat()])
+SCALED = make_pipeline(StandardScaler(), Ridge())
+AROUND_A_PIPELINE = [TransformedTargetRegressor(SCALED), GridSearchCV(SCALED, {}, cv=2)]
+
+
+@pytest.mark.parametrize("learner", [SCALED, *AROUND_A_PIPELINE, light(), cat()])
 def test_weights_reach_the_learner(learner):
     assert np.abs(weighted(learner) - y).mean() < 2
 
@@ -195,3 +201,66 @@ def test_weights_reach_the_learner(learner):
 def test_a_learner_that_takes_no_weights_says_so():
     with pytest.raises(InputError, match="KNeighborsRegressor takes no weights"):
         weighted(make_pipeline(StandardScaler(), KNeighborsRegressor()))
+
+
+CODES = random.choice([10, 20, 30], 600)
+WAYS_TO_WRITE_A_CODE = {
+    "numbers": lambda codes: codes,
+    "floats": lambda codes: codes.astype(float),
+    "text": lambda codes: codes.astype(str),
+    "objects": lambda codes: codes.astype(object),
+    "categories of numbers": lambda codes: codes.astype("category"),
+    "categories of text": lambda codes: codes.astype(str).astype("category"),
+    "objects of text": lambda codes: codes.astype(str).astype(object),
+}
+
+
+def one_hot():
+    columns = (OneHotEncoder(handle_unknown="ignore"), [2])
+    return make_pipeline(make_column_transformer(columns, remainder="passthrough"), Ridge())
+
+
+def with_codes(way, codes=CODES):
+    return NUMBERS.assign(store=WAYS_TO_WRITE_A_CODE[way](pd.Series(codes)))
+
+
+@pytest.mark.parametrize(
+    ("make", "trained_on"),
+    [
+        (light, "categories of numbers"),
+        (light, "categories of text"),
+        (lambda: cat(cat_features=["store"]), "categories of numbers"),
+        (one_hot, "categories of numbers"),
+        (one_hot, "text"),
+        (one_hot, "objects of text"),
+    ],
+)
+def test_a_code_means_the_same_category_however_it_is_written(make, trained_on):
+    model = calibrated(make(), with_codes(trained_on), y + CODES)
+    assert model.notes_ == []
+    codes = np.where(np.arange(600) == 599, 40, CODES)  # the last is a level that it never saw
+    expected = model.predict(with_codes(trained_on)[NEW])[:-1]
+    assert np.median(np.abs(expected - (y + CODES)[NEW][:-1])) < 2
+    for way in WAYS_TO_WRITE_A_CODE:
+        rows = with_codes(way, codes)[NEW]
+        for request in (rows, rows.to_dict("records")):
+            np.testing.assert_allclose(model.predict(request)[:-1], expected, err_msg=way)
+
+
+def test_codes_in_an_array_mean_the_same_too():
+    model = calibrated(one_hot(), with_codes("text").to_numpy(), y + CODES)
+    as_text, as_numbers = (with_codes(way).to_numpy() for way in ("text", "numbers"))
+    np.testing.assert_allclose(model.predict(as_numbers), model.predict(as_text))
+
+
+@pytest.mark.parametrize("X", [NUMBERS, TEXT.astype({"town": "category"}), GAPS])
+def test_a_fault_in_the_settings_gets_no_advice_about_text(X):
+    learner = xgboost.XGBRegressor(early_stopping_rounds=5, enable_categorical=True, n_jobs=1)
+    with pytest.raises(InputError, match=r"early stopping.*no validation set") as refusal:
+        calibrated(learner, X)
+    assert "text" not in str(refusal.value)
+
+
+def test_a_fault_that_the_text_hides_is_named_too():
+    with pytest.raises(InputError, match=r"town.*numbers it failed too.*early stopping"):
+        calibrated(xgboost.XGBRegressor(early_stopping_rounds=5, n_jobs=1), TEXT)

@@ -71,6 +71,27 @@ def test_what_cannot_be_scored_is_refused():
         interval_scorer(Ridge().fit(X, TRAIN.y), NEW, TEST.y)
 
 
+def test_the_scorer_works_in_a_dict_of_scorers_with_weights():
+    weights, scoring = np.linspace(1, 2, len(X)), {"interval": interval_scorer, "r2": "r2"}
+    with warnings.catch_warnings(action="ignore"):  # that the interval score is not weighted
+        named, alone = (
+            GridSearchCV(model(), {}, scoring=each, refit=False, cv=2, error_score="raise")
+            .fit(X, TRAIN.y, sample_weight=weights)
+            .cv_results_
+            for each in (scoring, interval_scorer)
+        )
+    assert named["mean_test_interval"] == alone["mean_test_score"]
+
+
+def test_a_search_on_given_predictions_is_refused_with_a_way_that_works():
+    mine = Ridge().fit(NEW, TEST.y)
+    search = GridSearchCV(model(), {}, scoring=interval_scorer, cv=2, error_score="raise")
+    with pytest.raises(InputError, match=r"interval_scorer cannot.*predictions=.*as learner="):
+        search.fit(X, TRAIN.y, predictions=mine.predict(X))
+    search.set_params(estimator=model(learner=mine)).fit(X, TRAIN.y)
+    assert search.best_score_ == pytest.approx(-9, abs=1.5)
+
+
 def test_a_clone_never_changes_the_callers_fitted_learner():
     mine = make_pipeline(StandardScaler(), Ridge()).fit(NEW, TEST.y)
     before = mine.predict(NEW)
