@@ -79,9 +79,10 @@ def run_experiment(
 @keeping_estimates()
 def baseline_preview(frame: pd.DataFrame, settings: Settings, monitor: Monitor) -> Result:
     """The run's result before any boosting, and without its trust summary or noise floor."""
+    started = time.perf_counter()
     data = prepare(frame, replace(settings, model=replace(settings.model, max_rounds=0)))
     trial = fit_calibrate_test(data, monitor.part(0, 0.95))
-    return measured(trial, data, None, 0.0, False, monitor.part(0.95, 1))
+    return measured(trial, data, None, time.perf_counter() - started, False, monitor.part(0.95, 1))
 
 
 def fit_calibrate_test(data: SplitTable, monitor: Monitor) -> Trial:

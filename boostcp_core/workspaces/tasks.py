@@ -9,7 +9,6 @@ import pandas as pd
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
-from boostcp_core.runs.experiment import run_experiment
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.result_files import read_audit, read_result, write_result
@@ -18,6 +17,7 @@ from boostcp_core.studies.runner import run_study
 from boostcp_core.studies.tables import read_study
 from boostcp_core.workspaces.bounds import size_of
 from boostcp_core.workspaces.demo import DEMO_TABLE, demo_request
+from boostcp_core.workspaces.exploring import experiment_in
 from boostcp_core.workspaces.jobs import shared_pool
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.naming import run_name
@@ -29,8 +29,11 @@ STUDY_FILE = "study.jsonl"
 _UNPACKED_SIZE = 4  # a result in memory, as a multiple of its compressed files
 
 
-def start(store: Store, request: Request) -> SavedRun:
-    """Queue the work. What can be refused at once raises ``InputError`` and leaves no run."""
+def start(store: Store, request: Request, *, preview: bool = True) -> SavedRun:
+    """Queue the work. What can be refused at once raises ``InputError`` and leaves no run.
+
+    With ``preview``, an experiment offers its baseline's result while it boosts.
+    """
     frame = store.table(request.draft.recipe).frame
     request = replace(request, draft=request.draft.with_share_chosen(frame))
     settings = request.draft.settings
@@ -40,7 +43,7 @@ def start(store: Store, request: Request) -> SavedRun:
         for share in request.train_shares or (settings.train_share,):
             prepare(frame, replace(settings, train_share=share))
         request = replace(request, draft=request.draft.with_learner_chosen(len(frame)))
-    work, memory = partial(_perform, store, request), require_memory(frame, request)
+    work, memory = partial(_perform, store, request, preview), require_memory(frame, request)
     return shared_pool().submit(store, run_name(request), request, work, memory)
 
 
@@ -69,7 +72,7 @@ def _bytes_of(folder: Path, assessment: Result | Audit) -> int:
     return frame_bytes(assessment.rows) + _UNPACKED_SIZE * size_of(folder)
 
 
-def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> None:
+def _perform(store: Store, request: Request, preview: bool, folder: Path, monitor: Monitor) -> None:
     # A waiting run holds only its recipe, so a long queue takes no memory.
     monitor.report("Reading the table", 0)
     draft, settings = request.draft, request.draft.settings
@@ -99,6 +102,6 @@ def _perform(store: Store, request: Request, folder: Path, monitor: Monitor) -> 
             monitor=working,
         )
     else:
-        found = run_experiment(table, settings, monitor=working)
+        found = experiment_in(store.folder, folder, table, settings, preview, working)
     monitor.report("Saving", 0.98)
     write_result(found, folder)

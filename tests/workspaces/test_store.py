@@ -117,7 +117,7 @@ def test_renaming_lasts_and_needs_a_name(store):
     ("spoil", "words"),
     [
         (lambda text: text[:40], "damaged"),
-        (lambda text: json.dumps({**json.loads(text), "format": 3}), "newer BoostCP"),
+        (lambda text: json.dumps({**json.loads(text), "format": 99}), "newer BoostCP"),
     ],
 )
 def test_an_unreadable_run_is_listed_and_spoils_no_other(store, spoil, words):
