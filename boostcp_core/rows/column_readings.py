@@ -5,7 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from boostcp_core.errors import InputError
 from boostcp_core.stored import stored
+
+# In a frame's ``attrs``, which go wherever its rows go: why a column cannot be the target, by name.
+INEXACT = "boostcp_inexact"
+
+
+def require_exact(target: pd.Series) -> None:
+    """Refuses a target that the reader could not give in full, such as a censored one."""
+    if reason := target.attrs.get(INEXACT, {}).get(target.name):
+        raise InputError(f"The target {target.name!r} {reason}.")
 
 
 @stored("column-reading", "unit sizes missing codes date_order last_year labels")
@@ -15,7 +25,7 @@ class ColumnReading:
 
     unit: str | None = None  # empty for bare numbers
     sizes: tuple[float, float] | None = None  # of shares: the least and greatest other than 0
-    missing: tuple[str, ...] = ()  # the marks for a gap, beyond the usual ones
+    missing: tuple[str, ...] = ()  # the marks for a gap beyond the usual ones, and odd units
     codes: tuple[float, ...] = ()  # the numbers that were made gaps after reading
     date_order: str | None = None
     last_year: int | None = None  # two-digit years fall in the century that ends here
