@@ -163,6 +163,9 @@ class ContrastSearch:
         """``tree.apply`` on this table, without converting it again."""
         return follow(tree._routes, self._matrix)
 
+    def full_rules(self, tree: ContrastTree) -> list[str]:
+        return describe(tree._routes, self.schema, self._matrix, in_full=True)
+
     def regions(self, evaluation: Evaluation, alpha: float, weak: Collection[Leaf]) -> Regions:
         """The tree of an evaluation of this table, in the form that a model keeps."""
         return Regions.of(

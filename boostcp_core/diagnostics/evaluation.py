@@ -63,9 +63,10 @@ class Evaluator:
                 unevenness_p_value=noise.p_value,
             )
         leaf_of_row = self.search.leaf_of_row(tree)
+        rules = zip(tree.leaves["rule"], self.search.full_rules(tree), strict=True)
         leaves = tuple(
-            Leaf.count(rule, side[leaf_of_row == leaf])
-            for leaf, rule in enumerate(tree.leaves["rule"])
+            Leaf.count(rule, side[leaf_of_row == leaf], in_full)
+            for leaf, (rule, in_full) in enumerate(rules)
         )
         return Evaluation(intervals, side, metrics, leaf_of_row, leaves, tree.note, self.dependence)
 

@@ -69,8 +69,9 @@ def length_leaves(
     # differently from the midpoint.
     test_matrix = schema.matrix(test)
     routes = [tuple((_as_written(cut, schema), left) for cut, left in route) for route in routes]
-    names = describe(routes, schema, np.vstack([matrix, test_matrix]))
-    return Slices(tuple(names), follow(routes, test_matrix))
+    every_row = np.vstack([matrix, test_matrix])
+    names, in_full = (tuple(describe(routes, schema, every_row, full)) for full in (False, True))
+    return Slices(names, follow(routes, test_matrix), in_full)
 
 
 def _as_written(cut: Cut, schema: FeatureSchema) -> Cut:

@@ -82,7 +82,7 @@ class Metrics:
         return max(self.expected_coverage_low + gap, 0), min(self.expected_coverage_high + gap, 1)
 
 
-@stored("leaf", "rule rows above below")
+@stored("leaf", "rule rows above below full_rule")
 @dataclass(frozen=True)
 class Leaf:
     """One leaf of a contrast tree, with its misses by the side on which the truth fell."""
@@ -91,10 +91,14 @@ class Leaf:
     rows: int
     above: int
     below: int
+    full_rule: str = ""  # with every level named, where ``rule`` was cut to fit a line
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "full_rule", self.full_rule or self.rule)
 
     @classmethod
-    def count(cls, rule: str, side: np.ndarray) -> "Leaf":
-        return cls(rule, len(side), int(np.sum(side > 0)), int(np.sum(side < 0)))
+    def count(cls, rule: str, side: np.ndarray, full_rule: str = "") -> "Leaf":
+        return cls(rule, len(side), int(np.sum(side > 0)), int(np.sum(side < 0)), full_rule)
 
     @property
     def miscoverage(self) -> float:
@@ -204,13 +208,17 @@ class OutOfFoldMetrics:
     worst_rows: float  # how many independent rows that leaf is worth
 
 
-@stored("slices", "names of_row")
+@stored("slices", "names of_row full_names")
 @dataclass(frozen=True, eq=False)
 class Slices:
     """The test rows sorted into named sets: tree leaves, groups or ranges of a column."""
 
     names: tuple[str, ...]
     of_row: np.ndarray  # indexes names
+    full_names: tuple[str, ...] = ()  # as ``Leaf.full_rule``
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "full_names", self.full_names or self.names)
 
     @property
     def sizes(self) -> np.ndarray:

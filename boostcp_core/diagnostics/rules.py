@@ -15,18 +15,24 @@ import pandas as pd
 
 from boostcp_core.diagnostics.cuts import MISSING_LEVEL, LevelCut, NumberCut, Route, follow
 from boostcp_core.rows.features import Feature, FeatureSchema
-from boostcp_core.wording import exact, listing
+from boostcp_core.wording import count, exact, listing
 
 _PART_NAMES = {
     "month": ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"),
     "weekday": ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"),
 }
+_LISTED, _LIST_WIDTH = 2, 24  # the levels that a shortened rule names, and their characters
 _BARE_NUMBER = re.compile(r"-?[\d.]+")
 _MS_PER_UNIT = {"date": 86_400_000, "duration": 3_600_000}
 
 
-def describe(routes: Sequence[Route], schema: FeatureSchema, matrix: np.ndarray) -> list[str]:
-    """A rule for each route, with one condition a feature. ``matrix`` is what the tree grew on."""
+def describe(
+    routes: Sequence[Route], schema: FeatureSchema, matrix: np.ndarray, in_full: bool = False
+) -> list[str]:
+    """A rule for each route, with one condition a feature. ``matrix`` is what the tree grew on.
+
+    A long set of levels is cut to its commonest, "BMW, Audi or 12 others", unless ``in_full``.
+    """
     leaf_of_row = follow(routes, matrix)
     rules = []
     for leaf, route in enumerate(routes):
@@ -38,7 +44,7 @@ def describe(routes: Sequence[Route], schema: FeatureSchema, matrix: np.ndarray)
             has_gaps = bool(np.isnan(column[leaf_of_row == leaf]).any())
             steps = tuple(step for step in route if step[0].feature == index)
             if feature.kind == "category":
-                conditions.append(_level_condition(feature, steps, column))
+                conditions.append(_level_condition(feature, steps, column, in_full))
             else:
                 conditions.append(_range_condition(feature, steps, column, has_gaps))
         if len(conditions) > 1:
@@ -99,7 +105,7 @@ def _time_text(feature: Feature, milliseconds: int) -> str:
     return f"{'-' if milliseconds < 0 else ''}{days}{clock}"
 
 
-def _level_condition(feature: Feature, steps: Route, column: np.ndarray) -> str:
+def _level_condition(feature: Feature, steps: Route, column: np.ndarray, in_full: bool) -> str:
     levels, sizes = np.unique(np.nan_to_num(column, nan=MISSING_LEVEL), return_counts=True)
     levels = levels[np.argsort(-sizes, kind="stable")]  # a shortened list keeps the commonest
     allowed = np.ones(len(levels), dtype=bool)
@@ -108,9 +114,18 @@ def _level_condition(feature: Feature, steps: Route, column: np.ndarray) -> str:
         allowed &= cut.goes_left(levels) == left
     by_exclusion = allowed.sum() > max((~allowed).sum(), 1)
     names = [value_text(feature, level) for level in levels[allowed != by_exclusion]]
-    if not by_exclusion:
-        return f"{feature.name} is {listing(names, 'or')}"
-    return f"{feature.name} is {'not' if len(names) == 1 else 'none of'} {listing(names, 'or')}"
+    verb = "is" if not by_exclusion else "is not" if len(names) == 1 else "is none of"
+    names = names if in_full else _shortened(names)
+    return f"{feature.name} {verb} {listing(names, 'or', most=len(names))}"
+
+
+def _shortened(names: list[str]) -> list[str]:
+    """The first names, as many as fit in a part of a line, and a count of the others."""
+    names = [n if len(n) <= _LIST_WIDTH else f"{n[: _LIST_WIDTH - 1].rstrip()}…" for n in names]
+    if len(names) <= _LISTED + 2 and len(", ".join(names)) <= _LIST_WIDTH:
+        return names
+    shown = _LISTED if len(", ".join(names[:_LISTED])) <= _LIST_WIDTH else 1
+    return [*names[:shown], count(len(names) - shown, "other")] if len(names) > shown else names
 
 
 def _range_condition(feature: Feature, steps: Route, column: np.ndarray, has_gaps: bool) -> str:

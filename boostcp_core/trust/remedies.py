@@ -1,14 +1,14 @@
-"""A warning about a table, its remedy as plain data, and the function that applies one."""
+"""A finding about a table, and a remedy as plain data."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.options import Options
 from boostcp_core.stored import stored
+from boostcp_core.trust.phrases import in_words
 from boostcp_core.wording import listing
 
 Kind = Literal[
@@ -62,11 +62,21 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Finding:
+    """What a check saw in a table. ``phrases.py`` puts its ``facts`` into words."""
+
     kind: Kind
-    message: str
     columns: tuple[str, ...] = ()
+    facts: Mapping[str, Any] = field(default_factory=dict, hash=False)
     remedy: Remedy | None = None
     is_warning: bool = True  # false for what is only good to know
+
+    @property
+    def message(self) -> str:
+        return in_words(self.kind, {"columns": self.columns, **self.facts}).text
+
+    @property
+    def brief(self) -> str:
+        return in_words(self.kind, {"columns": self.columns, **self.facts}).brief
 
     @property
     def bears_on_trust(self) -> bool:
@@ -89,44 +99,13 @@ def check_dismissed(dismissed: Iterable[str]) -> None:
             raise InputError(f"{name!r} is no warning that can be dismissed: choose {known}.")
 
 
-@dataclass(frozen=True, eq=False)
-class Setup:
-    """All that a remedy can change."""
-
-    frame: pd.DataFrame
-    features: tuple[str, ...]
-    latest_by: str | None = None
-    lower_bound: float | None = None
-    upper_bound: float | None = None
-    subject_column: str | None = None
-    alpha: float = Options.alpha
-    whole_numbers: bool = False
-
-
-def apply_remedy(setup: Setup, remedy: Remedy) -> Setup:
-    """A new ``Setup``; the old one and its frame stay as they were."""
-    columns = [name for name in remedy.columns if name in setup.frame.columns]
-    match remedy.action:
-        case "drop-features":
-            return replace(setup, features=tuple(f for f in setup.features if f not in columns))
-        case "mark-missing":
-            frame = setup.frame.copy(deep=False)
-            for name in columns:
+def repaired(frame: pd.DataFrame, remedies: Iterable[Remedy]) -> pd.DataFrame:
+    """A new table with the remedies that change cells or rows. The others change settings."""
+    for remedy in remedies:
+        if remedy.action == "drop-duplicates":
+            frame = frame.drop_duplicates(ignore_index=True)
+        elif remedy.action == "mark-missing":
+            frame = frame.copy(deep=False)
+            for name in frame.columns.intersection(remedy.columns):
                 frame[name] = frame[name].mask(frame[name] == remedy.value)
-            return replace(setup, frame=frame)
-        case "drop-duplicates":
-            return replace(setup, frame=setup.frame.drop_duplicates(ignore_index=True))
-        case "test-latest":
-            return replace(setup, latest_by=remedy.columns[0])
-        case "name-subjects":
-            features = tuple(name for name in setup.features if name != remedy.columns[0])
-            return replace(setup, features=features, subject_column=remedy.columns[0])
-        case "set-alpha":
-            return replace(setup, alpha=remedy.value or setup.alpha)
-        case "whole-numbers":
-            return replace(setup, whole_numbers=True)
-        case "upper-bound":
-            return replace(setup, upper_bound=remedy.value)
-        case "lower-bound":
-            return replace(setup, lower_bound=remedy.value)
-    raise ValueError(f"{remedy.action} is no remedy for a table")
+    return frame

@@ -3,11 +3,12 @@
 ``runs/trust/assessment.py`` works it out. Its sentences hold users' names as they are, unescaped.
 """
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from boostcp_core.stored import stored
+from boostcp_core.trust.phrases import BRIEFS, STEPS, Words, as_earlier, in_words
 from boostcp_core.trust.remedies import Remedy
 
 Status = Literal["sound", "caution", "unreliable"]
@@ -18,22 +19,40 @@ TITLES: dict[Status, str] = {
     "unreliable": "Unreliable: do not rely on these intervals as they are",
 }
 # A new calibration resizes all the intervals alike. It outdates these reasons and mends no other.
-_ABOUT_THE_CALIBRATION = ("few-rows", "recalibrated", "one-sided", "large-misses")
+_ABOUT_THE_CALIBRATION = ("few-rows", "recalibrated", "missed-since", "one-sided", "large-misses")
 
 
-@stored("reason", "code status text next_step remedy")
+@stored("reason", "code status text next_step remedy brief facts")
 @dataclass(frozen=True)
 class Reason:
-    """One doubt, with what to do about it. ``remedy`` is that step, where a click can take it."""
+    """One doubt, with what to do about it.
+
+    ``brief`` says it in a line and ``text`` in full; both are made from the ``facts``, and are
+    stored as they were said. ``remedy`` is the next step, where a click can take it and can help.
+    """
 
     code: str
     status: Status
     text: str
     next_step: str
     remedy: Remedy | None = None
+    brief: str = ""
+    facts: Mapping[str, Any] = field(default_factory=dict, hash=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "brief", self.brief or BRIEFS.get(self.code, self.text))
+
+    @classmethod
+    def of(
+        cls, code: str, status: Status, step: str, remedy: Remedy | None = None, **facts: Any
+    ) -> "Reason":
+        """``step`` names one of ``phrases.STEPS``."""
+        brief, text = in_words(code, facts)
+        next_step = STEPS[step].format(label=remedy and remedy.label)
+        return cls(code, status, text, next_step, remedy, brief, facts)
 
 
-@stored("trust", "evidence reasons dismissed coverage promise")
+@stored("trust", "evidence reasons dismissed coverage promise notes")
 @dataclass(frozen=True)
 class Trust:
     """Whether a set of intervals can be relied on, and why not.
@@ -66,6 +85,7 @@ class Trust:
     dismissed: tuple[str, ...] = ()
     coverage: float | None = None
     promise: str = ""
+    notes: tuple[str, ...] = ()  # what is worth knowing, and does not lower the status
 
     @property
     def status(self) -> Status:
@@ -82,21 +102,35 @@ class Trust:
         return " ".join(filter(None, (f"{self.title}.", self.evidence, self.promise)))
 
     def recalibrated(self) -> "Trust":
-        """What still holds once the model has been calibrated or updated on other rows.
+        """What still holds once the model has been calibrated afresh on other rows.
 
         :meta private:
         """
-        if self.coverage is None:
+        if not self.evidence:
             return self
         since = Reason(
             "recalibrated",
             "caution",
             "This model has been calibrated again since its test, and its present intervals have "
             f"not been tested. Before that: {self.evidence}",
-            _TEST_IT,
+            STEPS["audit"],
         )
         kept = [_as_before(r) for r in self.reasons if r.code not in _ABOUT_THE_CALIBRATION]
-        return Trust("", gravest_first([since, *kept]), self.dismissed)
+        return Trust("", gravest_first([since, *kept]), self.dismissed, notes=self.notes)
+
+    def updated(self, rows: int, missed: float | None, alpha: float) -> "Trust":
+        """What holds after an update on ``rows`` outcomes: the test stands, unless they belie it.
+
+        ``missed`` is the share of them that the issued intervals missed, if that is clearly too
+        many, and otherwise None.
+
+        :meta private:
+        """
+        reasons = [reason for reason in self.reasons if reason.code != "missed-since"]
+        if missed is not None:
+            facts: dict[str, Any] = {"rows": rows, "missed": missed, "alpha": alpha}
+            reasons.insert(0, Reason.of("missed-since", "caution", "keep-updating", **facts))
+        return replace(self, reasons=gravest_first(reasons), coverage=None)
 
     def to_json(self) -> dict[str, Any]:
         """Plain values for ``json.dumps``.
@@ -137,14 +171,14 @@ def _as_before(reason: Reason) -> Reason:
     if reason.code not in ("low-coverage", "weak-region", "bad-spell"):
         return reason
     status = "caution" if reason.code == "low-coverage" else reason.status
-    return replace(reason, status=status, text=f"In the earlier test: {reason.text}")
+    brief, text = as_earlier(Words(reason.brief, reason.text))
+    return replace(reason, status=status, brief=brief, text=text)
 
 
 def _untested(text: str) -> Trust:
-    return Trust(reasons=(Reason("untested", "caution", text, _TEST_IT),))
+    return Trust(reasons=(Reason("untested", "caution", text, STEPS["audit"]),))
 
 
-_TEST_IT = "Audit its intervals on rows whose outcome is known and which it has not seen."
 UNTESTED = _untested("This model has not been tested, so nobody has measured how often it misses.")
 UNRECORDED = _untested(
     "This model was saved by an earlier BoostCP, which kept no record of a test. "

@@ -6,10 +6,16 @@ from typing import Any
 
 import pandas as pd
 
+from boostcp_core.conformal.quantile import rows_needed
+from boostcp_core.diagnostics.coverage import coverage_test
+from boostcp_core.model.requirements import MOST_CROSS_ROWS
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.objectives.registry import RECOMMENDED
+from boostcp_core.rows.splits import part_sizes
 from boostcp_core.runs.preparation import calibration_for
 from boostcp_core.runs.settings import ROW_ORDER, Settings
+from boostcp_core.runs.trust.doubts import is_too_vague
+from boostcp_core.runs.trust.next_rows import SETTLED
 from boostcp_core.runs.trust.table_findings import table_findings
 from boostcp_core.stored import stored_json
 from boostcp_core.tables.own_output import own_output
@@ -28,6 +34,9 @@ _ABOUT_THE_TARGET = {
 # Up to these sizes the blend takes seconds, not minutes.
 _BLEND_UP_TO_ROWS = 20_000
 _BLEND_UP_TO_CELLS = 1_000_000
+_MISSED_TOGETHER = (
+    0.25  # a guess at the correlation of a subject's misses, which only a run measures
+)
 
 
 @dataclass(frozen=True)
@@ -101,11 +110,37 @@ class Draft:
         )
         return replace(reset, automatic_share=True)
 
+    def resolved(self, frame: pd.DataFrame) -> "Draft":
+        """With the train share, calibration and learner settled, where they were left open.
+
+        None of them depends on the objective, so runs that differ in it share a baseline.
+        """
+        draft = self.with_share_chosen(frame)
+        rows = int(frame[self.settings.target].notna().sum())
+        if draft._split_would_say_little(frame):
+            draft = draft.with_settings(calibration="cross")
+        return draft.with_learner_chosen(rows)
+
     def with_share_chosen(self, frame: pd.DataFrame) -> "Draft":
         if not self.automatic_share:
             return self
         rows = int(frame[self.settings.target].notna().sum())
         return self.with_settings(train_share=share_by_size(self.settings, rows))
+
+    def _split_would_say_little(self, frame: pd.DataFrame) -> bool:
+        """Whether "auto" would make a split that earns the caution "few-rows"."""
+        settings, known = self.settings, frame[self.settings.target].notna()
+        rows, alpha, subject = int(known.sum()), settings.model.alpha, settings.subject_column
+        is_open = settings.calibration == "auto" and calibration_for(settings, rows) == "split"
+        if not is_open or settings.latest_by or rows > MOST_CROSS_ROWS or not 0 < alpha < 1:
+            return False
+        units = rows if subject is None else max(frame[subject][known].nunique(), 1)
+        _, calibration, test = part_sizes(units, settings.train_share, settings.test_share)
+        if calibration < rows_needed(alpha) or test < 1:
+            return True
+        worth = 1 / (units / rows + _MISSED_TOGETHER * (1 - units / rows))  # of a unit, in rows
+        chance = coverage_test(0, round(worth * test), alpha, round(worth * calibration))
+        return is_too_vague(chance.low, alpha)
 
     def automatic_learner(self, rows: int) -> str:
         """The preset's learner for a table of that many rows, with blend for gbm if it is quick."""
@@ -122,13 +157,25 @@ class Draft:
         chosen = self.automatic_learner(rows)
         return self if chosen == options.resolved_learner else self.with_options(learner=chosen)
 
+    def with_next_rows(self, *, later: str | None = None, subject: str | None = None) -> "Draft":
+        """Answer what the next rows will be, by the columns of time and of subjects, if any."""
+        draft = self.with_roles(subject=subject, predictions=self.settings.prediction_columns)
+        draft = draft.with_settings(dismissed=[*self.settings.dismissed, *SETTLED])
+        return draft._in_time_order(later)
+
+    def _in_time_order(self, column: str | None) -> "Draft":
+        draft = self.with_settings(latest_by=column)
+        clashes = column and self.settings.calibration == "cross"  # its folds ignore time
+        return draft.with_settings(calibration="auto") if clashes else draft
+
     def with_bounds(self, lower: float | None, upper: float | None) -> "Draft":
         return self.with_options(bounds=None if lower is upper is None else (lower, upper))
 
     def with_target(self, target: str) -> "Draft":
         """The old target becomes a feature, and the new one loses any other role."""
         changed = self.with_settings(features=[*self.features, self.settings.target])
-        changed = changed._without([target]).with_settings(target=target, dismissed=())
+        answered = [code for code in self.settings.dismissed if code in SETTLED]
+        changed = changed._without([target]).with_settings(target=target, dismissed=answered)
         return replace(changed.with_options(**_ABOUT_THE_TARGET), target_unsure=False)
 
     def with_roles(self, *, subject: str | None, predictions: Sequence[str]) -> "Draft":
@@ -156,7 +203,7 @@ class Draft:
                 kept = [name for name in self.features if name not in remedy.columns]
                 return self.with_settings(features=kept)
             case "test-latest":
-                return self.with_settings(latest_by=remedy.columns[0])
+                return self._in_time_order(remedy.columns[0])
             case "name-subjects":
                 given = self.settings.prediction_columns
                 return self.with_roles(subject=remedy.columns[0], predictions=given)

@@ -3,7 +3,7 @@
 import json
 import re
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -17,7 +17,7 @@ from boostcp_core.tables.dataset import About
 from boostcp_core.tables.reader import read_table
 from boostcp_core.tables.samples import SAMPLES, load_sample
 from boostcp_core.tables.table import Detected, ReadOptions, Table
-from boostcp_core.trust.remedies import Remedy, Setup, apply_remedy
+from boostcp_core.trust.remedies import Remedy, repaired
 from boostcp_core.workspaces.memory import frame_bytes, remember
 
 # Reading takes several times a file's size, so a class uploading at once takes turns.
@@ -70,7 +70,7 @@ class Recipe:
 
     def with_gaps_marked(self, new_rows: pd.DataFrame) -> pd.DataFrame:
         """Other rows with this table's missing-value codes as gaps. No row is dropped."""
-        return _repaired(new_rows, [r for r in self.repairs if r.action == "mark-missing"])
+        return repaired(new_rows, [r for r in self.repairs if r.action == "mark-missing"])
 
     def _read(self, uploads: Path) -> Table:
         if self.repairs:
@@ -79,7 +79,7 @@ class Recipe:
             for repair in self.repairs:
                 if repair.action == "mark-missing" and repair.value is not None:
                     reading = reading.with_code(repair.value, repair.columns)
-            return replace(table, frame=_repaired(table.frame, self.repairs), reading=reading)
+            return replace(table, frame=repaired(table.frame, self.repairs), reading=reading)
         if self.origin != "upload":
             dataset = (load_sample if self.origin == "sample" else fetch)(self.name)
             return Table(dataset.frame, [], Detected("text"))
@@ -88,9 +88,3 @@ class Recipe:
             raise InputError(f"{self.name} is no longer in the data folder: upload it again.")
         with READING:
             return read_table(file, name=self.name, **asdict(self.options))
-
-
-def _repaired(frame: pd.DataFrame, repairs: Iterable[Remedy]) -> pd.DataFrame:
-    for repair in repairs:
-        frame = apply_remedy(Setup(frame, ()), repair).frame
-    return frame

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boostcp_core import load_sample
+from boostcp_core import Settings, load_sample
 from boostcp_core.tables.checks.findings import check_table
 from boostcp_core.tables.target_guess import suggest_target
-from boostcp_core.trust.remedies import Setup, apply_remedy
+from boostcp_core.trust.remedies import repaired
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.recipe import Recipe
 
 ROWS = 300
 
@@ -29,17 +31,14 @@ def frame():
     return frame.assign(y=frame["a"] - frame["b"] + random.normal(size=ROWS))
 
 
-def findings(setup):
-    chosen = {name: value for name, value in vars(setup).items() if name != "frame"}
-    return check_table(setup.frame, "y", **chosen)
-
-
-def everything(frame):
-    return Setup(frame, tuple(frame.columns.drop("y")))
+def findings(frame, remedy=None):
+    draft = Draft(Recipe("upload", "table.csv"), Settings("y", frame.columns.drop("y")))
+    draft = draft.with_remedy(remedy) if remedy else draft
+    return draft.findings(repaired(frame, draft.recipe.repairs))
 
 
 def test_an_ordinary_table_gets_no_warning(frame):
-    assert findings(everything(frame)) == []
+    assert findings(frame) == []
 
 
 @pytest.mark.parametrize("name", ["concrete", "abalone", "communities"])
@@ -80,22 +79,22 @@ FAULTS = [
 
 @pytest.mark.parametrize(("kind", "columns", "spoil"), FAULTS)
 def test_a_fault_is_found_and_its_remedy_ends_it(frame, kind, columns, spoil):
-    setup = everything(spoil(frame))
-    before = setup.frame.copy()
-    (found,) = [f for f in findings(setup) if f.is_warning or f.kind == kind]
+    table = spoil(frame)
+    before = table.copy()
+    (found,) = [f for f in findings(table) if f.is_warning or f.kind == kind]
     assert (found.kind, found.columns) == (kind, columns)
-    assert [f for f in findings(apply_remedy(setup, found.remedy)) if f.kind == kind] == []
-    pd.testing.assert_frame_equal(setup.frame, before)
+    assert [f for f in findings(table, found.remedy) if f.kind == kind] == []
+    pd.testing.assert_frame_equal(table, before)
 
 
 def test_rows_with_no_target_are_counted(frame):
-    (found,) = findings(everything(frame.assign(y=coded(frame["y"], np.nan))))
+    (found,) = findings(frame.assign(y=coded(frame["y"], np.nan)))
     assert found.message.startswith("30 rows with no value of 'y'")
 
 
 def test_coarse_columns_may_repeat_by_chance(frame):
     coarse = frame[["town", "change"]].assign(y=frame["a"] % 3 - 1)
-    assert "duplicates" not in [finding.kind for finding in findings(everything(coarse))]
+    assert "duplicates" not in [finding.kind for finding in findings(coarse)]
 
 
 @pytest.mark.parametrize("rows", [0, 1, 25])
@@ -113,15 +112,15 @@ def test_awkward_columns_raise_nothing(frame, rows):
 
 
 def zeros_but_for(frame, rows):
-    return everything(frame.assign(y=frame["y"].abs().where(frame.index < rows, 0)))
+    return frame.assign(y=frame["y"].abs().where(frame.index < rows, 0))
 
 
 def test_a_level_that_zeros_alone_reach_is_a_warning_with_the_alpha_that_ends_it(frame):
-    setup = zeros_but_for(frame, 21)
-    (found,) = [f for f in findings(setup) if f.is_warning]
+    table = zeros_but_for(frame, 21)
+    (found,) = [f for f in findings(table) if f.is_warning]
     assert (found.kind, found.remedy.value) == ("mostly-zero", 0.02)
     assert "0 in 93.0% of rows" in found.message
-    (after,) = [f for f in findings(apply_remedy(setup, found.remedy)) if f.kind == "mostly-zero"]
+    (after,) = [f for f in findings(table, found.remedy) if f.kind == "mostly-zero"]
     assert not after.is_warning
     assert "miss up to 29% of the others" in after.message
 
@@ -132,5 +131,5 @@ def test_no_alpha_is_offered_for_a_handful_of_other_rows(frame):
 
 
 def test_a_missing_code_is_no_floor(frame):
-    found = findings(everything(frame.assign(y=coded(frame["y"], -999))))
+    found = findings(frame.assign(y=coded(frame["y"], -999)))
     assert [finding.kind for finding in found] == ["missing-code"]

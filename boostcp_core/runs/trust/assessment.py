@@ -10,7 +10,7 @@ import pandas as pd
 from boostcp_core.model_options import ModelOptions
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.runs.settings import Settings
-from boostcp_core.runs.trust.doubts import measured_doubts, misses_in_words, weak_regions
+from boostcp_core.runs.trust.doubts import measured_doubts, misses_in_words, too_often, weak_regions
 from boostcp_core.runs.trust.table_findings import table_findings
 from boostcp_core.trust.remedies import Finding
 from boostcp_core.trust.summary import Reason, Status, Trust, gravest_first
@@ -19,7 +19,8 @@ from boostcp_core.wording import count, level, percent
 Judged = TypeVar("Judged", Result, Audit)
 
 _ABOUT_FEATURES = ("give-away", "id", "constant")  # an audit learns nothing from its features
-_WITHOUT_REMEDY = "Collect more rows in which the target is not 0."
+_NOTED = ("id", "constant", "mostly-zero")  # worth a note even where they do no harm
+_STEP_OF = {"subjects": "new-subjects", "time-order": "later"}  # only if the next rows are such
 
 
 def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> Judged:
@@ -53,16 +54,18 @@ def with_trust_from_its_rows(assessment: Judged) -> Judged:
 def trust_of(
     assessment: Result | Audit, findings: Sequence[Finding], dismissed: Sequence[str]
 ) -> Trust:
-    warnings = [finding for finding in findings if finding.bears_on_trust]
-    if not isinstance(assessment, Result):
-        warnings = [finding for finding in warnings if finding.kind not in _ABOUT_FEATURES]
-    standing = [_warning(f, assessment) for f in warnings if not f.is_among(dismissed)]
+    if isinstance(assessment, Audit):
+        findings = [finding for finding in findings if finding.kind not in _ABOUT_FEATURES]
+    findings = [_as_tested(f, assessment) for f in findings if f.is_warning or f.kind in _NOTED]
+    standing = [finding for finding in findings if not finding.is_among(dismissed)]
+    warnings = [_reason(finding) for finding in standing if finding.is_warning]
     # Among equals a fault in the table comes first: it may be the cause of the rest.
     return Trust(
         evidence=_evidence(assessment),
-        reasons=gravest_first([*standing, *measured_doubts(assessment)]),
-        dismissed=tuple(finding.message for finding in warnings if finding.is_among(dismissed)),
+        reasons=gravest_first([*warnings, *measured_doubts(assessment)]),
+        dismissed=tuple(finding.message for finding in findings if finding not in standing),
         coverage=assessment.judged.metrics.coverage,
+        notes=tuple(finding.message for finding in standing if not finding.is_warning),
     )
 
 
@@ -97,25 +100,21 @@ def _what_the_test_was(assessment: Result | Audit) -> str:
     )
 
 
-def _warning(finding: Finding, assessment: Result | Audit) -> Reason:
-    text, remedy = finding.message, finding.remedy
+def _as_tested(finding: Finding, assessment: Result | Audit) -> Finding:
+    """The finding with what the test adds. Zeros are a warning once the other rows do suffer."""
+    finding = replace(finding, facts={**finding.facts, "after_run": True})
+    if finding.kind != "mostly-zero" or not (others := assessment.y != 0).any():
+        return finding
+    missed = float(np.mean(assessment.judged.missed[others]))
+    facts = {**finding.facts, "tested": int(others.sum()), "covered": 1 - missed}
+    harms = missed >= too_often(assessment)
+    return replace(finding, facts=facts, is_warning=finding.is_warning or harms)
+
+
+def _reason(finding: Finding) -> Reason:
+    kind, facts = finding.kind, finding.facts
     # These two make the test itself untrue, so its good figures are no comfort.
-    spoils_the_test = finding.kind == "give-away" or (
-        finding.kind == "missing-code" and assessment.target in finding.columns
-    )
-    status: Status = "unreliable" if spoils_the_test else "caution"
-    if finding.kind == "missing-code":
-        text = f"{text.partition(' The target has it')[0]} It was taken as a real value"
-        text += ", in the target too." if spoils_the_test else "."
-    step = f"{remedy.label}, and run again." if remedy else _WITHOUT_REMEDY
-    if finding.kind == "mostly-zero" and (others := assessment.y != 0).any():
-        covered = percent(float(np.mean(~assessment.judged.missed[others])), 0)
-        text += f" Of {count(int(others.sum()), 'tested row')} not at 0, {covered} were covered."
-        if not finding.is_warning:
-            step = "If those rows are the ones that matter, plan on that figure."
-    if finding.kind == "subjects" and remedy:
-        text = text.partition(" Will new rows")[0]  # the Data page asks; here it is stated
-        text += " Rows of new subjects may be covered far less often than this test shows."
-        remedy = replace(remedy, label="Keep subjects whole")
-        step = "If you will predict for new subjects, keep subjects whole and run again."
-    return Reason(finding.kind, status, text, step, remedy)
+    status: Status = "unreliable" if kind == "give-away" or facts.get("in_target") else "caution"
+    without_remedy = "non-zero-rows" if facts.get("too_few") else "plan"
+    step = _STEP_OF.get(kind, "apply") if finding.remedy else without_remedy
+    return Reason.of(kind, status, step, finding.remedy, columns=finding.columns, **facts)

@@ -4,6 +4,7 @@ docs/trust.md gives the limits, and how often they raise a false alarm.
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -16,7 +17,7 @@ from boostcp_core.runs.result import Audit, Result
 from boostcp_core.tables.checks.columns import as_floats, is_number
 from boostcp_core.trust.remedies import Remedy
 from boostcp_core.trust.summary import Reason, Status
-from boostcp_core.wording import count, exact, level, number, percent
+from boostcp_core.wording import exact, number
 
 # Shortfalls of coverage, in units of α: at 90% these are 88%, 85%, 82.5% and 80%.
 _NOTICEABLE, _GRAVE, _TOO_VAGUE, _INEXCUSABLE = 0.2, 0.5, 0.75, 1.0
@@ -29,8 +30,8 @@ _FEWEST_MISSES = 10
 _FEWEST_AT_AN_END = 20
 
 REPAIR_LABEL = "Repair these intervals"
-_UPDATE = "Update the model as new outcomes arrive.", Remedy("update", "Update it on Predict")
-_FASTER = "Try fewer rows between updates, or train on more recent rows."
+Step = tuple[str, Remedy | None]  # a name in ``phrases.STEPS``, and the click that takes it
+_UPDATE: Step = "update", Remedy("update", "Update it on Predict")
 
 
 def measured_doubts(assessment: Result | Audit) -> list[Reason]:
@@ -59,9 +60,8 @@ def misses_in_words(assessment: Result | Audit) -> str:
     )
 
 
-def _repair(audit: Audit) -> tuple[str, Remedy]:
-    step = f"{REPAIR_LABEL}: resize and reshape them to fit these rows."
-    return step, Remedy("repair", REPAIR_LABEL, (audit.target, *audit.output_columns))
+def _repair(audit: Audit) -> Step:
+    return "repair", Remedy("repair", REPAIR_LABEL, (audit.target, *audit.output_columns))
 
 
 def tested_coverage(metrics: Metrics) -> float:
@@ -84,25 +84,23 @@ def _low_coverage(assessment: Result | Audit) -> Reason | None:
     metrics, alpha = assessment.judged.metrics, assessment.alpha
     if (status := coverage_status(metrics, alpha)) == "sound":
         return None
-    text = (
-        f"They missed {percent(1 - tested_coverage(metrics))} of the time, "
-        f"where {level(alpha)} was allowed. "
-    )
-    if metrics.undercoverage_p_value <= SIGNIFICANCE / 2:
-        text += "That is too often to be bad luck."
-    else:
-        text += "The test is too small to tell whether that is bad luck."
+    cause = "not-luck" if metrics.undercoverage_p_value <= SIGNIFICANCE / 2 else "unclear"
+    updates, step = "none", _more_evidence(assessment)
     if isinstance(assessment, Audit):
-        return Reason("low-coverage", status, text, *_repair(assessment))
-    if assessment.updated is None:
-        return Reason("low-coverage", status, text, *_more_evidence(assessment))
-    if coverage_status(assessment.updated.metrics, alpha) == "unreliable":
-        return Reason("low-coverage", status, f"{text} Updates did not mend it.", _FASTER)
-    # Nothing makes a user update, so updates excuse only a moderate shortfall.
-    if _shortfall(tested_coverage(metrics), alpha) < _INEXCUSABLE:
-        status = "caution"
-    text += " That is what to expect of a model that is never updated."
-    return Reason("low-coverage", status, text, *_UPDATE)
+        step = _repair(assessment)
+    elif assessment.updated is None:
+        # Rows that were split at random are exchangeable, so only luck can undo the guarantee.
+        lacks_one = any(r.code == "no-guarantee" for r in assessment.model.trust_.reasons)
+        cause = cause if lacks_one else "luck"
+    elif coverage_status(assessment.updated.metrics, alpha) == "unreliable":
+        updates, step = "fail", ("faster", None)
+    else:
+        updates, step = "mend", _UPDATE
+        # Nothing makes a user update, so updates excuse only a moderate shortfall.
+        if _shortfall(tested_coverage(metrics), alpha) < _INEXCUSABLE:
+            status = "caution"
+    facts: dict[str, Any] = {"missed": 1 - tested_coverage(metrics), "alpha": alpha}
+    return Reason.of("low-coverage", status, *step, **facts, cause=cause, updates=updates)
 
 
 def _low_when_updated(assessment: Result | Audit) -> Reason | None:
@@ -114,11 +112,10 @@ def _low_when_updated(assessment: Result | Audit) -> Reason | None:
         return None
     if coverage_status(metrics, alpha) == "sound":
         return None
-    text = (
-        f"With updates they missed {percent(1 - tested_coverage(metrics))} of the time, where "
-        f"{level(alpha)} was allowed, though without updates they held up."
+    missed = 1 - tested_coverage(metrics)
+    return Reason.of(
+        "low-coverage", "caution", "faster", missed=missed, alpha=alpha, cause="updates"
     )
-    return Reason("low-coverage", "caution", text, _FASTER)
 
 
 def weak_regions(assessment: Result | Audit) -> list[tuple[Leaf, float]]:
@@ -161,25 +158,31 @@ def _weak_region(assessment: Result | Audit) -> Reason | None:
     if not (weak := in_the_tree or list(_weak_ends(assessment))):
         return None
     leaf, rows = max(weak, key=lambda found: found[0].miscoverage)
-    side = "above" if leaf.above >= leaf.below else "below"
-    mostly = max(leaf.above, leaf.below) >= 2 * min(leaf.above, leaf.below)
-    text = (
-        f"Where {leaf.rule}, they missed {percent(leaf.miscoverage, 0)} of "
-        f"{count(leaf.rows, 'row')}, not {level(alpha)}"
-        + (f", mostly with the truth {side} the interval." if mostly else ", on both sides.")
-    )
     worse_than_a_coin = leaf.miscoverage - _margin(0.5, rows) > max(0.5, tolerated)
     status: Status = "unreliable" if in_the_tree and worse_than_a_coin else "caution"
+    step: Step = "avoid", None
+    given_up = False
     if isinstance(assessment, Audit):
-        return Reason("weak-region", status, text, *_repair(assessment))
-    options = assessment.settings.model
-    if options.objective == "length" and assessment.summary.best_round:
-        text += " Aiming at length alone lets boosting give up on such rows."
-    if options.objective in ("guarded", "coverage"):
-        step = "Do not rely on the intervals there, or add columns that explain those rows."
-        return Reason("weak-region", status, text, step)
-    step = "Run again with the guarded objective, which aims to abandon no region."
-    return Reason("weak-region", status, text, step, Remedy("guard", "Use the guarded objective"))
+        step = _repair(assessment)
+    elif (objective := assessment.settings.model.objective) not in ("guarded", "coverage"):
+        step = "guard", Remedy("guard", "Use the guarded objective")
+        given_up = objective == "length" and assessment.summary.best_round > 0
+    return Reason.of(
+        "weak-region",
+        status,
+        *step,
+        rule=leaf.rule,
+        rows=leaf.rows,
+        above=leaf.above,
+        below=leaf.below,
+        alpha=alpha,
+        given_up=given_up,
+    )
+
+
+def too_often(assessment: Result | Audit) -> float:
+    """The miss rate from which a part of the rows is badly served: 25% for 90% intervals."""
+    return _ABOUT * _tolerated_rate(assessment)
 
 
 def _tolerated_rate(assessment: Result | Audit) -> float:
@@ -223,54 +226,69 @@ def _stands_out(leaf: Leaf, rows: float, evaluation: Evaluation, searched: int) 
 
 def _bad_spell(assessment: Result | Audit) -> Reason | None:
     """Long runs of misses widen what chance allows overall, and so would hide behind it."""
-    evaluation = assessment.judged
+    if (spell := _worst_spell(assessment.judged, too_often(assessment))) is None:
+        return None
+    if isinstance(assessment, Audit):
+        step = _repair(assessment)
+    else:
+        updated = assessment.updated
+        mended = updated and not _worst_spell(updated, too_often(assessment))
+        step = _UPDATE if mended else ("faster", None)
+    return Reason.of("bad-spell", "caution", *step, **spell, alpha=assessment.alpha)
+
+
+def _worst_spell(evaluation: Evaluation, limit: float) -> dict[str, Any] | None:
     if (stretches := evaluation.dependence.by_stretch) is None:
         return None
     rates = np.bincount(stretches.of_row, evaluation.missed) / stretches.sizes
     worst = int(rates.argmax())
     spell = Leaf.count("", evaluation.side[stretches.of_row == worst])
-    too_often = spell.miscoverage >= _ABOUT * _tolerated_rate(assessment)
-    if not (too_often and _stands_out(spell, spell.rows, evaluation, len(rates))):
+    if spell.miscoverage < limit or not _stands_out(spell, spell.rows, evaluation, len(rates)):
         return None
-    when = "the latest" if worst == len(rates) - 1 else "one"
-    text = (
-        f"Misses come in spells: in {when} stretch of {count(spell.rows, 'row')}, they missed "
-        f"{percent(spell.miscoverage, 0)}, not {level(assessment.alpha)}."
-    )
-    if isinstance(assessment, Audit):
-        return Reason("bad-spell", "caution", text, *_repair(assessment))
-    return Reason("bad-spell", "caution", text, *_UPDATE)
+    return {"missed": spell.miscoverage, "rows": spell.rows, "latest": worst == len(rates) - 1}
+
+
+def is_too_vague(lowest_by_chance: float, alpha: float) -> bool:
+    """Whether a test in which good intervals can score so little is too small to tell."""
+    return _shortfall(lowest_by_chance, alpha) >= _TOO_VAGUE
 
 
 def _few_rows(assessment: Result | Audit) -> Reason | None:
-    evaluation = assessment.judged
-    low, high = evaluation.metrics.chance_range
-    if _shortfall(low, assessment.alpha) < _TOO_VAGUE:
+    dependence, alpha = assessment.judged.dependence, assessment.alpha
+    low, high = assessment.judged.metrics.chance_range
+    if not is_too_vague(low, alpha):
         return None
-    tested = count(len(assessment.y), "row")
-    if subjects := evaluation.dependence.by_subject:
-        tested += f" from {count(len(subjects.sizes), 'subject')}"
-    elif evaluation.dependence.times is not None:
-        tested += ", alike from one moment to the next,"
-    text = (
-        f"A test on {tested} says little: by luck alone, good intervals would score anywhere "
-        f"from {percent(low, 0)} to {percent(high, 0)}."
+    helps = isinstance(assessment, Result) and not is_too_vague(_low_if_crossed(assessment), alpha)
+    return Reason.of(
+        "few-rows",
+        "caution",
+        *_more_evidence(assessment, cross_helps=helps),
+        rows=len(assessment.y),
+        subjects=len(dependence.by_subject.sizes) if dependence.by_subject else 0,
+        in_time=dependence.times is not None,
+        low=low,
+        high=high,
     )
-    return Reason("few-rows", "caution", text, *_more_evidence(assessment))
 
 
-def _more_evidence(assessment: Result | Audit) -> tuple[str, Remedy | None]:
+def _low_if_crossed(result: Result) -> float:
+    """The low end of the chance range, about, if every row both calibrated and were tested."""
+    summary, level = result.summary, 1 - result.alpha
+    narrower = (2 / summary.rows / (1 / summary.test_rows + 1 / summary.calibration_rows)) ** 0.5
+    return level - narrower * (level - result.judged.metrics.chance_range[0])
+
+
+def _more_evidence(assessment: Result | Audit, cross_helps: bool = True) -> Step:
     if (
-        isinstance(assessment, Result)
+        cross_helps
+        and isinstance(assessment, Result)
         and (assessment.settings.calibration, assessment.settings.latest_by) == ("split", None)
         and assessment.summary.rows <= MOST_CROSS_ROWS
     ):
-        step = "Run again with no rows set aside, so that each row is tested in turn."
-        return step, Remedy("cross", "Test on every row")
+        return "cross", Remedy("cross", "Test on every row")
     if assessment.judged.dependence.times is not None:
-        return "Collect rows over a longer time, and test again.", None
-    unit = "subjects" if assessment.judged.dependence.by_subject else "rows"
-    return f"Collect more {unit}, and test again.", None
+        return "longer", None
+    return "more-subjects" if assessment.judged.dependence.by_subject else "more-rows", None
 
 
 def _distances(assessment: Result | Audit) -> np.ndarray:
@@ -283,16 +301,9 @@ def _large_misses(assessment: Result | Audit) -> Reason | None:
     distances, length = _distances(assessment), assessment.judged.metrics.mean_length
     if len(distances) < _FEWEST_MISSES or distances.mean() < _FAR * length:
         return None
-    text = (
-        f"When they miss, they can miss by far: by {number(float(distances.mean()))} on average "
-        f"and {number(float(distances.max()))} at worst, beside a mean length of {number(length)}."
-    )
-    if isinstance(assessment, Audit):
-        return Reason("large-misses", "caution", text, *_repair(assessment))
-    alpha = assessment.alpha / 2
-    remedy = Remedy("set-alpha", f"Aim at {level(1 - alpha)} coverage", value=alpha)
-    step = f"If a large miss is costly, aim at {level(1 - alpha)} coverage and run again."
-    return Reason("large-misses", "caution", text, step, remedy)
+    # No setting mends a heavy tail: at a higher level the misses are fewer, and further out.
+    mean, worst = float(distances.mean()), float(distances.max())
+    return Reason.of("large-misses", "caution", "outliers", mean=mean, worst=worst, length=length)
 
 
 def _one_sided(assessment: Result | Audit) -> Reason | None:
@@ -311,12 +322,6 @@ def _one_sided(assessment: Result | Audit) -> Reason | None:
     ):
         return None
     side, end = ("above", "upper") if above > below else ("below", "lower")
-    text = (
-        f"The misses are lopsided: the truth lay {side} the interval in {percent(rate)} of rows, "
-        f"where an even split would give {level(half)}."
-    )
-    if isinstance(assessment, Audit):
-        return Reason("one-sided", "caution", text, *_repair(assessment))
-    step = f"If that side is the costly one, predict the {end} limit alone, at the level you need."
     remedy = Remedy(f"{end}-limit", f"Predict the {end} limit")  # type: ignore[arg-type]
-    return Reason("one-sided", "caution", text, step, remedy)
+    step = _repair(assessment) if isinstance(assessment, Audit) else ("limit", remedy)
+    return Reason.of("one-sided", "caution", *step, side=side, rate=rate, alpha=assessment.alpha)

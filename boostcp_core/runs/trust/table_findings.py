@@ -11,12 +11,10 @@ from boostcp_core.trust.remedies import Finding
 
 def checked_choices(settings: Settings) -> dict[str, Any]:
     """Those settings, beside the target and the features, on which the findings depend."""
-    lower, upper = settings.model.bounds or (None, None)
     return {
         "latest_by": settings.latest_by,
         "subject_column": settings.subject_column,
-        "lower_bound": lower,
-        "upper_bound": upper,
+        "bounds": tuple(settings.model.bounds or (None, None)),
         "alpha": settings.model.alpha,
         "whole_numbers": settings.model.whole_numbers,
     }

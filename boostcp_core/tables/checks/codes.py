@@ -5,9 +5,9 @@ from collections import defaultdict
 import numpy as np
 import pandas as pd
 
-from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, names
+from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number
 from boostcp_core.trust.remedies import Finding, Remedy
-from boostcp_core.wording import count, exact
+from boostcp_core.wording import exact
 
 _NINES = [10.0**digits - short for digits in range(2, 10) for short in (1, 0.1, 0.01)]
 _HIGH_CODES = {*_NINES, 888, 998, 8888, 9998, 32767, 65535, 2**31 - 1}
@@ -56,12 +56,6 @@ def _stands_apart(code: float, times: int, rest: np.ndarray) -> bool:
 
 
 def _finding(code: float, cells: dict[str, int], target: str) -> Finding:
-    shown = exact(code)
-    message = (
-        f"{shown} probably stands for a missing value: it lies apart from the other values, "
-        f"in {count(sum(cells.values()), 'cell')} of {names(list(cells))}."
-    )
-    if target in cells:
-        message += f" The target has it in {count(cells[target], 'row')}, which would be left out."
-    remedy = Remedy("mark-missing", f"Treat {shown} as missing", tuple(cells), code)
-    return Finding("missing-code", message, tuple(cells), remedy)
+    facts = {"value": code, "cells": sum(cells.values()), "in_target": cells.get(target, 0)}
+    remedy = Remedy("mark-missing", f"Treat {exact(code)} as missing", tuple(cells), code)
+    return Finding("missing-code", tuple(cells), facts, remedy)

@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from pandas.api import types
 
 from boostcp_core.trust.remedies import Finding, Kind, Remedy
-from boostcp_core.wording import listing
 
 FEWEST_ROWS = 20  # below this, any pattern may be chance
 TIME_NAME = re.compile(
@@ -16,8 +16,9 @@ TIME_NAME = re.compile(
     re.IGNORECASE,
 )
 
-_ID_NAME = re.compile(r"(?i:(?:\b|_)(?:id|key|index|uuid|serial|row|no|nr)\.?$|^id(?:\b|_))|I[Dd]$")
+ID_NAME = re.compile(r"(?i:(?:\b|_)(?:id|key|index|uuid|serial|row|no|nr)\.?$|^id(?:\b|_))|I[Dd]$")
 _PROBE_ROWS = 2_000
+_TRACKING = 0.5  # the rank correlation between a row's target and that of the next number
 
 
 def is_number(column: pd.Series) -> bool:
@@ -33,16 +34,13 @@ def is_text(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype) or types.is_string_dtype(column.dtype)
 
 
-def names(columns: Sequence[str]) -> str:
-    return listing([repr(name) for name in columns])
-
-
-def leave_out(kind: Kind, message: str, columns: Sequence[str]) -> list[Finding]:
+def leave_out(
+    kind: Kind, columns: Sequence[str], is_warning: bool = True, **facts: Any
+) -> list[Finding]:
     """A finding whose remedy takes ``columns`` from the features; none if there are none."""
-    if not columns:
-        return []
     label = "Leave it out" if len(columns) == 1 else "Leave them out"
-    return [Finding(kind, message, tuple(columns), Remedy("drop-features", label, tuple(columns)))]
+    remedy = Remedy("drop-features", label, tuple(columns))
+    return [Finding(kind, tuple(columns), facts, remedy, is_warning)] if columns else []
 
 
 def is_id(column: pd.Series) -> bool:
@@ -56,17 +54,28 @@ def is_id(column: pd.Series) -> bool:
         return False
     if any(c.nunique() < 0.98 * c.count() for c in (probe, column)):
         return False
-    if _ID_NAME.search(str(column.name)):
+    if ID_NAME.search(str(column.name)):
         return True
     span = float(column.max()) - float(column.min())
     return span < 1.2 * column.count() and not TIME_NAME.search(str(column.name))
 
 
-def id_columns(features: pd.DataFrame) -> list[Finding]:
+def id_columns(features: pd.DataFrame, y: pd.Series) -> list[Finding]:
+    """An ID is only a note, unless its numbering tracks the target."""
     found = [name for name, column in features.items() if is_id(column)]
-    verb = "looks like an ID" if len(found) == 1 else "look like IDs"
-    message = f"{names(found)} {verb}: a value that names a row says nothing about new rows."
-    return leave_out("id", message, found)
+    harmful = [name for name in found if _tracks(features[name], y)]
+    harmless = [name for name in found if name not in harmful]
+    return leave_out("id", harmful, goes_with=str(y.name)) + leave_out("id", harmless, False)
+
+
+def _tracks(column: pd.Series, y: pd.Series) -> bool:
+    """Whether neighbouring numbers have like targets, as in a table that was sorted by them."""
+    if not (is_number(column) and is_number(y)):
+        return False
+    every = max(1, len(y) // _PROBE_ROWS)
+    pairs = pd.DataFrame({"id": as_floats(column), "y": as_floats(y)})[::every].dropna()
+    ranks = pairs.sort_values("id")["y"].rank()
+    return len(ranks) >= FEWEST_ROWS and ranks.nunique() > 2 and ranks.autocorr() >= _TRACKING
 
 
 def constant_columns(features: pd.DataFrame) -> list[Finding]:
@@ -75,5 +84,4 @@ def constant_columns(features: pd.DataFrame) -> list[Finding]:
         for name, column in features.items()
         if all(c.nunique(dropna=False) == 1 for c in (column.iloc[:_PROBE_ROWS], column))
     ]
-    verb = "is" if len(found) == 1 else "are"
-    return leave_out("constant", f"{names(found)} {verb} the same in every row.", found)
+    return leave_out("constant", found, False)

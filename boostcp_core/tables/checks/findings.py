@@ -1,10 +1,10 @@
 """Warnings about a table before a run, each with its remedy."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
+from boostcp_core.options import Options
 from boostcp_core.rows.features import as_frame, require_columns
 from boostcp_core.tables.checks.codes import missing_codes
 from boostcp_core.tables.checks.columns import constant_columns, id_columns
@@ -12,43 +12,41 @@ from boostcp_core.tables.checks.leaks import give_aways
 from boostcp_core.tables.checks.rows import duplicate_rows, time_order
 from boostcp_core.tables.checks.subjects import repeated_subjects
 from boostcp_core.tables.checks.target_shape import target_shape
-from boostcp_core.trust.remedies import Finding, Setup
-from boostcp_core.wording import count
+from boostcp_core.trust.remedies import Finding
 
 
 def check_table(
     frame: pd.DataFrame,
     target: str,
     features: Sequence[str],
-    **chosen: Any,
+    *,
+    latest_by: str | None = None,
+    subject_column: str | None = None,
+    bounds: tuple[float | None, float | None] = (None, None),
+    alpha: float = Options.alpha,
+    whole_numbers: bool = False,
 ) -> list[Finding]:
-    """What could spoil a run, the gravest first. A finding goes once its remedy is applied.
-
-    ``chosen`` holds what is already set, under the names of the fields of ``Setup``.
-    """
+    """What could spoil a run, the gravest first. A finding goes once its remedy is applied."""
     frame = as_frame(frame)
     require_columns(frame, [target, *features])
     features = [name for name in dict.fromkeys(features) if name != target]
-    setup = Setup(frame, tuple(features), **chosen)
     codes = missing_codes(frame[[target, *features]], target)
-    ids = id_columns(frame[features])
+    ids = id_columns(frame[features], frame[target])
     named = {name for finding in ids for name in finding.columns}
     target_codes = [code.remedy.value for code in codes if code.remedy and target in code.columns]
     return [
         *codes,
         *give_aways(frame, target, [name for name in features if name not in named], codes),
-        *(repeated_subjects(frame, target, features) if setup.subject_column is None else ()),
+        *(repeated_subjects(frame, target, features) if subject_column is None else ()),
         *ids,
         *constant_columns(frame[features]),
         *duplicate_rows(frame),
-        *(time_order(frame.drop(columns=target)) if setup.latest_by is None else ()),
-        *target_shape(setup, target, target_codes),
+        *(time_order(frame.drop(columns=target)) if latest_by is None else ()),
+        *target_shape(frame[target], target_codes, bounds, alpha, whole_numbers),
         *_without_target(frame[target]),
     ]
 
 
 def _without_target(y: pd.Series) -> list[Finding]:
-    if not (gaps := int(y.isna().sum())):
-        return []
-    message = f"{count(gaps, 'row')} with no value of {y.name!r} will be left out."
-    return [Finding("no-target", message, (str(y.name),), is_warning=False)]
+    gaps = int(y.isna().sum())
+    return [Finding("no-target", (str(y.name),), {"rows": gaps}, is_warning=False)] if gaps else []

@@ -5,22 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from boostcp_core.tables.checks.columns import (
-    FEWEST_ROWS,
-    as_floats,
-    is_number,
-    is_text,
-    leave_out,
-    names,
-)
-from boostcp_core.trust.remedies import Finding, Setup, apply_remedy
+from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, is_text, leave_out
+from boostcp_core.trust.remedies import Finding, repaired
 
 _SAMPLE_ROWS = 3_000
 _SAME_ORDER = 0.999  # rank correlation
 _MISFIT = 2e-3  # of the target's standard deviation: room for rounding, not for noise
 _MOST_TERMS = 8
 _MOST_CANDIDATES = 400
-_ADVICE = "A feature that is known only once the target is makes intervals look far too good."
 
 
 def give_aways(
@@ -31,10 +23,8 @@ def give_aways(
         return []
     rows = np.flatnonzero(frame[target].notna())
     rows = np.random.default_rng(0).permutation(rows)[:_SAMPLE_ROWS]
-    setup = Setup(frame[[target, *features]].take(rows), tuple(features))
-    for finding in codes:
-        setup = apply_remedy(setup, finding.remedy) if finding.remedy else setup
-    sample = setup.frame[~np.isnan(as_floats(setup.frame[target]))]
+    sample = repaired(frame[[target, *features]].take(rows), [f.remedy for f in codes if f.remedy])
+    sample = sample[~np.isnan(as_floats(sample[target]))]
     y = as_floats(sample[target])
     if len(y) < FEWEST_ROWS or np.ptp(y) == 0:
         return []
@@ -45,9 +35,7 @@ def give_aways(
         for name in features
         if (_same_order(numbers[name], y) if name in numbers else _fixes(sample[name], y))
     ]
-    verb = "tells" if len(alone) == 1 else "each tell"
-    message = f"{names(alone)} {verb} {target!r} almost exactly. {_ADVICE}"
-    findings = leave_out("give-away", message, alone)
+    findings = leave_out("give-away", alone, target=target, how="")
 
     numbers = {name: values for name, values in numbers.items() if name not in alone}
     with np.errstate(all="ignore"):
@@ -55,8 +43,7 @@ def give_aways(
         if not terms:
             logs = {name: np.log(np.where(v > 0, v, np.nan)) for name, v in numbers.items()}
             terms, how = _terms(logs, np.log(np.where(y > 0, y, np.nan))), "a product or ratio"
-    message = f"{target!r} can be worked out from {names(terms)}, as {how}. {_ADVICE}"
-    return findings + leave_out("give-away", message, terms)
+    return findings + leave_out("give-away", terms, target=target, how=how)
 
 
 def _same_order(values: np.ndarray, y: np.ndarray) -> bool:

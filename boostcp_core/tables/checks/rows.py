@@ -6,7 +6,6 @@ from pandas.api import types
 
 from boostcp_core.tables.checks.columns import FEWEST_ROWS, TIME_NAME, as_floats, is_number
 from boostcp_core.trust.remedies import Finding, Remedy
-from boostcp_core.wording import percent
 
 _MANY_COPIES = 0.05
 _SAMPLE_ROWS = 5_000
@@ -19,12 +18,8 @@ def duplicate_rows(frame: pd.DataFrame) -> list[Finding]:
     copies = _copies(frame, enough=_MANY_COPIES * len(frame))
     if not copies or copies < 3 * _copies_by_chance(frame):
         return []
-    message = (
-        f"{copies:,} of {len(frame):,} rows ({percent(copies / len(frame), 0)}) repeat another row "
-        "in every column. If they are one record entered again, copies land in both the train "
-        "and the test rows, and intervals come out too short for new rows."
-    )
-    return [Finding("duplicates", message, remedy=Remedy("drop-duplicates", "Keep one of each"))]
+    remedy = Remedy("drop-duplicates", "Keep one of each")
+    return [Finding("duplicates", (), {"copies": copies, "rows": len(frame)}, remedy)]
 
 
 def time_order(frame: pd.DataFrame) -> list[Finding]:
@@ -44,12 +39,8 @@ def time_order(frame: pd.DataFrame) -> list[Finding]:
     ]
     if not dated:
         return []
-    message = (
-        f"The rows are in time order, by {dated[0]!r}. The guarantee covers rows like these, "
-        "drawn at random; it may not carry to the future."
-    )
     remedy = Remedy("test-latest", "Test on the latest rows", (dated[0],))
-    return [Finding("time-order", message, (dated[0],), remedy)]
+    return [Finding("time-order", (dated[0],), remedy=remedy)]
 
 
 def _copies(frame: pd.DataFrame, enough: float) -> int:

@@ -176,13 +176,6 @@ def _shows_in(candidate: _Candidate, features: pd.DataFrame) -> bool:
 
 
 def _finding(candidate: _Candidate, target: str, is_feature: bool) -> Finding:
-    name, units = candidate.name, len(candidate.sizes)
-    how = "recognise them" if is_feature else "recognise them by other columns"
-    message = (
-        f"{name!r} looks like a repeated subject, such as a patient or a shop: its {units:,} "
-        f"values have about {round(len(candidate.rows) / units):,} rows each, alike in {target!r}, "
-        f"and the model can {how}. Will new rows come from new subjects? If so, they may be "
-        "covered far less often than a random split shows. If not, change nothing."
-    )
-    remedy = Remedy("name-subjects", "Yes, test on new subjects", (name,))
-    return Finding("subjects", message, (name,), remedy)
+    facts = {"target": target, "subjects": len(candidate.sizes), "rows": len(candidate.rows)}
+    remedy = Remedy("name-subjects", "Keep subjects whole", (candidate.name,))
+    return Finding("subjects", (candidate.name,), facts | {"is_feature": is_feature}, remedy)
