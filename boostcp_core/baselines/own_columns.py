@@ -51,7 +51,7 @@ class TrainColumns:
         """To a learner "20" and 20 are two levels, so each is written as the train rows had it."""
         codes, dtype = self.codes[column.name], self.dtypes[column.name]
         pairs = zip(level_names(column), column, strict=True)
-        values = [codes.get(name, new if codes or name is None else name) for name, new in pairs]
+        values = [given if name is None else _written(name, given, codes) for name, given in pairs]
         column = pd.Series(values, index=column.index, dtype=object)
         if isinstance(dtype, pd.CategoricalDtype):
             new = [value for value in column.dropna().unique() if value not in dtype.categories]
@@ -137,6 +137,13 @@ def _codes(column: pd.Series) -> dict[str, Any]:
     levels = column.cat.categories if declared else column.dropna().unique()
     codes = pd.Series([level for level in levels if not isinstance(level, str)], dtype=object)
     return dict(zip(level_names(codes), codes, strict=True))
+
+
+def _written(name: str, given: Any, codes: dict[str, Any]) -> Any:
+    """A level that the train rows lack is written like theirs, as a fitted learner may know it."""
+    if not codes:
+        return name
+    return codes.get(name, int(name) if re.fullmatch(r"-?[1-9]\d*|0", name) else given)
 
 
 def _names_known_to(learner: Any) -> list[str]:
