@@ -40,7 +40,13 @@ TABLE_HELP = (
     f"or uci:NAME to download one ({', '.join(CATALOGUE)})"
 )
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
-_TIPS = ("mostly-zero", "pile-up", "whole-numbers")  # not warnings, yet worth a line
+_TIPS = (
+    "id",
+    "constant",
+    "mostly-zero",
+    "pile-up",
+    "whole-numbers",
+)  # not warnings, yet worth a line
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from boostcp_core.rows.text_cells import characters, flags, lengths, nulled
 from boostcp_core.tables.reading.columns.column_types import Column
 from boostcp_core.tables.reading.columns.type_inference import (
     GAP_MARKS,
     LARGEST_EXACT,
     is_date_name,
 )
-from boostcp_core.tables.reading.grid import characters, flags, lengths, nulled
 from boostcp_core.tables.reading.structure.cells import look
 from boostcp_core.tables.reading.values.conventions import Conventions, is_beyond_doubt
 from boostcp_core.tables.reading.values.scales import NO_UNIT

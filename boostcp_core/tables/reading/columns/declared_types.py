@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from pyarrow import types
 
 from boostcp_core.rows.column_readings import ColumnReading
+from boostcp_core.rows.dates import last_year_around
+from boostcp_core.rows.text_cells import filled, trimmed
 from boostcp_core.tables.reading.columns.column_types import Cells, Column
 from boostcp_core.tables.reading.columns.type_inference import read_column
-from boostcp_core.tables.reading.grid import filled, trimmed
 from boostcp_core.tables.reading.structure.cells import quoted
 from boostcp_core.tables.reading.values.conventions import Conventions, Decision
-from boostcp_core.tables.reading.values.dates import last_year_around
 from boostcp_core.tables.reading.values.numbers import whole_if_exact
 from boostcp_core.wording import listing
 

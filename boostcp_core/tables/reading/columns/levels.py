@@ -8,9 +8,9 @@ from dataclasses import replace
 import pandas as pd
 import pyarrow as pa
 
+from boostcp_core.rows.text_cells import characters, filled, nulled
 from boostcp_core.tables.reading.columns.column_types import Cells, Column
 from boostcp_core.tables.reading.columns.missing import without_marks
-from boostcp_core.tables.reading.grid import characters, filled, nulled
 from boostcp_core.tables.reading.structure.cells import PLAINLY_MISSING, quoted
 
 _TEXT = pd.Series([""]).dtype  # as pandas itself keeps text: as objects before version 3

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from boostcp_core.rows.text_cells import characters, filled, flags, last_bytes
 from boostcp_core.tables.reading.columns.column_types import Cells
-from boostcp_core.tables.reading.grid import characters, filled, flags, last_bytes
 from boostcp_core.tables.reading.values.conventions import read_numbers
 from boostcp_core.tables.reading.values.numbers import parse_numbers
 

@@ -10,19 +10,20 @@ import pyarrow as pa
 
 from boostcp_core.errors import InputError
 from boostcp_core.rows.column_readings import ColumnReading
-from boostcp_core.tables.reading.columns.column_types import Cells, Column
-from boostcp_core.tables.reading.columns.levels import text_column
-from boostcp_core.tables.reading.columns.missing import without_marks
-from boostcp_core.tables.reading.grid import characters, filled, matches, spread
-from boostcp_core.tables.reading.structure.cells import USUALLY_MISSING, WITHHELD
-from boostcp_core.tables.reading.values.conventions import read_dates, read_numbers
-from boostcp_core.tables.reading.values.dates import (
+from boostcp_core.rows.dates import (
     from_serial_numbers,
     is_stopwatch,
     iso_dates,
     last_year_around,
     parse_times,
 )
+from boostcp_core.rows.text_cells import characters, filled, matches
+from boostcp_core.tables.reading.columns.column_types import Cells, Column
+from boostcp_core.tables.reading.columns.levels import text_column
+from boostcp_core.tables.reading.columns.missing import without_marks
+from boostcp_core.tables.reading.grid import spread
+from boostcp_core.tables.reading.structure.cells import USUALLY_MISSING, WITHHELD
+from boostcp_core.tables.reading.values.conventions import read_dates, read_numbers
 from boostcp_core.tables.reading.values.footnotes import without_flags
 from boostcp_core.tables.reading.values.numbers import (
     Numbers,
@@ -44,7 +45,7 @@ LARGEST_EXACT = 2**53
 _NOUNS = {"number": "numbers", "date": "dates", "time": "times", "boolean": "true or false"}
 _TRUE, _FALSE = r"true|t|yes|y|1(?:\.0)?", r"false|f|no|n|0(?:\.0)?"
 _IP_ADDRESS = r"(?:[12]?\d?\d\.){3}[12]?\d?\d"
-_COMPACT_DATE = r"(?:(?:19|20)\d\d[01]\d[0-3]\d)?"
+_COMPACT_DATE = r"(?:(?:19|20)\d\d[01]\d[0-3]\d(?:\d{4}|\d{6})?)?"
 _SERIAL_DATE = r"(?:[345]\d{4}(?:[.,]\d+)?)?"  # a spreadsheet's, from 1982 to 2064
 _DATE_NAME = re.compile(r"(?i:(?:\b|_)(?<!to.)(?:date|datum|fecha)(?:\b|_)|^day$)|(?<!To)Date$")
 
@@ -131,7 +132,8 @@ def _likely_kinds(cells: Cells) -> list[str]:
     for kind, reader in _READERS.items():
         column = reader(sample, False)
         clashing = 0 if column.clashes is None else column.clashes.sum()
-        shares[kind] = 1 - (pd.isna(column.values).sum() - clashing) / len(sample.text)
+        # A unit that clashes counts for a little less: 50m beside 3h is better read as a time.
+        shares[kind] = 1 - (pd.isna(column.values).sum() - 0.99 * clashing) / len(sample.text)
         if shares[kind] == 1:
             return [kind]
     return sorted((k for k in shares if shares[k] >= _LIKELY_SHARE), key=lambda k: -shares[k])
@@ -214,7 +216,9 @@ def _as_date(cells: Cells, forced: bool) -> Column:
     return Column("date", values, remarks, reading=reading)
 
 
-def _as_time(cells: Cells, _: bool) -> Column:
+def _as_time(cells: Cells, forced: bool) -> Column:
+    if not forced and matches(cells.text, r"(?:P?\d+[dms])?").mean() > 1 - _STRAY_SHARE:
+        return Column("time", np.full(len(cells.text), np.timedelta64("NaT", "us")))  # 2D, or P1M
     if is_stopwatch(cells.text) or (cells.trained and cells.trained.unit == _STOPWATCH):
         values = parse_times(cells.text, stopwatch=True)
         return Column("time", values, [_STOPWATCH_REMARK], reading=ColumnReading(_STOPWATCH))

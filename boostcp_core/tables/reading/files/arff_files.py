@@ -9,11 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.text_cells import filled
 from boostcp_core.tables.reading import limits
 from boostcp_core.tables.reading.columns.column_types import RawTable
 from boostcp_core.tables.reading.columns.declared_types import with_whole_numbers
 from boostcp_core.tables.reading.files.arrow_files import from_arrow
-from boostcp_core.tables.reading.grid import Grid, filled
+from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.text.decoding import to_utf8
 
 _ATTRIBUTE = re.compile(r"""(?im)^[ \t]*@attribute\s+("[^"]*"|'[^']*'|[^\s{]+)[ \t]*(.*)$""")

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from boostcp_core.rows.text_cells import filled
 from boostcp_core.tables.reading import limits
-from boostcp_core.tables.reading.grid import Grid, filled
+from boostcp_core.tables.reading.grid import Grid
 
 
 class Merge(NamedTuple):

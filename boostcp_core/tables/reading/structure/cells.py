@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 from typing import Any, Literal
 
+from boostcp_core.rows.dates import MONTH_NAME
+
 Look = Literal["empty", "missing", "number", "date", "boolean", "word"]
 
 # Missing in any column. In a text column the others may be real levels, as "None" often is.
@@ -29,11 +31,6 @@ WITHHELD = (
 FLAG_LETTERS = "[bcdefinprsuz]{1,3}"  # Eurostat's: b for a break in the series, p for provisional
 FLAG_SIGN = r" ?(?:[*#†‡]{1,3}|\([a-zA-Z]\)|\[(?:[a-z]{1,2}|note \d+)\])"
 COUNT = r"[kKMB]|bn|mn|Cr|(?i:lakhs?|lacs?|crores?|thousand|million|billion)"
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-MONTH_NAME = (
-    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
-    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
-)
 CURRENCY = (
     "(?:US|AU|CA|NZ|HK|[ACRS])?[$]|[€£¥₹₩₽₺₪₫฿￥]|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|SEK|NOK|DKK"
     r"|PLN|CZK|BRL|MXN|kr\.?|zł|Kč|Rs\.?|元|円"
@@ -52,7 +49,7 @@ _NUMBER = re.compile(
     rf"|(?:(?:{CURRENCY})\s?\d[\d.,]*\s?|\d+[.,]\d+\s?|\d+\s(?=\w\w))(?:{COUNT})"
 )
 _DATE = re.compile(
-    r"(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{4}-\d\d|\d{1,3}:\d\d"
+    r"(?:\d{1,4}[-/.年]\d{1,2}[-/.月]\d{1,4}日?|\d{4}-\d\d|\d{8}T\d|\d{1,3}:\d\d"
     rf"|(?:\w{{3,9}},? )?(?:\d\d?(?:st|nd|rd|th)?[-/. ]*)?"
     rf"(?:{MONTH_NAME})[-/., ]+\d+(?:st|nd|rd|th)?)"
     r"(?:[-+\d:., TZ]|[ap]m|utc|gmt)*",

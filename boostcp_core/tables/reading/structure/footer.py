@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pyarrow.compute as pc
 
-from boostcp_core.tables.reading.grid import Grid, characters, flags, matches
+from boostcp_core.rows.text_cells import characters, flags, matches
+from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.structure.cells import is_value, look, quoted
 from boostcp_core.tables.reading.structure.row_profile import BodyProfile
 from boostcp_core.tables.reading.values.numbers import parse_numbers

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from boostcp_core.tables.reading.grid import Grid, characters
+from boostcp_core.rows.text_cells import characters
+from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.structure.cells import CURRENCY, UNIT, is_value, look
 from boostcp_core.tables.reading.structure.names import joined_names
 from boostcp_core.tables.reading.structure.row_profile import BodyProfile

@@ -9,8 +9,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.text_cells import blanks, characters, filled, flags, matches
 from boostcp_core.tables.reading.columns.column_types import RawTable
-from boostcp_core.tables.reading.grid import Grid, blanks, characters, filled, flags, matches
+from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.structure.cells import is_value, look, quoted
 from boostcp_core.tables.reading.structure.footer import find_end
 from boostcp_core.tables.reading.structure.header import Top, TopRows

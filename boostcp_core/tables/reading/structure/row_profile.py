@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from boostcp_core.tables.reading.grid import Grid, flags, spread
+from boostcp_core.rows.text_cells import flags
+from boostcp_core.tables.reading.grid import Grid, spread
 from boostcp_core.tables.reading.structure.cells import Look, is_value, look
 
 _SAMPLE_ROWS = 100

@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.text_cells import blanks, trimmed
 from boostcp_core.tables.reading import limits
-from boostcp_core.tables.reading.grid import Grid, blanks, trimmed
+from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.text.separators import split_lines, usual_width
 from boostcp_core.wording import count
 

@@ -11,14 +11,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from boostcp_core.rows.column_readings import ColumnReading
-from boostcp_core.tables.reading.grid import characters, filled, matches, spread
-from boostcp_core.tables.reading.structure.cells import look, quoted
-from boostcp_core.tables.reading.values.dates import (
+from boostcp_core.rows.dates import (
     Dates,
     in_century,
     likeliest_last_year,
     parse_dates,
 )
+from boostcp_core.rows.text_cells import characters, filled
+from boostcp_core.tables.reading.grid import spread
+from boostcp_core.tables.reading.structure.cells import look, quoted
 from boostcp_core.tables.reading.values.numbers import (
     Numbers,
     decimal_evidence,
@@ -36,6 +37,12 @@ class Decision:
     value: str
     reason: str = ""  # empty if there is no doubt to explain
     binding: bool = False  # the user's word, which a column's own evidence cannot overrule
+
+
+_CONTINENTAL = Decision("day-first", "that goes with semicolons and decimal commas")
+_AMERICAN = Decision(
+    "month-first", "that is usual in the US and nothing in the file says otherwise"
+)
 
 
 @dataclass(frozen=True)
@@ -66,8 +73,8 @@ def settle(
     def date_order() -> Decision | None:
         if options.date_order:
             return Decision(options.date_order, binding=True)
-        if len(proven := _proven_orders(columns)) == 1:
-            return Decision(proven.pop(), "other dates in the file can only be read that way")
+        if len(shown := _shown_orders(columns)) == 1:
+            return Decision(shown.pop(), "other dates in the file are written that way")
         return None
 
     return Conventions(decimal, read.separator == ";" or decimal.value == ",", date_order)
@@ -136,19 +143,20 @@ def _order(
     choice = conventions.date_order()
     if choice is not None and choice.binding:
         return choice.value
-    if trained == "year-first" and not np.isnat(dates.values(trained))[filled(cells)].any():
-        return trained
     if len(orders) == 1:
         unlike = f", though they were {trained} in training" * (trained not in (None, orders[0]))
         remarks.append(f"dates are {orders[0]}, the only order that fits{unlike}")
         return orders[0]
-    if choice is None and trained:
-        choice = Decision(trained, _AS_TRAINED)
-    if choice is None or choice.value not in (*orders, "year-first"):
-        choice = _likelier_order(cells, dates, conventions)
+    # Among several orders, a year of two digits is no evidence against the training file.
+    if trained in orders and (choice is None or "year-first" in (trained, choice.value)):
+        choice = Decision(str(trained), _AS_TRAINED)
+    elif own := dates.likeliest_order():
+        choice = choice if choice and choice.value in set(orders) - {own[0]} else Decision(*own)
+    if choice is None or choice.value not in orders:
+        choice = _CONTINENTAL if conventions.continental else _AMERICAN
     example = quoted(cells[int(dates.open_order[dates.rows].argmax())].as_py())
     remarks.append(
-        f"{example} can be read in two ways and was taken as {choice.value}, "
+        f"{example} fits several orders and was taken as {choice.value}, "
         f"because {choice.reason}; if not, set the date order"
     )
     return choice.value
@@ -174,30 +182,17 @@ def _has_open_comma(cells: pa.Array) -> bool:
     return b"," in bytes(characters(cells)) and bool(either_way(cells).any())
 
 
-def _proven_orders(columns: Sequence[pa.Array]) -> set[str]:
-    proven = set()
+def _shown_orders(columns: Sequence[pa.Array]) -> set[str]:
+    """The orders of the columns that settle their own, or failing those, that rule one out."""
+    settled, narrowed = set[str](), set[str]()
     for cells in columns:
         if any(look(cell) == "date" for cell in cells.take(spread(len(cells), 10)).to_pylist()):
             sample = cells.take(spread(len(cells), 2_000))
             dates = parse_dates(sample)
-            orders = dates.possible_orders()
-            if len(orders) == 1 and np.isnat(dates.values(orders[0]))[filled(sample)].mean() < 0.1:
-                proven.add(orders[0])
-    return proven
-
-
-def _likelier_order(cells: pa.Array, dates: Dates, conventions: Conventions) -> Decision:
-    if matches(cells, r"\d+\. ?\d+\..*").any():
-        return Decision("day-first", "dates with points are written that way")
-    travel = {}
-    for order in ("day-first", "month-first"):
-        values = dates.values(order)
-        steps = np.diff(values[~np.isnat(values)].astype("datetime64[D]").astype(int))
-        steps = steps[steps != 0]
-        if len(steps) >= 3 and np.ptp(np.abs(steps)) <= 3:
-            travel[order] = np.abs(steps).sum()
-    if len(set(travel.values())) == len(travel) > 0:
-        return Decision(min(travel, key=travel.__getitem__), "the rows then follow at even steps")
-    if conventions.continental:
-        return Decision("day-first", "that goes with semicolons and decimal commas")
-    return Decision("month-first", "that is usual in the US and nothing in the file says otherwise")
+            orders, (order, _) = dates.possible_orders(), dates.likeliest_order() or ("", "")
+            if order and np.isnat(dates.values(order))[filled(sample)].mean() < 0.1:
+                if len(orders) == 1 or order == "year-first":
+                    settled.add(order)
+                elif orders == [order, "year-first"]:
+                    narrowed.add(order)
+    return settled or narrowed

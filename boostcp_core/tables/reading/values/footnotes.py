@@ -5,7 +5,7 @@ import re
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from boostcp_core.tables.reading.grid import characters, filled, flags, matches
+from boostcp_core.rows.text_cells import characters, filled, flags, matches
 from boostcp_core.tables.reading.structure.cells import FLAG_LETTERS, FLAG_SIGN, quoted
 from boostcp_core.wording import listing
 

@@ -10,15 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from boostcp_core.tables.reading.grid import (
-    characters,
-    filled,
-    flags,
-    lengths,
-    matches,
-    nulled,
-    spread,
-)
+from boostcp_core.rows.text_cells import characters, filled, flags, lengths, matches, nulled
+from boostcp_core.tables.reading.grid import spread
 from boostcp_core.tables.reading.structure.cells import COUNT, CURRENCY, UNIT
 from boostcp_core.tables.reading.values.units import Unit
 

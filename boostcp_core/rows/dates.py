@@ -8,9 +8,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from boostcp_core.tables.reading.grid import filled, flags, matches
-from boostcp_core.tables.reading.structure.cells import MONTH_NAME, MONTHS
+from boostcp_core.rows.text_cells import filled, flags, matches
 
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH_NAME = (
+    "jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    "|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?"
+)
 _CLOCK = (
     r"(?P<hour>\d{1,4})(?:[:.](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
     r"[ \x{202f}]?(?P<half>[ap]\.?m\.?)?"
@@ -40,6 +44,15 @@ _OPEN_ORDER = (
 )
 _ORDERS = {"day-first": (0, 1, 2), "month-first": (0, 2, 1), "year-first": (2, 1, 0)}
 _STOPWATCH = r"-?\d{1,3}:[0-5]\d[.,]\d+"  # minutes and seconds, as in 1:20.10
+_BASIC = r"^((?:19|20)\d{6})[T _]?(\d\d)(\d\d)"  # ISO 8601 with no marks, as in 20210708T0930
+_AMOUNT = r"\d{1,6}(?:[.,]\d+)?"
+_SPELT_OUT = (  # 4h 50m, 1 hr 20 min, and ISO 8601's PT4H50M
+    rf"(?i)^P?(?:(?P<days>{_AMOUNT}) ?d(?:ays?)?,? ?)?T?"
+    rf"(?:(?P<hours>{_AMOUNT}) ?h(?:(?:ou)?rs?)?,? ?)?"
+    rf"(?:(?P<minutes>{_AMOUNT}) ?m(?:in(?:ute)?s?)?,? ?)?"
+    rf"(?:(?P<seconds>{_AMOUNT}) ?s(?:ec(?:ond)?s?)?)?$"
+)
+_EVEN_STEPS = "the rows then follow at even steps"
 _FUTURE_WEIGHT = 4  # tables hold the past far more often
 _SECOND = 10**6
 _EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
@@ -53,6 +66,7 @@ class Dates:
     clock: np.ndarray
     open_order: np.ndarray  # which are like 03/04/2020
     zoned: bool
+    dotted: bool  # whether some are like 03.04.2020
     rows: np.ndarray  # the above are per distinct cell
 
     def years(self, order: str) -> np.ndarray:
@@ -73,13 +87,50 @@ class Dates:
         """The orders that give most dates; none if the order plays no part."""
         if not self.open_order.any():
             return []
-        counts = {order: int((~np.isnat(self.values(order))).sum()) for order in _ORDERS}
-        best = [order for order in _ORDERS if counts[order] == max(counts.values()) > 0]
-        return best[:-1] if len(best) > 1 and best[-1] == "year-first" else best
+        orders = list(_ORDERS)[: 3 if np.any(self.parts[0, self.open_order] < 100) else 2]
+        counts = {order: len(self._days(order)) for order in orders}
+        return [order for order in orders if counts[order] == max(counts.values()) > 0]
+
+    def likeliest_order(self) -> tuple[str, str] | None:
+        """The order that the dates themselves point to, and why; ``None`` if they leave it open."""
+        orders = self.possible_orders()
+        if len(orders) == 1:
+            return orders[0], "no other order fits"
+        days = {order: self._days(order) for order in orders}
+        if "year-first" in orders and not self._may_start_with_years():
+            del days["year-first"]
+        even = {order: np.ptp(each) for order, each in days.items() if _is_even(each)}
+        stepped = min(even, key=even.__getitem__) if len({*even.values()}) == len(even) > 0 else ""
+        if stepped == "year-first":
+            return stepped, _EVEN_STEPS
+        rival = days.pop("year-first", np.empty(0))
+        if not even and len({*rival}) > 4 and 3 * np.ptp(rival) < min(map(np.ptp, days.values())):
+            return "year-first", "the dates then lie far closer together"
+        if len(days) == 1:
+            return orders[0], "a year of two digits usually comes last"
+        if self.dotted and days:
+            return "day-first", "dates with points are written that way"
+        return (stepped, _EVEN_STEPS) if stepped else None
+
+    def _may_start_with_years(self) -> bool:
+        """Not 31/12/05, which would lie ahead, nor the 1st or 15th of a month in several years."""
+        _, middle, first = self.parts[:, self.open_order]
+        regular = first.max() in (1, 15) or (first.max() < 15 and np.ptp(middle) == 0)
+        return not regular and first.max() <= dt.date.today().year % 100 + 1
+
+    def _days(self, order: str) -> np.ndarray:
+        values = self.values(order)
+        return values[~np.isnat(values)].astype("datetime64[D]").astype(int)
 
     def _ordered(self, order: str) -> np.ndarray:
         swap = self.open_order & ((self.parts[0] < 100) | (order != "year-first"))
         return np.where(swap, self.parts[list(_ORDERS[order])], self.parts)
+
+
+def _is_even(days: np.ndarray) -> bool:
+    """To within the difference between months."""
+    steps = np.diff(days)
+    return bool(np.count_nonzero(steps) >= 3 and np.ptp(np.abs(steps[steps != 0])) <= 3)
 
 
 def in_century(years: np.ndarray, last_year: int) -> np.ndarray:
@@ -121,7 +172,8 @@ def iso_dates(cells: pa.Array) -> np.ndarray | None:
 
 def parse_dates(cells: pa.Array) -> Dates:
     encoded = cells.dictionary_encode()
-    distinct = encoded.dictionary
+    distinct = pc.replace_substring_regex(encoded.dictionary, rf"{_BASIC}(\d\d)", r"\1T\2:\3:\4")
+    distinct = pc.replace_substring_regex(distinct, _BASIC, r"\1T\2:\3")
     parts = np.full((3, len(distinct)), np.nan)
     clock = np.zeros(len(distinct), "timedelta64[us]")
     open_order, zoned = np.zeros(len(distinct), bool), False
@@ -141,7 +193,8 @@ def parse_dates(cells: pa.Array) -> Dates:
         clock[places] = parse_times(pc.if_else(filled(time), time, "0:00"), within_day=True)
         open_order[places] = pattern in _OPEN_ORDER
         zoned |= bool(filled(found.field("zone")).any())
-    return Dates(parts, clock, open_order, zoned, encoded.indices.to_numpy())
+    dotted = bool(matches(distinct, r"\d\d?\. ?\d+\..*").any())
+    return Dates(parts, clock, open_order, zoned, dotted, encoded.indices.to_numpy())
 
 
 def is_stopwatch(cells: pa.Array) -> bool:
@@ -172,10 +225,11 @@ def parse_times(
     valid &= filled(hour) & (minutes < 60) & (seconds < 61) & ~(has_half & (hours > 12))
     if within_day:
         valid &= hours <= 24
+    spelt = np.timedelta64("NaT", "us") if within_day else _spelt_out(distinct)
     hours = np.where(has_half, hours % 12 + 12 * matches(half, "p.*"), hours)
     total = np.where(filled(minus), -1, 1) * (hours * 3600 + minutes * 60 + seconds)
     micros = _number(days).astype(int) * 86_400 * _SECOND + (total * _SECOND).round().astype(int)
-    times = np.where(valid, micros.astype("timedelta64[us]"), np.timedelta64("NaT", "us"))
+    times = np.where(valid, micros.astype("timedelta64[us]"), spelt)
     return times[encoded.indices.to_numpy()]
 
 
@@ -184,6 +238,14 @@ def from_serial_numbers(days: np.ndarray) -> np.ndarray:
     plausible = (days >= 10_000) & (days < 100_000)
     seconds = (np.where(plausible, days, 0) * 86_400).round().astype(int).astype("timedelta64[s]")
     return np.where(plausible, _EXCEL_EPOCH + seconds, np.datetime64("NaT", "us"))
+
+
+def _spelt_out(cells: pa.Array) -> np.ndarray:
+    found = pc.extract_regex(pc.replace_substring_regex(cells, r"(\dh ?\d\d)$", r"\1m"), _SPELT_OUT)
+    parts = [pc.struct_field(found, index).fill_null("") for index in range(4)]
+    seconds = np.dot([86_400, 3600, 60, 1], [_number(part) for part in parts])
+    spans = (seconds * _SECOND).round().astype(int).astype("timedelta64[us]")
+    return np.where(np.any([filled(part) for part in parts], 0), spans, np.timedelta64("NaT", "us"))
 
 
 def _with_hours(cell: str) -> str:
@@ -203,4 +265,4 @@ def _month(cells: pa.Array) -> np.ndarray:
     if matches(cells[:1], r"\d+").all():
         return _number(cells)
     names = pc.utf8_lower(pc.utf8_slice_codeunits(cells, 0, 3))
-    return pc.index_in(names, pa.array(MONTHS)).to_numpy(zero_copy_only=False) + 1
+    return pc.index_in(names, pa.array(_MONTHS)).to_numpy(zero_copy_only=False) + 1
