@@ -80,28 +80,44 @@ def pinned(jobs: Sequence[Callable[[], Outcome]]) -> Iterator[Callable[[], list[
 
 
 class _OneBlasThread(ContextDecorator):
-    """Holds BLAS to one thread while any thread is inside.
+    """Holds BLAS to one thread inside, and leaves it as it was found.
 
     Its threads change how sums round, and on a busy machine they spin for fifty times as long as
-    our small matrices take. The limit is the whole process's, hence the count.
+    our small matrices take. Where the limit is the whole process's, the first thread to enter sets
+    it and the last to leave lifts it. Where each thread has its own, each sets and lifts that.
     """
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._inside = 0
-        self._limit: Any = None
+        self._shared_limit: Any = None
+        self._this_thread = threading.local()
 
     def __enter__(self) -> None:
+        shared, per_thread = _blas_libraries()
         with self._lock:
+            vars(self._this_thread).setdefault("limits", []).append(per_thread.limit(limits=1))
             if not self._inside:
-                self._limit = _thread_pools().limit(limits=1, user_api="blas")
+                self._shared_limit = shared.limit(limits=1)
+                _give_up_control(shared)
             self._inside += 1
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
+            self._this_thread.limits.pop().restore_original_limits()
             self._inside -= 1
             if not self._inside:
-                self._limit.restore_original_limits()
+                self._shared_limit.restore_original_limits()
+                _give_up_control(_blas_libraries()[0])
+
+
+def _give_up_control(libraries: Any) -> None:
+    """Once a thread has set OpenBLAS's limit, threadpoolctl 3.8 silently ignores all others.
+
+    That lasts until the thread leaves a ``with`` block, so here is one that changes nothing.
+    """
+    with libraries.limit():
+        pass
 
 
 one_blas_thread = _OneBlasThread()
@@ -141,8 +157,16 @@ one_torch_thread = _OneTorchThread()
 
 
 @cache
-def _thread_pools() -> Any:
-    return ThreadpoolController()
+def _blas_libraries() -> tuple[Any, Any]:
+    """Those with one limit for the process, and those with one for each thread."""
+    blas = ThreadpoolController().select(user_api="blas")
+    shared: list[str] = []
+    per_thread: list[str] = []
+    for library in blas.info():
+        kind = library["internal_api"], library.get("threading_layer")
+        own = kind[0] == "mkl" or kind == ("openblas", "openmp")
+        (per_thread if own else shared).append(library["filepath"])
+    return blas.select(filepath=shared), blas.select(filepath=per_thread)
 
 
 @cache

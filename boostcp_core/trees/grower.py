@@ -10,7 +10,7 @@ import numpy as np
 import xgboost as xgb
 
 from boostcp_core.parallel import cores
-from boostcp_core.trees.native import NativeRounds
+from boostcp_core.trees.native import fastest_rounds
 
 # Sums of multiples of this are exact in XGBoost's doubles, so threads cannot reorder a rounding.
 _GRADIENT_GRID = np.float32(2.0**-18)
@@ -52,6 +52,7 @@ class Grower:
         outputs: int = 1,
         side_by_side: int = 1,
     ) -> None:
+        interface = fastest_rounds()  # before the booster, as its trial reseeds this thread
         spare_threads = min(
             cores() // side_by_side,
             data.num_row() * data.num_col() // _CELLS_PER_THREAD,
@@ -77,7 +78,7 @@ class Grower:
         self.output = np.zeros((data.num_row(), outputs), dtype=np.float32)
         self.rounds = 0
         self._data = data
-        self._native = NativeRounds(self.booster, data, outputs)
+        self._interface = interface(self.booster, data, outputs)
         self._train = train
         self._settings = settings
         self._random = np.random.default_rng(seed)
@@ -87,9 +88,9 @@ class Grower:
         if self.rounds < len(self._settings.least_gains):
             self.booster.set_param({"gamma": self._settings.least_gains[self.rounds]})
         drawn = self._random.random(len(self._train), dtype=np.float32) < self._settings.row_share
-        self._fill(self._native.gradient, gradient, drawn)
-        self._fill(self._native.hessian, hessian, drawn)
-        self.output = self._native.boost(self.rounds)
+        self._fill(self._interface.gradient, gradient, drawn)
+        self._fill(self._interface.hessian, hessian, drawn)
+        self.output = self._interface.boost(self.rounds)
         self.rounds += 1
 
     def gain(self) -> np.ndarray:
