@@ -6,12 +6,21 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from boostcp_core.tables.checks.columns import is_id, is_number
+from boostcp_core.tables.checks.columns import is_id, is_number, words_in
 
 _TARGET_NAME = re.compile(r"y|y_?true|target|label|outcome|response|actual", re.IGNORECASE)
 _LIKELY_NAME = re.compile(
     r"(?:sale_? ?)?(?:price|sales|revenue|cost|charges|salary)", re.IGNORECASE
 )
+# Words in a name, from those that most often head a target to those that seldom do.
+_WORDS = {
+    3: "target price sales revenue cost charges salary fare rent profit tuition",
+    2: "demand yield score strength quality consumption count cnt amount paid wage wages mpg",
+    1: "total value rating spend output premium claim claims",
+    -1: "year yr month week day date hour age id subject code zip lat latitude lon long longitude",
+    -2: "lag lagged prev previous prior",
+}
+_LIKELIHOOD = {word: weight for weight, words in _WORDS.items() for word in words.split()}
 _OUTPUT_NAME = re.compile(r"(?:y_?)?(?:pred|hat|forecast|lower|upper)", re.IGNORECASE)
 _FEW_VALUES = 5
 
@@ -28,13 +37,14 @@ class _Signs(NamedTuple):
     """What speaks for a column as the target, the weightiest first."""
 
     named_as_target: bool
-    often_predicted: bool
     measurement: bool
+    often_predicted: bool
     many_values: bool
+    likelihood: int  # of the words in its name
 
 
 def suggest_target(frame: pd.DataFrame) -> TargetGuess:
-    """A numeric column named like a target, else the last that looks like a measurement.
+    """A numeric column whose name suggests a target, else the last that is a measurement.
 
     The guess is sure if no other column has such a name, or no other is a measurement at all.
     Being last is only a habit: it is wrong for many published tables.
@@ -43,9 +53,10 @@ def suggest_target(frame: pd.DataFrame) -> TargetGuess:
     if not signs:
         return TargetGuess(None, sure=False)
     best = max(reversed(signs), key=lambda name: signs[name])
-    named = [name for name, sign in signs.items() if sign.named_as_target or sign.often_predicted]
+    named = [name for name, sign in signs.items() if sign.named_as_target or sign.likelihood == 3]
     measurements = [name for name, sign in signs.items() if sign.measurement]
-    return TargetGuess(best, sure=(named or measurements) == [best])
+    plainly_named = named == [best] and (signs[best].named_as_target or signs[best].often_predicted)
+    return TargetGuess(best, sure=plainly_named or measurements == [best])
 
 
 def _candidates(frame: pd.DataFrame) -> dict[str, _Signs]:
@@ -55,10 +66,12 @@ def _candidates(frame: pd.DataFrame) -> dict[str, _Signs]:
         if not is_number(column) or (distinct < 2 and column.nunique() < 2):
             continue
         coordinate = name == "y" and "z" in frame
+        weights = [_LIKELIHOOD.get(word, 0) for word in words_in(name)] or [0]
         signs[name] = _Signs(
             named_as_target=bool(_TARGET_NAME.fullmatch(name)) and not coordinate,
             often_predicted=bool(_LIKELY_NAME.fullmatch(name)),
             measurement=not _OUTPUT_NAME.match(name) and not is_id(column),
-            many_values=distinct > _FEW_VALUES,
+            many_values=distinct > (2 if max(weights) > 0 else _FEW_VALUES),
+            likelihood=min(weights) if min(weights) == -2 else max(weights) or min(weights),
         )
     return signs

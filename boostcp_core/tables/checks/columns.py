@@ -34,6 +34,11 @@ def is_text(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype) or types.is_string_dtype(column.dtype)
 
 
+def words_in(name: str) -> list[str]:
+    """In lower case: "Weekly_Sales", "weeklySales" and "WEEKLY SALES" all give the same two."""
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+
+
 def leave_out(
     kind: Kind, columns: Sequence[str], is_warning: bool = True, **facts: Any
 ) -> list[Finding]:

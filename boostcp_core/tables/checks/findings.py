@@ -9,7 +9,7 @@ from boostcp_core.rows.features import as_frame, require_columns
 from boostcp_core.tables.checks.codes import missing_codes
 from boostcp_core.tables.checks.columns import constant_columns, id_columns
 from boostcp_core.tables.checks.leaks import give_aways
-from boostcp_core.tables.checks.rows import duplicate_rows, time_order
+from boostcp_core.tables.checks.rows import duplicate_rows, time_column, time_order
 from boostcp_core.tables.checks.subjects import repeated_subjects
 from boostcp_core.tables.checks.target_shape import target_shape
 from boostcp_core.trust.remedies import Finding
@@ -34,14 +34,19 @@ def check_table(
     ids = id_columns(frame[features], frame[target])
     named = {name for finding in ids for name in finding.columns}
     target_codes = [code.remedy.value for code in codes if code.remedy and target in code.columns]
+    subjects = repeated_subjects(frame, target, features) if subject_column is None else []
+    subject = subjects[0].columns[0] if subjects else subject_column
+    others = frame.drop(columns=target)
+    time = time_column(others, subject if subject in others else None)
+    suspects = [name for name in features if name not in named]
     return [
         *codes,
-        *give_aways(frame, target, [name for name in features if name not in named], codes),
-        *(repeated_subjects(frame, target, features) if subject_column is None else ()),
+        *give_aways(frame, target, suspects, codes, time),
+        *subjects,
+        *([time_order(time)] if time is not None and latest_by is None else ()),
         *ids,
         *constant_columns(frame[features]),
         *duplicate_rows(frame),
-        *(time_order(frame.drop(columns=target)) if latest_by is None else ()),
         *target_shape(frame[target], target_codes, bounds, alpha, whole_numbers),
         *_without_target(frame[target]),
     ]

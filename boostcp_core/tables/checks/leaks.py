@@ -9,20 +9,28 @@ from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number
 from boostcp_core.trust.remedies import Finding, repaired
 
 _SAMPLE_ROWS = 3_000
-_SAME_ORDER = 0.999  # rank correlation
+_SAME_ORDER, _TREND, _SAME_STEPS = 0.999, 0.99, 0.9  # rank correlations
 _MISFIT = 2e-3  # of the target's standard deviation: room for rounding, not for noise
+_NEARLY_ALL, _NEAR_MISFIT = 0.9, 0.01  # so many rows, within this of the target's median deviation
 _MOST_TERMS = 8
 _MOST_CANDIDATES = 400
 
 
 def give_aways(
-    frame: pd.DataFrame, target: str, features: Sequence[str], codes: Sequence[Finding]
+    frame: pd.DataFrame,
+    target: str,
+    features: Sequence[str],
+    codes: Sequence[Finding],
+    time: str | None,
 ) -> list[Finding]:
-    """Missing-value ``codes`` are blanked first: shared by two columns, they mimic a link."""
+    """Missing-value ``codes`` are blanked first: shared by two columns, they mimic a link.
+
+    ``time`` is the column whose order the rows follow, if any.
+    """
     if not is_number(frame[target]):
         return []
     rows = np.flatnonzero(frame[target].notna())
-    rows = np.random.default_rng(0).permutation(rows)[:_SAMPLE_ROWS]
+    rows = np.sort(np.random.default_rng(0).permutation(rows)[:_SAMPLE_ROWS])
     sample = repaired(frame[[target, *features]].take(rows), [f.remedy for f in codes if f.remedy])
     sample = sample[~np.isnan(as_floats(sample[target]))]
     y = as_floats(sample[target])
@@ -35,6 +43,9 @@ def give_aways(
         for name in features
         if (_same_order(numbers[name], y) if name in numbers else _fixes(sample[name], y))
     ]
+    if time is not None and abs(_rank_correlation(np.arange(len(y)), y)) >= _TREND:
+        # Any two steady trends rank the rows alike. A give-away also shares the target's steps.
+        alone = [name for name in alone if name not in numbers or _same_steps(numbers[name], y)]
     findings = leave_out("give-away", alone, target=target, how="")
 
     numbers = {name: values for name, values in numbers.items() if name not in alone}
@@ -53,8 +64,18 @@ def _same_order(values: np.ndarray, y: np.ndarray) -> bool:
         return False
     if np.sum(y != np.median(y)) < FEWEST_ROWS / 2:  # ties alone would agree
         return False
-    ranks = [pd.Series(side).rank().to_numpy() for side in (values, y)]
-    return bool(abs(np.corrcoef(ranks)[0, 1]) >= _SAME_ORDER)
+    return abs(_rank_correlation(values, y)) >= _SAME_ORDER
+
+
+def _same_steps(values: np.ndarray, y: np.ndarray) -> bool:
+    known = ~np.isnan(values)
+    return abs(_rank_correlation(np.diff(values[known]), np.diff(y[known]))) >= _SAME_STEPS
+
+
+def _rank_correlation(first: np.ndarray, second: np.ndarray) -> float:
+    if np.ptp(first) == 0 or np.ptp(second) == 0:
+        return 0.0
+    return float(np.corrcoef(pd.Series(first).rank(), pd.Series(second).rank())[0, 1])
 
 
 def _fixes(column: pd.Series, y: np.ndarray) -> bool:
@@ -104,6 +125,17 @@ def _standard(values: np.ndarray) -> np.ndarray:
 
 
 def _fit(X: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, bool]:
-    """Least squares, and whether it leaves nothing but rounding."""
-    weights = np.linalg.solve(X.T @ X + 1e-9 * len(y) * np.eye(X.shape[1]), X.T @ y)
-    return weights, bool(np.std(y - X @ weights) < _MISFIT)
+    """Least squares, and whether it leaves nothing but rounding and a few odd rows."""
+    X = np.column_stack([X, np.ones(len(y))])
+    weights = _least_squares(X, y)
+    errors = np.abs(y - X @ weights)
+    if np.sqrt(np.mean(errors**2)) < _MISFIT:
+        return weights[:-1], True
+    usual = errors <= np.quantile(errors, _NEARLY_ALL)
+    weights = _least_squares(X[usual], y[usual])
+    misfit = np.quantile(np.abs(y - X @ weights), _NEARLY_ALL)
+    return weights[:-1], bool(misfit < _NEAR_MISFIT * np.median(np.abs(y - np.median(y))))
+
+
+def _least_squares(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+    return np.linalg.solve(X.T @ X + 1e-9 * len(y) * np.eye(X.shape[1]), X.T @ y)

@@ -9,7 +9,8 @@ from boostcp_core.trust.remedies import Finding, Remedy
 
 _MANY_COPIES = 0.05
 _SAMPLE_ROWS = 5_000
-_IN_ORDER = 0.9  # of the steps between dates; a panel starts again with each subject
+_IN_ORDER = 0.9  # of the steps between dates
+_YEARS = (1800, 2200)
 
 
 def duplicate_rows(frame: pd.DataFrame) -> list[Finding]:
@@ -22,25 +23,35 @@ def duplicate_rows(frame: pd.DataFrame) -> list[Finding]:
     return [Finding("duplicates", (), {"copies": copies, "rows": len(frame)}, remedy)]
 
 
-def time_order(frame: pd.DataFrame) -> list[Finding]:
-    """Looks at dates first, then at numbers with names such as year."""
+def time_column(frame: pd.DataFrame, subject: str | None) -> str | None:
+    """A column whose order the rows follow: dates first, then numbers with names such as year.
+
+    In a panel, dates and years start again with each ``subject``.
+    """
     if len(frame) < FEWEST_ROWS:
-        return []
-    dated = [
-        name
-        for name, column in frame.items()
-        if types.is_datetime64_any_dtype(column)
-        and _order(as_floats(column.dropna().astype("int64"))) >= _IN_ORDER
-    ]
-    dated += [
-        name
-        for name, column in frame.items()
-        if is_number(column) and TIME_NAME.search(name) and _order(as_floats(column)) == 1
-    ]
-    if not dated:
-        return []
-    remedy = Remedy("test-latest", "Test on the latest rows", (dated[0],))
-    return [Finding("time-order", (dated[0],), remedy=remedy)]
+        return None
+    dates = [name for name, column in frame.items() if types.is_datetime64_any_dtype(column)]
+    numbers = [n for n, column in frame.items() if is_number(column) and TIME_NAME.search(n)]
+    units = None if subject is None else pd.factorize(frame[subject])[0]
+    for name in [*dates, *numbers]:
+        times = _as_times(frame[name])
+        if _order(np.diff(times[~np.isnan(times)])) >= (_IN_ORDER if name in dates else 1):
+            return str(name)
+        is_calendar = name in dates or frame[name].dropna().between(*_YEARS).all()
+        if units is not None and is_calendar and _order(_steps_within(units, times)) >= _IN_ORDER:
+            return str(name)
+    return None
+
+
+def time_order(column: str) -> Finding:
+    return Finding(
+        "time-order", (column,), remedy=Remedy("test-latest", "Test on the latest rows", (column,))
+    )
+
+
+def _as_times(column: pd.Series) -> np.ndarray:
+    """Numbers in the order of a column of dates or numbers, with NaN for its gaps."""
+    return as_floats(column if is_number(column) else (column - column.min()).dt.total_seconds())
 
 
 def _copies(frame: pd.DataFrame, enough: float) -> int:
@@ -66,8 +77,11 @@ def _copies_by_chance(frame: pd.DataFrame) -> float:
     return min(len(frame), agree * len(frame) ** 2 / 2)
 
 
-def _order(times: np.ndarray) -> float:
+def _steps_within(units: np.ndarray, times: np.ndarray) -> np.ndarray:
+    return pd.Series(times).groupby(units).diff().dropna().to_numpy()
+
+
+def _order(steps: np.ndarray) -> float:
     """The share of steps that go the commoner way; 0 if there are too few to tell."""
-    steps = np.sign(np.diff(times[~np.isnan(times)]))
     steps = steps[steps != 0]
     return float(max(np.mean(steps > 0), np.mean(steps < 0))) if len(steps) >= 2 else 0.0

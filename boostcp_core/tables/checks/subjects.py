@@ -1,36 +1,45 @@
 """A column that names a repeated unit, such as a patient or a shop, which a model can recognise.
 
-An ordinary category also repeats and also moves the target. What sets a unit apart is that there
+An ordinary category also repeats and also moves the target. What sets units apart is that there
 are many, none dominates, and their labels are arbitrary: patient 8 is no more like 9 than like 40.
+They were also recruited, so each has about as many rows as the next. Zip codes and engine sizes
+arrive row by row, many are rare, and a random split already tests new ones at their true rate.
 """
 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, is_text
+from boostcp_core.tables.checks.columns import FEWEST_ROWS, as_floats, is_number, is_text, words_in
 from boostcp_core.trust.remedies import Finding, Remedy
 
 _UNIT_WORDS = re.compile(
     r"id|subj(?:ect)?|patient|participant|respondent|person|user|customer|client|employee|student"
     r"|player|household|school|hospital|clinic|shop|store|site|station|firm|farm|animal|machine"
-    r"|device|engine|unit|batch"
+    r"|device|engine|unit|batch|member|account|guest|driver|seller|buyer|supplier|doctor|teacher"
 )
+_ALSO_KINDS = ("device", "engine", "unit")  # alone, these as often head a description
 _LABEL_WORDS = re.compile(r"no|nr|num|number|code|name|key")
 _CALENDAR_WORDS = re.compile(
     r"year|yr|quarter|month|mnth|week|weekday|day|date|hour|hr|minute|time|timestamp|period"
+    r"|duration"
 )
+_KIND_WORDS = re.compile(r"type|kind|style|category|genre|variety|size|colou?r")
 _SERIAL_CODE = re.compile(r"\D{0,12}\d+")
 
 # The fewest units: with a telling name, with one other sign, and with none.
 _FEWEST_NAMED, _FEWEST_MARKED, _FEWEST_UNMARKED = 5, 20, 30
 _LARGEST_NAMED, _LARGEST_UNNAMED = 0.35, 0.12  # one unit's share of the rows
 _ALIKE, _CLEARLY_ALIKE = 0.05, 0.2  # the share of the target's variance that lies between units
+_SEEN_ONCE, _UNEVEN = 0.1, 0.75  # at most: the share of units, and their sizes' deviation ÷ mean
+_FIXED = 0.9  # two columns name a unit only if so much of the variance lies between their pairs
+_MOST_PAIRED = 5
 _PROBE_ROWS = 2_000
 
 
@@ -66,6 +75,11 @@ class _Candidate:
             return 0.0
         return 1 - self.variance_within / float(self.ranks.var(ddof=1))
 
+    @property
+    def is_recruited(self) -> bool:
+        sizes = self.sizes
+        return bool(np.mean(sizes == 1) < _SEEN_ONCE and sizes.std() < _UNEVEN * sizes.mean())
+
     @cached_property
     def has_arbitrary_labels(self) -> bool:
         """Whether next-door numbers differ in the target as strangers do, unlike a measurement."""
@@ -99,17 +113,41 @@ def repeated_subjects(frame: pd.DataFrame, target: str, features: Sequence[str])
         if _is_unit(candidate, frame[others]) and (
             candidate.name in features or _shows_in(candidate, frame[list(features)])
         ):
-            return [_finding(candidate, target, candidate.name in features)]
+            return [_finding(candidate, (candidate.name,), target, candidate.name in features)]
+    return _paired_subjects(frame[list(features)], target, ranks)
+
+
+def _paired_subjects(features: pd.DataFrame, target: str, ranks: np.ndarray) -> list[Finding]:
+    """A unit that two text columns name together, as a country and a crop do."""
+    every = max(1, len(features) // _PROBE_ROWS)
+    levels = {
+        str(name): column[::every].nunique()
+        for name, column in features.items()
+        if is_text(column) and not _is_calendar(str(name))
+    }
+    names = sorted(
+        (n for n in levels if 2 < levels[n] < len(ranks) / every / 3), key=levels.__getitem__
+    )
+    codes = {name: pd.factorize(features[name])[0] + 1 for name in names[::-1][:_MOST_PAIRED]}
+    rows = np.flatnonzero(~np.isnan(ranks))
+    for finer, coarser in combinations(codes, 2):
+        pairs = codes[finer] * (codes[coarser].max() + 1) + codes[coarser]
+        unit, labels = pd.factorize(pairs[rows])
+        # Unless the pairs divide the finer column further, they are only that column again.
+        if max(_FEWEST_UNMARKED, 2 * levels[finer]) <= len(labels) <= len(rows) / 1.5:
+            candidate = _Candidate(finer, rows, unit, pd.Index(labels), ranks[rows])
+            if candidate.is_recruited and candidate.likeness >= _FIXED:
+                return [_finding(candidate, (finer, coarser), target, is_feature=True)]
     return []
 
 
-def _words(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+def _is_calendar(name: str) -> bool:
+    return any(map(_CALENDAR_WORDS.fullmatch, words_in(name)))
 
 
 def _is_named(name: str) -> bool:
     """As in "patient", "StoreID" and "shop no", but not in "store size"."""
-    words = _words(name)
+    words = words_in(name)
     if len(words) > 1 and _LABEL_WORDS.fullmatch(words[-1]):
         words.pop()
     return bool(words and _UNIT_WORDS.fullmatch(words[-1])) and (
@@ -120,9 +158,8 @@ def _is_named(name: str) -> bool:
 def _candidate(column: pd.Series, ranks: np.ndarray) -> _Candidate | None:
     """The column as units, if it has many repeated labels under which the target is alike."""
     name = str(column.name)
-    if not (is_text(column) or is_number(column)) or any(
-        map(_CALENDAR_WORDS.fullmatch, _words(name))
-    ):
+    names_a_kind = any(map(_KIND_WORDS.fullmatch, words_in(name)[-1:]))
+    if not (is_text(column) or is_number(column)) or _is_calendar(name) or names_a_kind:
         return None
     named = _is_named(name)
     fewest = _FEWEST_NAMED if named else _FEWEST_MARKED
@@ -135,6 +172,9 @@ def _candidate(column: pd.Series, ranks: np.ndarray) -> _Candidate | None:
         return None
     candidate = _Candidate(name, rows, unit, labels, ranks[rows])
     if candidate.sizes.max() > (_LARGEST_NAMED if named else _LARGEST_UNNAMED) * len(rows):
+        return None
+    # Customers come at random too, so a name that says "subject" outweighs the counts.
+    if not candidate.is_recruited and (not named or name.lower() in _ALSO_KINDS):
         return None
     alike = candidate.likeness >= _ALIKE
     return candidate if alike and (named or candidate.has_arbitrary_labels) else None
@@ -175,7 +215,10 @@ def _shows_in(candidate: _Candidate, features: pd.DataFrame) -> bool:
     return False
 
 
-def _finding(candidate: _Candidate, target: str, is_feature: bool) -> Finding:
+def _finding(
+    candidate: _Candidate, columns: tuple[str, ...], target: str, is_feature: bool
+) -> Finding:
+    """Of two columns, keeping the first one's values whole keeps every pair whole."""
     facts = {"target": target, "subjects": len(candidate.sizes), "rows": len(candidate.rows)}
-    remedy = Remedy("name-subjects", "Keep subjects whole", (candidate.name,))
-    return Finding("subjects", (candidate.name,), facts | {"is_feature": is_feature}, remedy)
+    remedy = Remedy("name-subjects", "Keep subjects whole", columns[:1])
+    return Finding("subjects", columns, facts | {"is_feature": is_feature}, remedy)
