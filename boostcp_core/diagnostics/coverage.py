@@ -48,8 +48,7 @@ def dependent_coverage_test(
 ) -> CoverageTest:
     """``coverage_test`` on as many independent rows as the test and calibration rows are worth.
 
-    With subjects it tests the mean of their coverages, which is what is promised. The range is
-    then moved by the gap between that mean and the share of rows, so that it is one for the latter.
+    With subjects it tests the mean of their coverages, which is what is promised.
     """
     weights = dependence.promise_weights(len(covered))
     promised = min(float(weights @ covered), 1.0)
@@ -67,7 +66,6 @@ def dependent_coverage_test(
     # The coverage falls between the counts, so its distribution is a line through them.
     low = np.interp(SIGNIFICANCE / 2, at_most, shares)
     high = shares[np.searchsorted(at_most, 1 - SIGNIFICANCE / 2)]
-    low, high = np.clip(np.array([low, high]) + covered.mean() - promised, 0, 1)
     p_value = min(float(np.interp(promised, shares, at_most)), 1.0)
     by_subject = None if dependence.subjects is None else promised
     return CoverageTest(float(low), float(high), p_value, by_subject)

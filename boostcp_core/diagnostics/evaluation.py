@@ -32,13 +32,15 @@ class Evaluator:
         tree = self.search.grow(side != 0, self.alpha)
         covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
         overall = self.coverage_test(side == 0, self.alpha)
+        # Not clipped at 100%, or ``chance_range`` could not move the range back.
+        gap = 0 if overall.subject_coverage is None else covered / len(side) - overall.subject_coverage
         metrics = Metrics(
             coverage=covered / len(side),
             mean_length=float(lengths.mean()),
             median_length=float(np.median(lengths)),
             max_deviation=tree.max_deviation,
-            expected_coverage_low=overall.low,
-            expected_coverage_high=overall.high,
+            expected_coverage_low=overall.low + gap,
+            expected_coverage_high=overall.high + gap,
             undercoverage_p_value=overall.p_value,
             interval_score=interval_score(intervals, self.y, self.alpha),
             subject_coverage=overall.subject_coverage,

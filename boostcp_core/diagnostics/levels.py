@@ -22,7 +22,6 @@ def level_curve(intervals_at: Callable[[float], np.ndarray], evaluator: Evaluato
         figures = np.diff(intervals).mean(), interval_score(intervals, y, alpha)
         chance = evaluator.coverage_test(covered, alpha)
         # With subjects the promise is about the mean of their coverages, so that is what is drawn.
-        gap = 0 if chance.subject_coverage is None else chance.subject_coverage - covered.mean()
-        shares = np.array([covered.mean(), chance.low, chance.high]) + gap
-        points.append((alpha, *shares, *figures))
+        coverage = covered.mean() if chance.subject_coverage is None else chance.subject_coverage
+        points.append((alpha, coverage, chance.low, chance.high, *figures))
     return LevelCurve(*np.array(points).T)

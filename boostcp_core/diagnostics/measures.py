@@ -79,7 +79,9 @@ class Metrics:
     def chance_range(self) -> tuple[float, float]:
         """The expected range of the figure that was tested: with subjects, ``subject_coverage``."""
         gap = 0 if self.subject_coverage is None else self.subject_coverage - self.coverage
-        return max(self.expected_coverage_low + gap, 0), min(self.expected_coverage_high + gap, 1)
+        low, high = self.expected_coverage_low, self.expected_coverage_high
+        # Format 2 clipped the moved range, so there an end at 0 or 1 is all that is known.
+        return (0 if low == 0 else max(low + gap, 0)), (1 if high == 1 else min(high + gap, 1))
 
 
 @stored("leaf", "rule rows above below full_rule")
