@@ -49,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the summary")
     add("--model", type=Path, metavar="FILE", help="save the model, for `boostcp predict`")
+    add(
+        "--refit",
+        action="store_true",
+        help="after the test, fit again on all rows but a fresh calibration share; "
+        "--model then saves that model",
+    )
     add("--intervals", type=Path, metavar="FILE", help="save the test rows' intervals as CSV")
     add("--report", type=Path, metavar="FILE", help="save an HTML report that opens offline")
     add_settings_arguments(parser, columns)
@@ -71,6 +77,7 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     with terminal.progress_bar(stop) as monitor:
         result = run_experiment(source.table, settings, monitor=monitor)
     terminal.tell_notes(result.notes)
+    _tell_of_refit(result, arguments)
     try:
         write_outputs(_files(result, arguments))
     finally:  # a file that cannot be written must not cost the figures
@@ -101,6 +108,17 @@ def _show(
         )
     else:
         _show_summary(result, source.frame)
+
+
+def _tell_of_refit(result: Result, arguments: argparse.Namespace) -> None:
+    if (final := result.final_model) is not None and final is not result.model:
+        kept = "--model saves the refitted model." if arguments.model else "Add --model to keep it."
+        terminal.tell(
+            f"The model was refitted on all rows. {final.trust_.promise} The figures and warnings "
+            f"are those of the tested model. {kept}"
+        )
+    elif final is None and arguments.refit and arguments.model:
+        terminal.tell("With no refit, --model saves the tested model.")
 
 
 def _offer_audit(frame: pd.DataFrame, settings: Settings) -> None:
@@ -137,7 +155,7 @@ def _files(result: Result, arguments: argparse.Namespace) -> dict[Path, bytes]:
     files = {}
     if arguments.model:
         content = io.BytesIO()
-        result.model.save(content)
+        (result.final_model or result.model).save(content)
         files[arguments.model] = content.getvalue()
     if arguments.intervals:
         files[arguments.intervals] = intervals_csv(result)

@@ -70,8 +70,10 @@ def settings_for(source: Source, target: str | None, arguments: argparse.Namespa
     roles = [target, arguments.subject_column, arguments.weight_column, *arguments.predictions]
     ordering = None if arguments.latest_by == ROW_ORDER else arguments.latest_by
     require_columns(source.frame, [name for name in (arguments.group_column, ordering) if name])
-    if arguments.update_batch is not None and arguments.latest_by is None:
-        raise InputError("--update-batch is for rows in time order: add --latest-by.")
+    in_time = {"--update-batch": arguments.update_batch, "--outcome-delay": arguments.outcome_delay}
+    for flag, value in in_time.items():
+        if value is not None and arguments.latest_by is None:
+            raise InputError(f"{flag} is for rows in time order: add --latest-by.")
     share = getattr(arguments, "train_share", None)
     return Settings(
         target,
@@ -85,6 +87,8 @@ def settings_for(source: Source, target: str | None, arguments: argparse.Namespa
         calibration=arguments.calibration,
         weight_column=arguments.weight_column,
         update_batch=arguments.update_batch,
+        outcome_delay=arguments.outcome_delay or 0,
+        refit=getattr(arguments, "refit", False),
         dismissed=arguments.dismiss,
     )
 
@@ -120,6 +124,12 @@ def _add_split_arguments(group: Any) -> None:
         type=int,
         metavar="N",
         help="with --latest-by: the rows between updates (default: a fortieth of the test rows)",
+    )
+    add(
+        "--outcome-delay",
+        type=int,
+        metavar="ROWS",
+        help="with --latest-by: by how many rows the outcomes come late (default: 0)",
     )
     add(
         "--calibration",

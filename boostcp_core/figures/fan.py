@@ -6,11 +6,15 @@ import numpy as np
 import plotly.graph_objects as go
 
 from boostcp_core.figures.style import COLOURS, faded, finish, guide, padded, wrapped
-from boostcp_core.wording import level, number
+from boostcp_core.wording import level
 
 
 def fan(
-    intervals: Mapping[float, np.ndarray], target: str, point: float, value: float | None = None
+    intervals: Mapping[float, np.ndarray],
+    target: str,
+    median: float,
+    decimals: int,
+    value: float | None = None,
 ) -> go.Figure:
     """``intervals`` has the two ends for each α; ``value`` is marked, if there is one."""
     alphas, figure = sorted(intervals, reverse=True), go.Figure()
@@ -23,17 +27,17 @@ def fan(
         x=upper - lower,
         marker_color=[faded(COLOURS["boosted"], o) for o in np.linspace(0.9, 0.3, len(alphas))],
         hovertext=[
-            f"{name}: {number(low, 4)} to {number(high, 4)}"
+            f"{name}: {low:,.{decimals}f} to {high:,.{decimals}f}"
             for name, low, high in zip(names, lower, upper, strict=True)
         ],
         hoverinfo="text",
         showlegend=False,
     )
-    marks = [point] if value is None else [point, value]
-    guide(figure, x=point, name="Prediction", dash="solid")
+    marks = [median] if value is None else [median, value]
+    guide(figure, x=median, name="Median", dash="solid")
     if value is not None:
         guide(figure, x=value, name="Your value")
     span = padded(min(lower.min(), *marks), max(upper.max(), *marks))
     figure.update_xaxes(title=wrapped(target, 60, 1), range=span)
     figure.update_yaxes(title="Level", type="category", showgrid=False)
-    return finish(figure.update_layout(bargap=0.15, showlegend=True), 130 + 28 * len(alphas))
+    return finish(figure.update_layout(bargap=0.15, showlegend=True), 110 + 24 * len(alphas))

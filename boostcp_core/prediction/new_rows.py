@@ -155,6 +155,14 @@ class NewRows:
         return replace(facts, predictions=self.sample.predictions)
 
     @cached_property
+    def truth(self) -> np.ndarray:
+        """Each row's outcome, or NaN."""
+        try:
+            return self._on_every_row(self.with_outcomes().y)
+        except InputError:  # rows to predict may well have a column of that name with "?" in it
+            return np.full(len(self.table), np.nan)
+
+    @cached_property
     def why_not_new(self) -> str:
         """Why the rows that have outcomes are no fair test of the model; "" if they are one."""
         model, (sample, _) = self.model, self.with_outcomes().labelled("new")

@@ -32,12 +32,9 @@ class Renewal:
 
 def scorecard(rows: NewRows, alpha: float | None = None, side: str = "both") -> Scorecard | None:
     """None unless the table has the model's target, with a number in some row."""
-    try:
-        sample = rows.with_outcomes()
-    except InputError:  # rows to predict may well have a column of that name with "?" in it
+    if not len(known := np.flatnonzero(~np.isnan(rows.truth[rows.usable]))):
         return None
-    if not len(known := np.flatnonzero(~np.isnan(sample.y))):
-        return None
+    sample = rows.with_outcomes()
     alpha, y = alpha or rows.model.options.alpha, sample.y[known]
     intervals, dependence = (
         rows.predictive.interval(alpha, side)[known],

@@ -9,6 +9,7 @@ import pandas as pd
 from boostcp_core.model.stray_points import stray_column, stray_notes
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.runs.usable_rows import free_names
+from boostcp_core.wording import listing
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,12 +17,17 @@ class Predictions:
     """The input table, with its columns and rows in their order, and then the ``added`` columns."""
 
     frame: pd.DataFrame
-    added: tuple[str, ...]
+    added: dict[str, str]  # by its usual name, each one's name in ``frame``
     notes: tuple[str, ...]
 
 
 def predictions_for(
-    rows: NewRows, alphas: Sequence[float] = (), side: str = "both", *, details: bool = False
+    rows: NewRows,
+    alphas: Sequence[float] = (),
+    side: str = "both",
+    *,
+    details: bool = False,
+    median: bool = False,
 ) -> Predictions:
     """With several ``alphas``, each pair of ends is named by its level, as in ``lower_95``."""
     alphas = list(dict.fromkeys(alphas)) or [rows.model.options.alpha]
@@ -32,15 +38,19 @@ def predictions_for(
     columns = {"prediction": rows.points, **ends, "outside_training_range": rows.outside_names}
     columns |= rows.details if details else {}
     columns |= (stray := stray_column(rows.points, ends))
-    notes = [*rows.notes, *(note for words in stray.values() for note in stray_notes(words != ""))]
-    notes += rows.predictive.notes(max(alphas))
+    notes = [*rows.notes, *rows.predictive.notes(max(alphas))]
+    if median:  # which the reader is then shown in the prediction's place
+        columns["median"] = rows.medians
+    else:
+        notes += [note for words in stray.values() for note in stray_notes(words != "")]
 
-    added = free_names(columns, rows.table.columns)
-    renamed = [
-        f"The table already has a column {wanted!r}, so the new one is {name!r}."
-        for wanted, name in zip(columns, added, strict=True)
-        if name != wanted
-    ]
-    new = pd.DataFrame(dict(zip(added, columns.values(), strict=True)))
+    added = dict(zip(columns, free_names(columns, rows.table.columns), strict=True))
+    if taken := [wanted for wanted, name in added.items() if name != wanted]:
+        notes.append(
+            f"The table already has {listing([repr(name) for name in taken])}, so the new "
+            f"{'one is' if len(taken) == 1 else 'ones are'} "
+            f"{listing([repr(added[name]) for name in taken])}."
+        )
+    new = pd.DataFrame({added[wanted]: values for wanted, values in columns.items()})
     combined = pd.concat([rows.frame.reset_index(drop=True), new], axis=1)
-    return Predictions(combined.set_axis(rows.frame.index), tuple(added), (*notes, *renamed))
+    return Predictions(combined.set_axis(rows.frame.index), added, tuple(notes))

@@ -16,6 +16,7 @@ from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.progress import Monitor
 from boostcp_core.runs.measuring import measured
 from boostcp_core.runs.preparation import SplitTable, prepare
+from boostcp_core.runs.refit import with_final_model
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.settings import Settings
 from boostcp_core.runs.trials import Trial, cross_trial, split_trial, with_updates
@@ -65,13 +66,17 @@ def run_experiment(
     monitor.report("Splitting the rows", 0)
     data = prepare(frame.frame if isinstance(frame, Table) else frame, settings)
 
-    fitted_by, fit_started = 0.8 if diagnostics else 0.95, time.perf_counter()
+    tested_by = 0.5 if settings.refit else 1
+    fitted_by, fit_started = tested_by * (0.8 if diagnostics else 0.95), time.perf_counter()
     trial = fit_calibrate_test(data, monitor.part(0.01, fitted_by))
     fit_seconds = time.perf_counter() - fit_started
 
     reading = frame.reading if isinstance(frame, Table) else None
-    result = measured(trial, data, reading, fit_seconds, diagnostics, monitor.part(fitted_by, 1))
+    measuring = monitor.part(fitted_by, tested_by)
+    result = measured(trial, data, reading, fit_seconds, diagnostics, measuring)
     result = with_trust(result, data.frame, data.settings)
+    if settings.refit:
+        result = with_final_model(result, data, monitor.part(tested_by, 1))
     monitor.report("Done", 1)
     return replace(result, summary=replace(result.summary, seconds=time.perf_counter() - started))
 

@@ -258,7 +258,7 @@ class Audit(Assessment):
     "result",
     "target features alpha rows positions y prediction evaluations notes settings model "
     "trust summary changes curves length_leaves feature_effects groups label_ranges levels "
-    "rehearsal updated original drivers same_width replay",
+    "rehearsal updated original drivers same_width replay final_model",
 )
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result(Assessment):
@@ -269,7 +269,11 @@ class Result(Assessment):
     Attributes
     ----------
     model
-        The calibrated ``BoostedConformalRegressor``.
+        The calibrated ``BoostedConformalRegressor`` that was tested.
+    final_model
+        With ``refit``, the model to take away: fitted again on all rows but a fresh calibration
+        share, with the same guarantee and warnings. For a cross-conformal run it is ``model``.
+        None without ``refit``, or if too few rows allow one, which ``notes`` then explains.
     summary
         The ``Summary`` of its figures.
     baseline, boosted
@@ -289,6 +293,7 @@ class Result(Assessment):
 
     settings: Settings  # with the features spelt out
     model: "BoostedConformalRegressor"
+    final_model: "BoostedConformalRegressor | None" = None
     summary: Summary
     changes: Changes
     curves: LossCurves

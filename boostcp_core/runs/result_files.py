@@ -29,6 +29,7 @@ from boostcp_core.trust.summary import Trust
 
 FORMAT = 3  # format 2 has fewer fields, and the others get their defaults
 MODEL_FILE = "model.boostcp"
+_FINAL_MODEL_FILE = "final-model.boostcp"
 _INDEX_FILE = "result.json"
 _ARRAY_FILE = "arrays.npz"
 
@@ -37,7 +38,7 @@ def write_result(result: Result | Audit, folder: str | Path) -> None:
     """Write into ``folder``. The index goes last, so a folder cut short reads as damaged."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
-    writer = _Writer(folder)
+    writer = _Writer(folder, result.model if isinstance(result, Result) else None)
     index = {"format": FORMAT, "result": encode(result, writer.put)}
     np.savez(folder / _ARRAY_FILE, allow_pickle=False, **writer.arrays)
     (folder / _INDEX_FILE).write_text(json.dumps(index), encoding="utf-8")
@@ -69,8 +70,8 @@ def read_trust(folder: str | Path) -> Trust:
 
 
 class _Writer:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, tested_model: object) -> None:
+        self.folder, self.tested_model = folder, tested_model
         self.arrays: dict[str, np.ndarray] = {}
         self.tables = 0
 
@@ -84,8 +85,9 @@ class _Writer:
         if isinstance(value, Settings):
             return {"settings": value.to_json()}
         if hasattr(value, "save"):
-            value.save(self.folder / MODEL_FILE)
-            return {"model": True}
+            tested = value is self.tested_model
+            value.save(self.folder / (MODEL_FILE if tested else _FINAL_MODEL_FILE))
+            return {"model": True if tested else "final"}
         return None
 
     def _table(self, frame: pd.DataFrame) -> dict[str, Any]:
@@ -156,10 +158,10 @@ def _get(folder: Path, arrays: Members | None, reference: Reference) -> Any:
             return frame.set_axis(columns, axis=1)
         case {"settings": values}:
             return Settings.from_json(values)
-        case {"model": _}:
+        case {"model": which}:
             from boostcp_core.estimator import load  # XGBoost is slow to import
 
-            return load(folder / MODEL_FILE)
+            return load(folder / (_FINAL_MODEL_FILE if which == "final" else MODEL_FILE))
     raise ValueError("a reference to nothing")
 
 

@@ -20,7 +20,7 @@ CALIBRATIONS = ("split", "cross", "auto")
 @stored(
     "settings",
     "target features model train_share test_share subject_column latest_by prediction_columns "
-    "dismissed calibration weight_column update_batch",
+    "dismissed calibration weight_column update_batch outcome_delay refit",
 )
 @dataclass(frozen=True)
 class Settings:
@@ -57,6 +57,12 @@ class Settings:
         How much each row counts in learning.
     update_batch
         With ``latest_by``, how many rows come between updates. ``None`` makes 40 batches.
+    outcome_delay
+        With ``latest_by``, by how many rows the outcomes come late. The test's updates wait that
+        long, and count misses against the intervals that were issued.
+    refit
+        After the test, fit again on all rows but a fresh calibration share, which gives the
+        result's ``final_model``.
 
     Examples
     --------
@@ -77,6 +83,8 @@ class Settings:
     calibration: str = "split"
     weight_column: str | None = None
     update_batch: int | None = None
+    outcome_delay: int = 0
+    refit: bool = False
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "target", str(self.target))
@@ -101,6 +109,9 @@ class Settings:
         check_choice("calibration", self.calibration, CALIBRATIONS)
         if self.update_batch is not None:
             check_whole("The rows between updates", self.update_batch, 1)
+        check_whole("The rows by which outcomes come late", self.outcome_delay, 0)
+        if self.refit not in (False, True):
+            raise InputError(f"refit must be True or False, not {self.refit!r}.")
         if self.weight_column == self.target:
             raise InputError(f"The target {self.target!r} cannot weigh its own rows.")
         if len(self.prediction_columns) > 3:

@@ -69,9 +69,19 @@ class Pool:
     def submit(
         self, store: Store, name: str, request: Request, work: Work, memory: int = 0
     ) -> SavedRun:
+        return self.queue(store, lambda: store.add_run(name, request), work, memory)
+
+    def queue(
+        self,
+        store: Store,
+        add: Callable[[], tuple[SavedRun, BaseFileLock]],
+        work: Work,
+        memory: int,
+    ) -> SavedRun:
+        """``add`` makes the folder for the work, once there is room in the queue."""
         with self._guard:
             self._check_room(store)
-        run, lock = store.add_run(name, request)
+        run, lock = add()
         with self._guard:
             job = _Job(run, lock, work, store.folder, self._active_in(store), memory)
             self._jobs[run.folder] = job

@@ -107,6 +107,14 @@ class SavedRun:
         """Asks whichever server has the run to stop it."""
         return self.folder / "stop"
 
+    @property
+    def refit_folder(self) -> Path:
+        return self.folder / "refit"
+
+    def refit(self) -> "SavedRun | None":
+        """The refit on all rows, if one was started. It has a run's files and states."""
+        return SavedRun.read(self.refit_folder)
+
     def lock(self) -> BaseFileLock:
         return FileLock(self.folder / "lock", thread_local=False)
 

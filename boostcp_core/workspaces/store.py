@@ -100,12 +100,18 @@ class Store:
                 )
             folder = self._runs / secrets.token_hex(6)
             number = runs[0].number + 1 if runs else 1
-            run = SavedRun(folder, number, name[:LONGEST_NAME], time.time(), request)
-            folder.mkdir(parents=True)
-            lock = run.lock()
-            lock.acquire()
-            run.write()
-        return run, lock
+            return _begun(SavedRun(folder, number, name[:LONGEST_NAME], time.time(), request))
+
+    def add_refit(self, run: SavedRun) -> tuple[SavedRun, BaseFileLock]:
+        """As ``add_run``, in place of any refit of this run that ended early."""
+        require_room(self.folder)
+        with self._changing():
+            if self.run(run.id) is None:
+                raise InputError("This run has been deleted.")
+            if (refit := run.refit()) and refit.state in ("active", "finished"):
+                raise InputError("This run's refit has already been started.")
+            shutil.rmtree(run.refit_folder, ignore_errors=True)
+            return _begun(replace(run, folder=run.refit_folder, state="active"))
 
     def delete_run(self, run_id: str) -> None:
         with self._changing():
@@ -113,6 +119,8 @@ class Store:
                 return
             if run.state == "active":
                 raise InputError("This run is still going: cancel it first.")
+            if (refit := run.refit()) and refit.state == "active":
+                raise InputError("This run is being refitted: cancel that on the Predict page.")
             # The rename makes it vanish at once; a kill can leave only what the next delete clears.
             patiently(lambda: run.folder.rename(self._runs / f"deleted-{run.id}"))
             for folder in self._runs.glob("deleted-*"):
@@ -133,3 +141,11 @@ class Store:
             for file in self._uploads.glob("*"):
                 if file.name not in used:
                     patiently(file.unlink)
+
+
+def _begun(run: SavedRun) -> tuple[SavedRun, BaseFileLock]:
+    run.folder.mkdir(parents=True)
+    lock = run.lock()
+    lock.acquire()
+    run.write()
+    return run, lock

@@ -1,16 +1,20 @@
 """Taking a result away. Each file is made only when its button is pressed."""
 
+import io
 from collections.abc import Callable
 
 import streamlit as st
 
+from boostcp_core.estimator import BoostedConformalRegressor
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.result import Audit, Result
-from boostcp_core.runs.result_files import MODEL_FILE
 from boostcp_core.trust.summary import Trust
+from boostcp_core.workspaces.kept_models import open_model
+from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import SavedRun
+from pages.components.refit import INHERITED, refit_offer
 from pages.components.widgets import file_stem, fragment
 
 MENU_PIXELS = 400
@@ -46,16 +50,28 @@ def _menu(run: SavedRun, assessment: Result | Audit) -> None:
             )
         if (status := assessment.trust.status) != "sound":
             st.caption(f"Only the CSV's name says **{status}**, so pass the report on with it.")
-        if code is None:
+        if not isinstance(assessment, Result):
             return
-        download(
-            "Model (.boostcp)",
-            (run.result_folder / MODEL_FILE).read_bytes,
-            f"{stem}.boostcp",
-            "For the Predict page, `boostcp predict`, or `load` in Python.",
-        )
+        refit_offer(run, assessment)
+        if folder := refitted_folder(run):
+            _model_button("Refitted model (.boostcp)", open_model(folder), f"{stem}-refitted")
+            st.caption(INHERITED)
+        model_download("Model (.boostcp)", assessment.model, stem)
         with st.expander("The Python lines that repeat this run"):
             st.code(code, "python")
+
+
+def model_download(label: str, model: BoostedConformalRegressor, stem: str) -> None:
+    _model_button(label, model, stem)
+
+
+def _model_button(label: str, model: BoostedConformalRegressor, stem: str) -> None:
+    def content() -> bytes:
+        model.save(file := io.BytesIO())  # afresh, so that an older file's row hashes are dropped
+        return file.getvalue()
+
+    help = "For the Predict page, `boostcp predict`, or `load` in Python."
+    download(label, content, f"{stem}.boostcp", help)
 
 
 def marked_stem(name: str, trust: Trust) -> str:

@@ -1,54 +1,208 @@
-"""The Predict page: levels, sides, and rows that hold their outcomes."""
+"""The Predict page: its models, levels and sides, and rows that hold their outcomes."""
 
+import io
+import json
+import time
+
+import numpy as np
 import pandas as pd
+import pytest
 
-from boostcp_core.wording import number
+from boostcp_core.errors import InputError
+from boostcp_core.trust.remedies import Remedy
+from boostcp_core.workspaces.kept_models import open_model
+from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.tasks import open_result
 from tests.pages.reading import charts, control, said
-from tests.pages.tables import AWKWARD, as_csv, houses
+from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
 
-LEVEL = "Level: how often the truth should lie inside"
+ROW = {"size": 5.0, "town": "east", AWKWARD: 0.0}
+
+
+@pytest.fixture
+def own_store():
+    store = store_with(houses(900), learner="gbm", max_rounds=3)
+    finished_run(store)
+    return store
+
+
+def upload(app, key, name, content):
+    (box,) = [each for each in app.file_uploader if each.key.startswith(key)]
+    box.upload(name, content).run()
+    assert not app.exception
+
+
+def upload_rows(app, frame):
+    upload(app, "rows-file", "new.csv", as_csv(frame))
+
+
+def typing(app):
+    """AppTest forgets the open tab, which a browser sends with each click."""
+    app.session_state["new-rows-tab"] = "Type a row"
+    return app.run()
+
+
+def type_row(app, row):
+    for name, value in row.items():
+        control(app, name).set_value(value)
+    control(app, "Predict").click()
+    typing(app)
+
+
+def shown_table(app):
+    (table,) = app.dataframe
+    return table.value[list(table.proto.column_order)]
+
+
+def file_of(model):
+    model.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def refreshed(visit, app, store):
+    return visit("predict", store, **dict(app.query_params))
+
+
+def test_it_opens_on_a_chart_and_on_the_side_in_its_address(visit, finished):
+    app = visit("predict", finished, run=finished.runs()[0].id, side="upper")
+    assert control(app, "The target will be").value == "upper"
+    assert "90% upper limit" in charts(app)[0].proto.spec
+    assert list(shown_table(app).columns[:2]) == ["upper", "median"]
+    control(app, "The target will be").set_value("lower").run()
+    assert "90% lower limit" in charts(refreshed(visit, app, finished))[0].proto.spec
+
+
+def test_ids_come_first_and_the_median_has_the_targets_decimals(visit, finished):
+    app, model = visit("predict", finished), open_result(finished.runs()[0]).model
+    rows = houses(5, seed=1).drop(columns="price").assign(house_id=range(5), owner=list("abcde"))
+    upload_rows(app, rows)
+    table = shown_table(app)
+    assert list(table.columns[:5]) == ["house_id", "owner", "lower", "median", "upper"]
+    assert "prediction" not in table
+    np.testing.assert_allclose(table["median"], model.predict_quantiles(rows, [0.5])[:, 0])
+    formats = json.loads(app.dataframe[0].proto.columns)
+    assert formats["median"]["type_config"]["format"] == "%,.2f"
+    np.testing.assert_allclose(app.dataframe[0].value["prediction"], model.predict(rows))
 
 
 def test_a_typed_row_follows_the_level_and_the_side(visit, finished):
-    app, row = visit("predict", finished), {"size": 5.0, "town": "east", AWKWARD: 0.0}
-    model, X = open_result(finished.runs()[0]).model, pd.DataFrame([row])
-    for name, value in row.items():
-        control(app, name).set_value(value)
-    control(app, "Predict").click().run()
-    control(app, LEVEL).set_value(0.5).run()
+    app = typing(visit("predict", finished))
+    model, X = open_result(finished.runs()[0]).model, pd.DataFrame([ROW])
+    assert len(charts(app)) == 1  # of the example that the fields start from
+    type_row(app, ROW)
+    control(app, "Level").set_value(0.5)
+    typing(app)
     ends = model.predict_interval(X, alpha=0.5)[0]
-    assert [metric.value for metric in app.metric][1:] == [number(end, 4) for end in ends]
-    assert len(charts(app)) == 1
+    assert [metric.value for metric in app.metric][::2] == [f"{end:.2f}" for end in ends]
 
-    control(app, "The target will be").set_value("upper").run()
+    control(app, "The target will be").set_value("upper")
+    typing(app)
     limit = model.predict_interval(X, alpha=0.5, side="upper")[0, 1]
-    assert (app.metric[1].label, app.metric[1].value) == ("At most", number(limit, 4))
-    control(app, "The chance that price passes").set_value(limit).run()
-    assert "is about 50%" in said(app)
-    control(app, LEVEL).set_value(0.001).run()
-    assert "needs at least 999 calibration rows" in said(app, "error")
+    assert (app.metric[1].label, app.metric[1].value) == ("At most", f"{limit:.2f}")
+    control(app, "The chance that price passes").set_value(limit)
+    assert "is about 50%" in said(typing(app))
+    type_row(app, {"size": 50.0})
+    assert "unlike any in training (in 'size')" in said(app, "warning")
+    control(app, "Level").set_value(0.001)
+    assert "needs at least 999 calibration rows" in said(typing(app), "error")
 
 
-def test_rows_with_outcomes_are_scored_and_recalibrate_a_copy(visit, finished):
-    app, dearer = visit("predict", finished), houses(300)
+def test_outcomes_that_belie_a_model_recalibrate_a_copy_which_survives_a_refresh(visit, own_store):
+    app, dearer = visit("predict", own_store), houses(300, seed=1)
     dearer["price"] += 30
-    app.file_uploader[1].upload("new.csv", as_csv(dearer)).run()
+    upload_rows(app, dearer)
     assert "that is too few" in said(app, "error")
-    before = app.dataframe[0].value
+    before = shown_table(app)
     control(app, "Recalibrate on these rows").click().run()
-    assert "can no longer test it" in said(app, "info")
-    assert (
-        dearer["price"].between(*app.dataframe[0].value[["lower", "upper"]].T.to_numpy()).mean()
-        > 0.88
-    )
-    control(app, "Model").set_value(finished.runs()[0].id).run()
-    pd.testing.assert_frame_equal(app.dataframe[0].value, before)
+    after = shown_table(app)
+    assert dearer["price"].between(after["lower"], after["upper"]).mean() > 0.88
+
+    app = refreshed(visit, app, own_store)
+    upload_rows(app, dearer)
+    assert "can no longer test it" in said(app)
+    pd.testing.assert_frame_equal(shown_table(app), after)
+    control(app, "Model").set_value(own_store.runs()[0].id).run()
+    pd.testing.assert_frame_equal(shown_table(app), before)
+
+
+def test_an_earlier_upload_does_not_linger(visit, own_store):
+    app, rows = visit("predict", own_store), houses(3, seed=1)
+    upload_rows(app, rows)
+    upload(app, "model-file", "a.boostcp", file_of(open_result(own_store.runs()[0]).model))
+    assert "a.boostcp" in said(app) and len(shown_table(app)) == 1  # its typical row
+    upload_rows(app, rows)
+    own_store.upload("other.csv", as_csv(houses(300).rename(columns={"size": "area"})))
+    own_store.change_draft(lambda draft: draft.with_target("price").with_options(max_rounds=0))
+    run = finished_run(own_store)
+    app.query_params.pop("model")  # as the sidebar's link does
+    app.run()
+    assert control(app, "Model").value == run.id
+    assert "area" in shown_table(app) and not app.error
+
+
+def test_a_refit_is_offered_works_in_the_background_and_takes_over(visit, own_store):
+    app, run = visit("predict", own_store), own_store.runs()[0]
+    assert "learnt from only 56%" in said(app)
+    control(app, "Refit on all rows").click().run()
+    while run.refit().state == "active":
+        time.sleep(0.02)
+    rows = houses(5, seed=1).drop(columns="price")
+    upload_rows(app, rows)
+    assert "come from the tested model" in said(app)
+    ends = shown_table(app)[["lower", "upper"]]
+    np.testing.assert_allclose(ends, open_model(refitted_folder(run)).predict_interval(rows))
+    assert not np.allclose(ends, open_result(run).model.predict_interval(rows))
+    assert [each.id for each in own_store.runs()] == [run.id]
+
+
+def test_a_refit_keeps_its_run_from_deletion_and_says_why_it_failed(visit, own_store):
+    run = own_store.runs()[0]
+    refit, lock = own_store.add_refit(run)
+    with pytest.raises(InputError, match="being refitted"):
+        own_store.delete_run(run.id)
+    assert control(visit("predict", own_store), "Cancel the refit")
+    refit.end("failed", "Too few rows.")
+    lock.release()
+    assert "There is no refit. Too few rows." in said(visit("predict", own_store))
 
 
 def test_rows_unlike_the_calibration_rows_are_pointed_out(visit, finished):
     app = visit("predict", finished)
-    app.file_uploader[1].upload(
-        "new.csv", as_csv(houses(200).drop(columns="price").assign(town="east"))
-    ).run()
+    upload_rows(app, houses(200).drop(columns="price").assign(town="east"))
     assert "spread differently in 'town'" in said(app, "warning")
+
+
+def test_missing_columns_and_damaged_models_are_named(visit, finished):
+    app = visit("predict", finished)
+    upload_rows(app, houses(3).drop(columns="town"))
+    assert "no column 'town'" in said(app, "error")
+    upload(app, "model-file", "cut.boostcp", b"PK\x03\x04")
+    assert "damaged" in said(app, "error")
+
+
+def test_a_repaired_missing_code_is_a_gap_in_new_rows_too(visit):
+    frame = houses(300)
+    frame.loc[::7, "size"] = -999
+    store = store_with(frame, learner="gbm")
+    store.change_draft(lambda d: d.with_remedy(Remedy("mark-missing", "", ("size",), -999)))
+    finished_run(store)
+    app = visit("predict", store)
+    upload_rows(app, pd.DataFrame({**ROW, "size": [-999, None]}))
+    found = shown_table(app)
+    assert found["size"][0] == -999
+    assert found["lower"][0] == found["lower"][1]
+    assert "unlike any in training" not in said(app)
+
+
+def test_a_model_of_own_predictions_asks_for_them(visit):
+    store = store_with(houses(300).assign(guess=lambda frame: 50 + 5 * frame["size"]))
+    store.change_draft(lambda draft: draft.with_roles(subject=None, predictions=["guess"]))
+    finished_run(store)
+    app = typing(visit("predict", store))
+    type_row(app, {"guess": 77})
+    assert float(app.metric[1].value) == pytest.approx(77, abs=3)
+    app = visit("predict", store)
+    upload_rows(app, houses(3).assign(mine=[60, 70, 80]))
+    assert "'guess'" in said(app, "error")
+    control(app, "Your model's predictions").set_value(["mine"]).run()
+    assert list(app.dataframe[0].value["prediction"]) == pytest.approx([60, 70, 80])

@@ -33,7 +33,12 @@ def test_new_rows_keep_their_columns_and_are_flagged():
     new.loc["a", "guess"] = np.nan
     predicted = predictions_for(NewRows.of(model, new))
     pd.testing.assert_frame_equal(predicted.frame[new.columns], new)
-    assert predicted.added == ("prediction", "lower_2", "upper", "outside_training_range")
+    assert list(predicted.added.values()) == [
+        "prediction",
+        "lower_2",
+        "upper",
+        "outside_training_range",
+    ]
     assert list(predicted.frame["outside_training_range"]) == ["", "load, site", "", ""]
     expected = model.predict_interval(new[:3], predictions=new["guess"][:3])
     np.testing.assert_array_equal(predicted.frame[["lower_2", "upper"]][:3], expected)

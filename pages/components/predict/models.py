@@ -1,142 +1,158 @@
-"""Choosing the model that predicts: a finished run's, or an uploaded ``.boostcp`` file."""
+"""Choosing the model that predicts: a run's, its refit, or one that was uploaded or updated."""
 
 import io
-import secrets
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.estimator import BoostedConformalRegressor, load
+from boostcp_core.estimator import BoostedConformalRegressor, model_of
+from boostcp_core.figures.style import evenly_chosen
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.prediction.outcomes import Renewal
-from boostcp_core.wording import count, level, listing
-from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.kept_models import KeptModel, keep_model, kept_models, open_model
+from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import SavedRun
 from boostcp_core.workspaces.tasks import open_result
-from pages.components.exports import download
+from pages.components.exports import MENU_PIXELS, marked_stem, model_download
+from pages.components.refit import INHERITED, refit_offer
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store
-from pages.components.shell import link_to, showing_errors
-from pages.components.widgets import Upload, file_stem, notes, plain, receive_file
+from pages.components.shell import showing_errors
+from pages.components.widgets import plain, receive_file
 
-_UPLOADED = "uploaded-model"
-_RENEWED = "renewed-model"
+ROWS = "new-rows"  # the session's upload of rows to predict
 _CHOICE = "chosen-model"
+_EXAMPLES = 40
 
 
 @dataclass(frozen=True, eq=False)
 class Chosen:
-    """A model; if it is a run's, also how its table was read and one of its test rows."""
+    """A model, the folder of its file, and the run that it descends from."""
 
     id: str
     name: str
-    model: BoostedConformalRegressor
-    recipe: Recipe | None = None
-    example: pd.Series | None = None
-    run: SavedRun | None = None
-    renewal: Renewal | None = None  # if it was updated or calibrated again on this page
-    has_seen: tuple[str, ...] = ()  # the ids of the uploads that did so
+    folder: Path
+    run: SavedRun | None
+    kept: KeptModel | None = None
 
-    def rows(self, frame: pd.DataFrame, own: Sequence[str]) -> NewRows:
+    @property
+    def is_tested(self) -> bool:
+        return self.run is not None and self.id == self.run.id
+
+    @property
+    def model(self) -> BoostedConformalRegressor:
+        return (
+            open_result(self.run).model if self.run and self.is_tested else open_model(self.folder)
+        )
+
+    @property
+    def examples(self) -> pd.DataFrame:
+        """Some of the run's test rows without their target; with no run, one typical row."""
+        if self.run is not None:
+            result = open_result(self.run)
+            some = result.rows.take(evenly_chosen(len(result.rows), _EXAMPLES))
+            return some.drop(columns=result.target).reset_index(drop=True)
+        model = model_of(self.model)
+        return pd.DataFrame([model.profile.typical_row(model.schema)] if model.profile else [])
+
+    def rows(self, frame: pd.DataFrame, own: Sequence[str] = ()) -> NewRows:
         """Codes that meant "missing" in training mean it here too; the output keeps them."""
-        cleaned = self.recipe.with_gaps_marked(frame) if self.recipe else frame
+        cleaned = self.run.draft.recipe.with_gaps_marked(frame) if self.run else frame
         return replace(NewRows.of(self.model, cleaned, own), frame=frame)
 
 
 def model_picker() -> Chosen | None:
-    left, right = st.columns(2)
-    with right, showing_errors():
-        _receive_model()
+    """The model in the address; else the one last chosen, unless another run has been seen."""
     runs = {r.id: r for r in store().runs() if (r.kind, r.state) == ("experiment", "finished")}
-    held = {m.id: m for key in (_RENEWED, _UPLOADED) if (m := st.session_state.get(key))}
-    labels = {model.id: model.name for model in held.values()}
-    labels |= {run.id: run.label for run in runs.values()}
-    with left:
-        if not labels:
-            st.info("No model yet. Finish a run, or upload a model that you saved earlier.")
-            link_to("data", "Choose a table", icon=":material/table:")
-            return None
-        wishes = (
-            st.query_params.get("run"),
-            st.session_state.get(_CHOICE),
-            last_seen_id(),
-            *labels,
-        )
-        choice = next(wish for wish in wishes if wish is not None and wish in labels)
-        bound(
-            st.selectbox,
-            "Model",
-            "model",
-            choice,
-            _choose,
-            options=list(labels),
-            format_func=labels.get,
-            help="The boosted, calibrated model of one of your runs.",
-        )
-        if choice in held:
-            chosen: Chosen = held[choice]
-        else:
-            run, result = runs[choice], open_result(runs[choice])
-            example = result.rows.iloc[0]
-            chosen = Chosen(run.id, run.name, result.model, run.draft.recipe, example, run)
-        _describe(chosen.model)
-    if chosen.renewal is not None:
-        _announce(chosen, chosen.renewal)
-    return chosen
-
-
-def adopt_renewal(old: Chosen, renewal: Renewal, file: Upload) -> None:
-    st.session_state[_RENEWED] = new = replace(
-        old,
-        id=secrets.token_hex(8),
-        name=old.name if old.renewal else f"Recalibrated: {old.name}",
-        model=renewal.model,
-        run=None,
-        renewal=renewal,
-        has_seen=(*old.has_seen, file.id),
+    kept = kept_models(store())
+    models = {m.id: Chosen(m.id, m.name, m.folder, runs.get(m.run_id), m) for m in kept}
+    best = {}
+    for run in runs.values():
+        if folder := refitted_folder(run):
+            name = f"refit-{run.id}"
+            best[run.id], models[name] = name, Chosen(name, f"Refitted {run.label}", folder, run)
+        models[run.id] = Chosen(run.id, run.label, run.result_folder, run)
+    if not models:
+        return None
+    newest = max(runs.values(), key=lambda run: run.started, default=None)
+    if newest is not None and not (kept and kept[0].made > newest.started):
+        usual = last_seen_id() if last_seen_id() in runs else newest.id
+    else:
+        usual = kept[0].id
+    situation = last_seen_id(), len(runs), len(best)
+    remembered, when = st.session_state.get(_CHOICE, ("", None))
+    linked = st.query_params.get("run", "")
+    wishes = [st.query_params.get("model"), best.get(linked, linked)]
+    wishes += [remembered if when == situation else None, best.get(usual, usual)]
+    choice = next(wish for wish in wishes if wish is not None and wish in models)
+    st.session_state[_CHOICE] = choice, situation
+    labels = {model.id: model.name for model in models.values()}
+    bound(
+        st.selectbox,
+        "Model",
+        f"model-{hash(tuple(labels.values()))}",
+        choice,
+        _choose,
+        options=list(labels),
+        format_func=labels.get,
+        help="A run's tested model or its refit, or a model that you uploaded or updated.",
     )
-    _choose(new.id)
+    return models[choice]
 
 
-def _announce(chosen: Chosen, renewal: Renewal) -> None:
-    def content() -> bytes:
-        renewal.model.save(file := io.BytesIO())
-        return file.getvalue()
+def receive_model() -> None:
+    file = receive_file(
+        "Upload a .boostcp file",
+        "model-file",
+        help="A model saved from the dashboard, the command line or Python. It holds only data, "
+        "so opening one runs no code.",
+    )
+    if file is not None:
+        with showing_errors():
+            _choose(keep_model(store(), file.content, file.name))
+            st.session_state.pop(ROWS, None)
+            st.rerun()
 
-    st.success(plain(renewal.sentence), title="Recalibrated", icon=":material/update:")
-    notes(renewal.notes)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        name = f"{file_stem(chosen.name)}.boostcp"
-        download("New model (.boostcp)", content, name, "The old model stays as it was.")
-        st.caption("Download it to keep it: it is gone once this page is refreshed.")
+
+def adopt_renewal(old: Chosen, renewal: Renewal, file_digest: str) -> None:
+    renewal.model.save(file := io.BytesIO())
+    seen = (*(old.kept.has_seen if old.kept else ()), file_digest)
+    origin = old.name.partition(" of ")[2] if len(seen) > 1 else old.name
+    run_id, news = old.run.id if old.run else "", (renewal.sentence, *renewal.notes)
+    _choose(
+        keep_model(store(), file.getvalue(), f"Update {len(seen)} of {origin}", run_id, news, seen)
+    )
+
+
+def model_news(chosen: Chosen) -> None:
+    """Beside the title: what this model is, or the offer of a better one."""
+    with st.container():
+        if chosen.kept is not None:
+            st.caption(plain(chosen.kept.news[0] if chosen.kept.news else chosen.name))
+        elif chosen.run is not None and chosen.is_tested:
+            if not refitted_folder(chosen.run):  # so that its refit takes over when it is done
+                st.query_params.pop("model", None)
+                st.query_params["run"] = chosen.id
+            refit_offer(chosen.run, open_result(chosen.run))
+        else:
+            st.caption(f"This model was refitted on all rows. {INHERITED}")
+
+
+def model_file(chosen: Chosen) -> None:
+    with st.popover("Model file"), st.container(width=MENU_PIXELS):
+        name = chosen.name.removesuffix(".boostcp")
+        model_download("Model (.boostcp)", chosen.model, marked_stem(name, chosen.model.trust_))
+        if chosen.kept is not None:
+            st.button(
+                "Delete this model",
+                on_click=chosen.kept.delete,
+                help="Removes it from your workspace for good. Your runs stay.",
+            )
 
 
 def _choose(choice: str) -> None:
-    st.session_state[_CHOICE] = choice
+    st.query_params["model"] = choice
     st.query_params.pop("run", None)
-
-
-def _receive_model() -> None:
-    file = receive_file(
-        "Or upload a .boostcp file",
-        "model-file",
-        help="A model saved from the Results page, the command line or Python. It holds only "
-        "data, so opening one runs no code.",
-    )
-    if file is not None:
-        st.session_state[_UPLOADED] = Chosen(
-            file.id, f"Uploaded: {file.name}", load(io.BytesIO(file.content))
-        )
-        _choose(file.id)
-
-
-def _describe(model: BoostedConformalRegressor) -> None:
-    columns = model.schema_.columns
-    st.caption(
-        plain(
-            f"{level(1 - model.alpha)} intervals for {model.target_name_ or 'the target'}, from "
-            f"{count(len(columns), 'column')}: {listing(columns)}."
-        )
-    )

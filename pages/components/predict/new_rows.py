@@ -6,19 +6,22 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core.prediction import outcomes
+from boostcp_core.prediction.display import id_columns, target_decimals
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.prediction.output import Predictions, predictions_for
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.table import ReadOptions, Table
 from boostcp_core.tables.text_safety import csv_bytes
-from boostcp_core.wording import count
+from boostcp_core.wording import count, listing
+from boostcp_core.workspaces.kept_models import digest
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.overview import number_columns
 from boostcp_core.workspaces.recipe import READING
 from pages.components.data.file_options import reading_controls
 from pages.components.exports import download, marked_stem
+from pages.components.predict.charts import draw_fan, draw_intervals
 from pages.components.predict.level import Asked
-from pages.components.predict.models import Chosen, adopt_renewal
+from pages.components.predict.models import ROWS, Chosen, adopt_renewal
 from pages.components.session import attempt, store
 from pages.components.shell import showing_errors
 from pages.components.widgets import (
@@ -30,62 +33,104 @@ from pages.components.widgets import (
     warnings,
 )
 
-_ROWS = "new-rows"
 _BYTES_PER_ROW = 200  # of predictions, bands and flags
+_REMARKS = ("outside_training_range", "flags", "why_wide")
+_HELP = {
+    "median": "The target is as likely to lie above this as below.",
+    "similar": "How often the model's test covered the rows of the same region, at its tuned "
+    "level. It is empty for a row unlike the training rows.",
+}
 _OWN_OUTPUT = {1: "predictions", 2: "lower and upper ends", 3: "prediction, lower and upper ends"}
 
 
 def uploaded_rows(chosen: Chosen, asked: Asked) -> None:
+    model = chosen.model
+    columns, target = model.schema_.columns, model.target_name_
     received = receive_file(
-        "A table with the model's columns, in any order",
+        plain(f"A table with the model's {count(len(columns), 'column')}: {listing(columns)}"),
         "rows-file",
         help="Columns are matched by name, and others are kept. If the table also holds the "
-        "target, the intervals are scored against it.",
+        "target, the intervals are scored against it, and can update the model.",
     )
     if received is not None:
-        st.session_state[_ROWS] = received, ReadOptions()
-    if _ROWS not in st.session_state:
+        st.session_state[ROWS] = received, ReadOptions(), (columns, target)
+    file, options, meant_for = st.session_state.get(ROWS, (None, None, None))
+    if meant_for != (columns, target):  # those rows were for a model of another table
+        st.session_state.pop(ROWS, None)
+        _examples(chosen, asked)
         return
-    file, options = st.session_state[_ROWS]
     table = None
-    with showing_errors(), st.spinner("Predicting"):
+    with showing_errors():
         key = (file.id, repr(options), chosen.id)
-        table = remember(key, lambda: _read(chosen, file, options), lambda t: frame_bytes(t.frame))
-        frame, own = table.frame, _own_columns(chosen, table.frame)
-        rows = remember(
-            (key, own), lambda: chosen.rows(frame, own), lambda _: _BYTES_PER_ROW * len(frame)
-        )
-        found = predictions_for(rows, [asked.alpha], asked.side, details=True)
-        if file.id in chosen.has_seen:
+        with st.spinner("Predicting"):
+            table = remember(
+                key, lambda: _read(chosen, file, options), lambda t: frame_bytes(t.frame)
+            )
+            frame, own = table.frame, _own_columns(chosen, file, table.frame)
+            size = _BYTES_PER_ROW * len(frame)
+            rows = remember((key, own), lambda: chosen.rows(frame, own), lambda _: size)
+            found = _predictions(rows, asked)
+            card = remember(
+                (key, own, asked), lambda: outcomes.scorecard(rows, asked.alpha, asked.side)
+            )
+        draw_intervals(rows, asked, file.name)
+        file_digest = remember((file.id, "digest"), lambda: digest(file.content))
+        if chosen.kept is not None and file_digest in chosen.kept.has_seen:
             st.info("This model has been calibrated on these rows, so they can no longer test it.")
-        elif card := remember(
-            (key, own, asked), lambda: outcomes.scorecard(rows, asked.alpha, asked.side)
-        ):
-            _outcomes(chosen, file, rows, card)
+            warnings(chosen.kept.news[1:])
+        elif card:
+            _outcomes(chosen, file_digest, rows, card)
         else:
             warnings(rows.shift_notes)
-        _show_predictions(chosen, file, found)
+        warnings(found.notes)
+        _table(rows, found, asked)
+        stem = marked_stem(file.name.rpartition(".")[0] or file.name, model.trust_)
+        download(
+            "Predictions (CSV)",
+            lambda: csv_bytes(found.frame),
+            f"{stem}-predictions.csv",
+            "Your table as it was, with the new columns at the end and nothing rounded.",
+        )
         notes(table.notes)
     with st.expander("Read the file another way"):
         reading_controls(
-            "new",
+            f"new-{file.id}",
             options,
             table.detected if table else None,
-            lambda new: st.session_state.update({_ROWS: (file, new)}),
+            lambda new: st.session_state.update({ROWS: (file, new, meant_for)}),
         )
+
+
+def _examples(chosen: Chosen, asked: Asked) -> None:
+    """What the page shows until it is given rows."""
+    own = chosen.model.prediction_names_ if chosen.model.needs_predictions_ else ()
+    examples = chosen.examples
+    if examples.empty or (chosen.model.needs_predictions_ and chosen.run is None):
+        return
+    rows = remember((chosen.folder, "examples"), lambda: chosen.rows(examples, own))
+    if chosen.run is None:
+        st.caption("Until you upload rows, here is a typical one.")
+        draw_fan(rows, asked)
+    else:
+        draw_intervals(rows, asked, "Examples from the run's own table")
+    _table(rows, _predictions(rows, asked), asked)
+
+
+def _predictions(rows: NewRows, asked: Asked) -> Predictions:
+    return predictions_for(rows, [asked.alpha], asked.side, details=True, median=True)
 
 
 def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:
     like = chosen.model.reading_  # a run that is older than that has its table instead
-    if like is None and chosen.recipe is not None and chosen.recipe.origin == "upload":
-        like = store().table(chosen.recipe).reading
+    if like is None and chosen.run is not None and chosen.run.draft.recipe.origin == "upload":
+        like = store().table(chosen.run.draft.recipe).reading
     with READING:
         return read_new_rows(
             file.content, chosen.model.schema_, name=file.name, like=like, options=options
         )
 
 
-def _own_columns(chosen: Chosen, frame: pd.DataFrame) -> tuple[str, ...]:
+def _own_columns(chosen: Chosen, file: Upload, frame: pd.DataFrame) -> tuple[str, ...]:
     """Where a model that builds on the user's own finds that model's output."""
     needed, names = chosen.model.needs_predictions_, chosen.model.prediction_names_ or ()
     if not needed:
@@ -97,50 +142,50 @@ def _own_columns(chosen: Chosen, frame: pd.DataFrame) -> tuple[str, ...]:
             numbers,
             [name for name in names if name in numbers],
             max_selections=needed,
+            key=f"own-{file.id}-{needed}",
             help="This model boosts your own model's output, so new rows must come with it.",
         )
     )
 
 
-def _outcomes(chosen: Chosen, file: Upload, rows: NewRows, card: outcomes.Scorecard) -> None:
-    box = st.error if card.too_low else st.warning if card.flattered else st.info
-    box(plain(card.sentence), icon=":material/fact_check:")
-
-    def offer(label: str, renew: Callable[[NewRows], outcomes.Renewal], help: str) -> None:
+def _outcomes(chosen: Chosen, file_digest: str, rows: NewRows, card: outcomes.Scorecard) -> None:
+    def offer(label: str, renew: Callable[[], outcomes.Renewal], help: str) -> None:
         st.button(
             label,
             on_click=attempt,
-            args=(lambda: adopt_renewal(chosen, renew(rows), file),),
-            help=f"{help} You get a new model to download, and this one stays as it is.",
+            args=(lambda: adopt_renewal(chosen, renew(), file_digest),),
+            help=f"{help} Your workspace keeps the new model beside this one.",
         )
 
+    box = st.error if card.too_low else st.warning if card.flattered else st.info
+    box(plain(card.sentence), icon=":material/fact_check:")
     with st.container(horizontal=True):
         if rows.model.guarantee.kind != "cross":
             help = "For rows in time order, oldest first: the intervals follow the latest outcomes."
-            offer("Update with these outcomes", outcomes.updated, help)
+            offer("Update with these outcomes", lambda: outcomes.updated(rows), help)
         if rows.model.guarantee.kind != "time":
             help = "For rows like those still to come: they take the calibration rows' place."
-            offer("Recalibrate on these rows", outcomes.recalibrated, help)
+            offer("Recalibrate on these rows", lambda: outcomes.recalibrated(rows), help)
 
 
-def _show_predictions(chosen: Chosen, file: Upload, found: Predictions) -> None:
-    stem = marked_stem(file.name.rpartition(".")[0] or file.name, chosen.model.trust_)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(f"**{plain(file.name)}**: {count(len(found.frame), 'row')}", width="stretch")
-        download(
-            "Predictions (CSV)",
-            lambda: csv_bytes(found.frame),
-            f"{stem}-predictions.csv",
-            "Your table as it was, with the new columns at the end.",
-        )
-    warnings(found.notes)
-    # On screen the new columns come first, where they can be seen without scrolling.
-    order = [*found.added, *found.frame.columns.drop(list(found.added))]
-    # Widths are guessed from the first rows, where a remark is seldom found.
-    remarks = found.frame[list(found.added)].select_dtypes(exclude=["number", "bool"])
-    widths = dict.fromkeys(remarks.columns, st.column_config.Column(width="medium"))
-    rows_view(found.frame, column_order=order, column_config=widths)
-    st.caption(
-        "The coverage of similar rows is what the model's test measured, at its tuned level, in "
-        "the region where the row lies."
+def _table(rows: NewRows, found: Predictions, asked: Asked) -> None:
+    """The IDs, then what was predicted, then the rest. The point prediction is for the file."""
+    added, target = found.added, rows.model.target_name
+    ends = [end for end in ("lower", "upper") if asked.side in ("both", end)]
+    numbers = [added[name] for name in (*ends[:1], "median", *ends[1:])]
+    truth = [target] if target in rows.table else []
+    remarks = [added[name] for name in _REMARKS if (found.frame[added[name]] != "").any()]
+    similar = added["coverage_of_similar_rows"]
+    order = [*id_columns(rows), *numbers, *truth, similar, *remarks, *rows.table.columns]
+    pattern = f"%,.{target_decimals(rows)}f"
+    config = {
+        name: st.column_config.NumberColumn(format=pattern, help=_HELP.get(usual))
+        for usual, name in added.items()
+        if name in numbers
+    }
+    config[similar] = st.column_config.NumberColumn(
+        "rows like it", format="percent", step=0.01, help=_HELP["similar"]
     )
+    # Widths are guessed from the first rows, where a remark is seldom found.
+    config |= dict.fromkeys(remarks, st.column_config.Column(width="medium"))
+    rows_view(found.frame, column_order=list(dict.fromkeys(order)), column_config=config)

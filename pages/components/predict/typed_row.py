@@ -1,88 +1,77 @@
 """One row typed into a form: its interval, its fan of levels, and its chance of passing a value."""
 
-import math
-from contextlib import suppress
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
 from boostcp_core.errors import InputError
-from boostcp_core.figures.fan import fan
+from boostcp_core.prediction.display import target_decimals
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.prediction.one_row import chance_sentence, row_sentences
-from boostcp_core.prediction.output import predictions_for
 from boostcp_core.rows.features import Feature, level_names
-from boostcp_core.wording import number
+from boostcp_core.workspaces.memory import remember
+from pages.components.predict.charts import draw_fan
 from pages.components.predict.level import Asked
 from pages.components.predict.models import Chosen
-from pages.components.widgets import chart, fragment, notes, plain, warnings
+from pages.components.widgets import fragment, notes, plain, warnings
 
 _FIELDS_ACROSS = 4
 _MOST_FIELDS_UNFOLDED = 16
-_FAN_ALPHAS = (0.5, 0.2, 0.1, 0.05, 0.01)
-_TYPED = "typed-row"
 
 
 @fragment()
 def typed_row(chosen: Chosen, asked: Asked) -> None:
+    answer = st.container()  # over the form, so that a long form cannot push it out of sight
     if (rows := _form(chosen)) is None:
         return
-    found = predictions_for(rows, [asked.alpha], asked.side)
-    if rows.usable.all():
-        _figures(rows.points[0], rows.interval(asked.alpha, asked.side)[0], asked.side)
-    warnings(found.notes)
-    if rows.usable.all():
-        notes(row_sentences(rows))
-        _fan_and_chance(chosen, rows, asked)
+    with answer:
+        if rows.usable.all():
+            _answer(rows, asked)
+        warnings([*rows.notes, *rows.predictive.notes(asked.alpha)])
+        notes(row_sentences(rows) if rows.usable.all() else ())
 
 
 def _form(chosen: Chosen) -> NewRows | None:
-    """The row that was last submitted to this model. It is kept, so that a new level is quick."""
+    """The row as it was last submitted; until then, an example."""
     model = chosen.model
     own = tuple(model.prediction_names_ or ()) or _own_names(model.needs_predictions_)
     own = own if model.needs_predictions_ else ()
     fields = [f for f in model.schema_.features if not f.part]
     fields += [Feature(name, "number") for name in own if name not in model.schema_.columns]
-    start = "" if chosen.example is None else "The fields start from one of the test rows. "
-    st.caption(f"{start}An empty field counts as a missing value.")
+    example: dict[Any, Any] = next(iter(chosen.examples.head(1).to_dict("records")), {})
     with st.form(f"row-{chosen.id}", border=False):
         row = {}
         with st.container(height=300 if len(fields) > _MOST_FIELDS_UNFOLDED else "content"):
             for first in range(0, len(fields), _FIELDS_ACROSS):
                 for column, field in zip(st.columns(_FIELDS_ACROSS), fields[first:], strict=False):
                     with column:
-                        row[field.column] = _field(chosen, field)
-        if st.form_submit_button("Predict", type="primary", help="Gives this row's interval."):
-            st.session_state.pop(_TYPED, None)
-            if all(value is None for value in row.values()):
-                raise InputError("Every field is empty: fill in at least one.")
-            st.session_state[_TYPED] = chosen.id, chosen.rows(pd.DataFrame([row]), own)
-    owner, rows = st.session_state.get(_TYPED, (None, None))
-    return rows if owner == chosen.id else None
+                        row[field.column] = _field(chosen, field, example.get(field.column))
+        help = "Gives this row's interval. An empty field counts as a missing value."
+        submitted = st.form_submit_button("Predict", type="primary", help=help)
+    if all(value is None for value in row.values()):
+        if submitted:
+            raise InputError("Every field is empty: fill in at least one.")
+        return None
+    if not submitted and any(row[name] is None for name in own):
+        return None
+    return remember((chosen.folder, repr(row)), lambda: chosen.rows(pd.DataFrame([row]), own))
 
 
-def _figures(point: float, ends: np.ndarray, side: str) -> None:
-    lower, upper = ends
-    shown = {"lower": {"At least": lower}, "upper": {"At most": upper}}
-    size, length = max(abs(lower), abs(upper)), upper - lower
-    digits = max(4, 3 + int(math.log10(size / length))) if 0 < length < math.inf else 4
-    with st.container(horizontal=True):
-        cards = {"Prediction": point} | shown.get(side, {"Lower": lower, "Upper": upper})
-        for label, value in cards.items():
-            st.metric(label, number(value, digits), border=True)
-
-
-def _fan_and_chance(chosen: Chosen, rows: NewRows, asked: Asked) -> None:
-    target, intervals = chosen.model.target_name_ or "the target", {}
-    for alpha in {*_FAN_ALPHAS, asked.alpha}:
-        with suppress(InputError):  # too few calibration rows for that level
-            intervals[alpha] = rows.interval(alpha)[0]
+def _answer(rows: NewRows, asked: Asked) -> None:
+    (lower, upper), median = rows.interval(asked.alpha, asked.side)[0], rows.medians[0]
+    cards = {
+        "both": {"Lower": lower, "Median": median, "Upper": upper},
+        "lower": {"At least": lower, "Median": median},
+        "upper": {"Median": median, "At most": upper},
+    }[asked.side]
     drawing, asking = st.columns([3, 2], gap="large")
     with asking:
+        with st.container(horizontal=True):
+            for label, figure in cards.items():
+                st.metric(label, f"{figure:,.{target_decimals(rows)}f}", width="content")
         value = st.number_input(
-            f"The chance that {plain(target)} passes",
+            f"The chance that {plain(rows.model.target_name or 'the target')} passes",
             value=None,
             step=1.0,
             format="%.10g",
@@ -90,11 +79,10 @@ def _fan_and_chance(chosen: Chosen, rows: NewRows, asked: Asked) -> None:
             key="passing-value",
             help="Read from how the calibration rows' outcomes fell about their own predictions.",
         )
-        answer = st.container()
+        if value is not None:
+            st.markdown(plain(chance_sentence(rows, value)))
     with drawing:
-        chart(fan(intervals, target, rows.points[0], value), key="fan")
-    if value is not None:
-        answer.markdown(plain(chance_sentence(rows, value)))
+        draw_fan(rows, asked, value)
 
 
 def _own_names(needed: int) -> tuple[str, ...]:
@@ -102,9 +90,8 @@ def _own_names(needed: int) -> tuple[str, ...]:
     return names[:1] if needed == 1 else names[-needed:]
 
 
-def _field(chosen: Chosen, field: Feature) -> Any:
+def _field(chosen: Chosen, field: Feature, start: Any) -> Any:
     name, key = plain(field.column), f"field-{chosen.id}-{field.column}"
-    start = None if chosen.example is None else chosen.example.get(field.column)
     start = None if pd.isna(start) else start
     if field.kind == "number":
         start = None if start is None or abs(start) >= 2**53 else float(start)

@@ -1,0 +1,50 @@
+"""How new rows are shown to a person: which columns name a row, and to how many decimals."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from boostcp_core.prediction.new_rows import NewRows
+from boostcp_core.tables.checks.columns import ID_NAME, is_id, is_text
+
+_MOST_IDS = 3
+_PROBE_ROWS = 2000
+_DIGITS_OF_A_LENGTH = 4  # more than these say nothing, however finely the target is recorded
+
+
+def id_columns(rows: NewRows) -> list[str]:
+    """The columns that tell the rows apart: their IDs, and then their subject and time."""
+    model, table = rows.model, rows.table.head(_PROBE_ROWS)
+
+    def names_rows(column: pd.Series) -> bool:
+        if column.name == model.target_name or column.isna().any() or not column.is_unique:
+            return False
+        unused_text = is_text(column) and column.name not in model.schema.columns
+        return unused_text or bool(ID_NAME.search(str(column.name))) or is_id(column)
+
+    found = [str(name) for name, column in table.items() if names_rows(column)]
+    found.sort(key=lambda name: not ID_NAME.search(name))
+    roles = [name for name in (model.subject_name, model.time_name) if name and name in table]
+    return list(dict.fromkeys([*found[:_MOST_IDS], *roles]))
+
+
+def row_names(rows: NewRows, positions: np.ndarray) -> list[str]:
+    if not (ids := id_columns(rows)):
+        return [f"row {position + 1:,}" for position in positions]
+    return [str(cell).removesuffix(" 00:00:00") for cell in rows.frame[ids[0]].take(positions)]
+
+
+def target_decimals(rows: NewRows) -> int:
+    """Those to which the target is recorded, as far as the intervals' length makes them count."""
+    model = rows.model
+    recorded = model.profile.decimals if model.profile else None
+    length = model.typical_length or float(np.median(np.diff(rows.predictive.interval())))
+    if recorded is None:
+        return decimals_for(length, _DIGITS_OF_A_LENGTH - 1)
+    return min(recorded, decimals_for(length, _DIGITS_OF_A_LENGTH)) if length else recorded
+
+
+def decimals_for(size: float, digits: int) -> int:
+    """The decimals that give a number of this ``size`` so many significant ``digits``."""
+    return max(digits - 1 - math.floor(math.log10(size)), 0) if 0 < size < math.inf else 0
