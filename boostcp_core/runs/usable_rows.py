@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.column_readings import require_exact
 from boostcp_core.rows.features import as_frame
 from boostcp_core.rows.times import as_times
 from boostcp_core.wording import count, listing
@@ -30,6 +31,8 @@ def as_table(frame: Any) -> pd.DataFrame:
 
 def numbers_in(column: pd.Series, role: str = "prediction column") -> np.ndarray:
     """A column as floats, with NaN for gaps; anything else in it is an error."""
+    if role == "target":
+        require_exact(column)
     cells = column if types.is_numeric_dtype(column) else column.astype(object)
     temporal = column.dtype.kind in "mMc"
     numbers = pd.to_numeric(cells, errors="coerce")
