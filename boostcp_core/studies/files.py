@@ -16,7 +16,7 @@ from boostcp_core.runs.settings import Settings
 from boostcp_core.storage.members import read_json
 from boostcp_core.studies.plan import Cell
 
-FORMAT = 2
+FORMAT = 3
 METHODS: tuple[str, ...] = ("baseline", "boosted")
 METRICS: tuple[str, ...] = ("coverage", "mean_length", "max_deviation", "interval_score")
 PER_RUN: tuple[str, ...] = ("rows", "target_scale", "best_round", "seconds")
@@ -36,6 +36,7 @@ class Record:
     libraries: Mapping[str, str] | None  # their versions; format 1 did not record them
     summary: Summary | None = None
     error: str = ""
+    format: int = FORMAT  # an earlier one means an earlier release
 
     @classmethod
     def here(cls, cell: Cell, summary: Summary | None = None, error: str = "") -> "Record":
@@ -133,14 +134,14 @@ def first_difference(records: Iterable[Record]) -> str:
 
 
 def unchecked_versions(records: Sequence[Record]) -> str:
-    """A sentence if finished cells of format 1 stand beside later ones; else ""."""
-    earlier = [record for record in records if record.summary and record.libraries is None]
-    if not earlier or all(record.libraries is None for record in records):
+    """A sentence if finished cells of an earlier format stand beside later ones; else ""."""
+    latest = max((record.format for record in records), default=FORMAT)
+    earlier = [record for record in records if record.summary and record.format < latest]
+    if not earlier:
         return ""
     return (
-        f"{len(earlier):,} of this study's cells came from an earlier release of BoostCP, which "
-        "did not record its libraries' versions. They may differ from what this release gives: "
-        "for figures of one kind, run the study into a new file."
+        f"{len(earlier):,} of this study's cells came from an earlier release of BoostCP, whose "
+        "figures may differ: for figures of one kind, run the study into a new file."
     )
 
 
@@ -183,11 +184,9 @@ def _record(saved: dict[str, Any]) -> Record:
     libraries = None if saved["boostcp_study"] == 1 else saved["libraries"]
     if libraries is not None:
         libraries = {name: str(version) for name, version in dict(libraries).items()}
-    if saved["summary"] is None:
-        return Record(
-            cell, str(saved["version"]), libraries, error=str(saved["error"]) or "Failed."
-        )
-    record = Record(cell, str(saved["version"]), libraries, Summary.from_json(saved["summary"]))
+    summary = None if saved["summary"] is None else Summary.from_json(saved["summary"])
+    error = "" if summary else str(saved["error"]) or "Failed."
+    record = Record(cell, str(saved["version"]), libraries, summary, error, saved["boostcp_study"])
     if not all(isinstance(value, int | float | None) for value in record.figures.values()):
         raise TypeError("a figure is not a number")
     return record

@@ -145,7 +145,7 @@ def test_processes_give_the_same_figures(finished, path):
 
 def test_a_cell_records_the_libraries_that_it_uses(finished, monkeypatch):
     saved = json.loads(finished[1].splitlines()[0])
-    assert (saved["boostcp_study"], saved["libraries"]["numpy"]) == (2, version("numpy"))
+    assert (saved["boostcp_study"], saved["libraries"]["numpy"]) == (3, version("numpy"))
     assert saved["libraries"].keys() == {"numpy", "pandas", "scikit-learn", "scipy", "xgboost"}
     monkeypatch.setattr(study_files, "installed_version", lambda name: "1.0")
     cell = small_study(model=replace(QUICK, learner="network")).cells()[0]
@@ -186,3 +186,13 @@ def test_a_study_of_format_1_resumes_and_says_what_it_cannot_check(path, seeds_r
         whole = read_study(path)
     assert len(whole) == 10
     assert "earlier release" in whole.attrs["caveat"]
+
+
+def test_a_study_of_format_2_resumes_and_says_that_releases_are_mixed(path, seeds_run, monkeypatch):
+    path.write_bytes((ROOT / "tests/studies/fixtures/study_format_2_resumable.jsonl").read_bytes())
+    (saved,), said = study_files.parse_records(path.read_bytes()), []
+    monkeypatch.setattr(study_files, "installed_version", saved.libraries.get)
+    cells = run_study(small_study(), path, announce=said.append)
+    assert seeds_run == [1]
+    assert cells["boosted_mean_length"][0] == saved.summary.boosted.mean_length
+    assert "1 of this study's cells came from an earlier release" in said[1]

@@ -75,7 +75,7 @@ def test_these_read_the_same(content):
         (LINES[0] + LINES[1][:99] + b"\n" + LINES[2], "Line 2 of the study's file is damaged"),
         (LINES[0].replace(b'"rows": 240', b'"rows": "many"'), "Line 1 of"),
         (LINES[0].replace(b'"alpha": 0.1', b'"alpha": [1]'), "Line 1 of"),
-        (LINES[0].replace(b'_study": 1', b'_study": 3'), "upgrade BoostCP"),
+        (LINES[0].replace(b'_study": 1', b'_study": 4'), "upgrade BoostCP"),
         (LINES[0] + LINES[1].replace(b'"version": "', b'"version": "9'), "version changed"),
         (LINES[0] + LINES[1].replace(b'_digest": "', b'_digest": "9'), "data of 'noisy' changed"),
     ],
