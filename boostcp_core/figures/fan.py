@@ -12,7 +12,7 @@ from boostcp_core.wording import level
 def fan(
     intervals: Mapping[float, np.ndarray],
     target: str,
-    median: float,
+    middle: tuple[str, float],
     decimals: int,
     value: float | None = None,
 ) -> go.Figure:
@@ -33,8 +33,8 @@ def fan(
         hoverinfo="text",
         showlegend=False,
     )
-    marks = [median] if value is None else [median, value]
-    guide(figure, x=median, name="Median", dash="solid")
+    marks = [middle[1]] if value is None else [middle[1], value]
+    guide(figure, x=middle[1], name=middle[0].capitalize(), dash="solid")
     if value is not None:
         guide(figure, x=value, name="Your value")
     span = padded(min(lower.min(), *marks), max(upper.max(), *marks))

@@ -28,7 +28,8 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
     if not len(chosen):
         return placeholder("No row has an interval.")
     x, names = np.arange(len(chosen)), row_names(rows, chosen)
-    ends, medians = rows.interval(alpha, side)[chosen], rows.medians[chosen]
+    middle, medians = rows.middle[0], rows.middle[1][chosen]
+    ends = rows.interval(alpha, side)[chosen]
     truth, doubtful = rows.truth[chosen], rows.unlike.take(chosen).any(axis=1).to_numpy()
     closed = ends[:, {"both": [0, 1], "lower": [0], "upper": [1]}[side]]
     drawn = np.column_stack([closed, medians, truth])
@@ -39,7 +40,7 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
     hover = np.array(
         [
             f"{wrapped(name, 40, 2)}<br>{opening}{' to '.join(f'{e:,.{decimals}f}' for e in pair)}"
-            f"<br>median {median:,.{decimals}f}"
+            f"<br>{middle} {median:,.{decimals}f}"
             + ("" if np.isnan(y) else f"<br>truth {y:,.{decimals}f}")
             for name, pair, median, y in zip(names, closed, medians, truth, strict=True)
         ]
@@ -61,7 +62,7 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
     known, missed = ~np.isnan(truth), (truth < ends[:, 0]) | (truth > ends[:, 1])
     dash = {"symbol": "line-ew", "size": 12, "line": {"color": COLOURS["boosted"], "width": 3}}
     for name, y, some, marker in (
-        ("Median", medians, x, dash),
+        (middle.capitalize(), medians, x, dash),
         ("Truth", truth, known & ~missed, {"color": NEUTRAL, "size": 6}),
         ("Truth, missed", truth, missed, {"color": MISS, "size": 9, "symbol": "x"}),
     ):
@@ -90,5 +91,6 @@ def _chosen(rows: NewRows) -> tuple[np.ndarray, str]:
     some = f"{_MOST_BARS} of " if len(usable) > _MOST_BARS else ""
     order = "in the table's order"
     if rows.model.guarantee.kind != "time":
-        usable, order = usable[np.argsort(rows.medians[usable], kind="stable")], "by median"
+        name, values = rows.middle
+        usable, order = usable[np.argsort(values[usable], kind="stable")], f"by {name}"
     return usable[evenly_chosen(len(usable), _MOST_BARS)], f"{some}{len(usable):,} rows, {order}"

@@ -63,9 +63,12 @@ class NewRows:
         return self._on_every_row(self.model.points(self.sample))
 
     @cached_property
-    def medians(self) -> np.ndarray:
-        """The predictive median: the target is as likely to lie above it as below."""
-        return self._on_every_row(self.predictive.quantiles([0.5])[:, 0])
+    def middle(self) -> tuple[str, np.ndarray]:
+        """The predictive median, with that name. A format 1 model has only its prediction."""
+        try:
+            return "median", self._on_every_row(self.predictive.quantiles([0.5])[:, 0])
+        except InputError:
+            return "prediction", self.points
 
     def interval(self, alpha: float | None = None, side: str = "both") -> np.ndarray:
         return self._on_every_row(self.predictive.interval(alpha, side))

@@ -39,8 +39,8 @@ def predictions_for(
     columns |= rows.details if details else {}
     columns |= (stray := stray_column(rows.points, ends))
     notes = [*rows.notes, *rows.predictive.notes(max(alphas))]
-    if median:  # which the reader is then shown in the prediction's place
-        columns["median"] = rows.medians
+    if median and rows.middle[0] == "median":  # which is then shown in the prediction's place
+        columns["median"] = rows.middle[1]
     else:
         notes += [note for words in stray.values() for note in stray_notes(words != "")]
 

@@ -15,6 +15,7 @@ from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.tasks import open_result
 from tests.pages.reading import charts, control, said
 from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
+from tests.source_tree import ROOT
 
 ROW = {"size": 5.0, "town": "east", AWKWARD: 0.0}
 
@@ -170,6 +171,18 @@ def test_rows_unlike_the_calibration_rows_are_pointed_out(visit, finished):
     app = visit("predict", finished)
     upload_rows(app, houses(200).drop(columns="price").assign(town="east"))
     assert "spread differently in 'town'" in said(app, "warning")
+
+
+@pytest.mark.parametrize(
+    ("name", "middle"), [("format-1-gbm", "prediction"), ("format-2-cross", "median")]
+)
+def test_released_model_files_get_the_chart(visit, name, middle):
+    fixtures = ROOT / "tests" / "storage" / "fixtures"
+    app = visit("predict")
+    upload(app, "model-file", "old.boostcp", (fixtures / f"{name}.boostcp").read_bytes())
+    upload(app, "rows-file", "rows.csv", (fixtures / "rows.csv").read_bytes())
+    assert not app.error and len(charts(app)) == 1
+    assert middle in shown_table(app)
 
 
 def test_missing_columns_and_damaged_models_are_named(visit, finished):

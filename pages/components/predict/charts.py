@@ -22,4 +22,5 @@ def draw_fan(rows: NewRows, asked: Asked, value: float | None = None) -> None:
     for alpha in {*_FAN_ALPHAS, asked.alpha}:
         with suppress(InputError):  # too few calibration rows for that level
             intervals[alpha] = rows.interval(alpha)[0]
-    chart(fan(intervals, target, rows.medians[0], target_decimals(rows), value), key="fan")
+    name, values = rows.middle
+    chart(fan(intervals, target, (name, values[0]), target_decimals(rows), value), key="fan")

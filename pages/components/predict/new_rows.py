@@ -46,12 +46,14 @@ _OWN_OUTPUT = {1: "predictions", 2: "lower and upper ends", 3: "prediction, lowe
 def uploaded_rows(chosen: Chosen, asked: Asked) -> None:
     model = chosen.model
     columns, target = model.schema_.columns, model.target_name_
-    received = receive_file(
-        plain(f"A table with the model's {count(len(columns), 'column')}: {listing(columns)}"),
-        "rows-file",
-        help="Columns are matched by name, and others are kept. If the table also holds the "
-        "target, the intervals are scored against it, and can update the model.",
-    )
+    top = st.container(horizontal=True, vertical_alignment="bottom")
+    with top:
+        received = receive_file(
+            plain(f"A table with the model's {count(len(columns), 'column')}: {listing(columns)}"),
+            "rows-file",
+            help="Columns are matched by name, and others are kept. If the table also holds the "
+            "target, the intervals are scored against it, and can update the model.",
+        )
     if received is not None:
         st.session_state[ROWS] = received, ReadOptions(), (columns, target)
     file, options, meant_for = st.session_state.get(ROWS, (None, None, None))
@@ -85,12 +87,13 @@ def uploaded_rows(chosen: Chosen, asked: Asked) -> None:
         warnings(found.notes)
         _table(rows, found, asked)
         stem = marked_stem(file.name.rpartition(".")[0] or file.name, model.trust_)
-        download(
-            "Predictions (CSV)",
-            lambda: csv_bytes(found.frame),
-            f"{stem}-predictions.csv",
-            "Your table as it was, with the new columns at the end and nothing rounded.",
-        )
+        with top:
+            download(
+                "Predictions (CSV)",
+                lambda: csv_bytes(found.frame),
+                f"{stem}-predictions.csv",
+                "Your table as it was, with the new columns at the end and nothing rounded.",
+            )
         notes(table.notes)
     with st.expander("Read the file another way"):
         reading_controls(
@@ -172,7 +175,7 @@ def _table(rows: NewRows, found: Predictions, asked: Asked) -> None:
     """The IDs, then what was predicted, then the rest. The point prediction is for the file."""
     added, target = found.added, rows.model.target_name
     ends = [end for end in ("lower", "upper") if asked.side in ("both", end)]
-    numbers = [added[name] for name in (*ends[:1], "median", *ends[1:])]
+    numbers = [added[name] for name in (*ends[:1], rows.middle[0], *ends[1:])]
     truth = [target] if target in rows.table else []
     remarks = [added[name] for name in _REMARKS if (found.frame[added[name]] != "").any()]
     similar = added["coverage_of_similar_rows"]

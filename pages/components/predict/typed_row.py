@@ -59,11 +59,12 @@ def _form(chosen: Chosen) -> NewRows | None:
 
 
 def _answer(rows: NewRows, asked: Asked) -> None:
-    (lower, upper), median = rows.interval(asked.alpha, asked.side)[0], rows.medians[0]
+    lower, upper = rows.interval(asked.alpha, asked.side)[0]
+    middle = {rows.middle[0].capitalize(): rows.middle[1][0]}
     cards = {
-        "both": {"Lower": lower, "Median": median, "Upper": upper},
-        "lower": {"At least": lower, "Median": median},
-        "upper": {"Median": median, "At most": upper},
+        "both": {"Lower": lower, **middle, "Upper": upper},
+        "lower": {"At least": lower, **middle},
+        "upper": {**middle, "At most": upper},
     }[asked.side]
     drawing, asking = st.columns([3, 2], gap="large")
     with asking:
