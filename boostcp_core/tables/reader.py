@@ -28,8 +28,9 @@ from boostcp_core.tables.reading.text.decoding import to_utf8
 from boostcp_core.tables.reading.text.delimited import split_delimited
 from boostcp_core.tables.table import SEPARATORS, SPACES, Detected, ReadOptions, Table
 
-# The formats that name their columns themselves: what users call each, and its reader.
-_NAMED_COLUMNS: dict[str, tuple[str, Callable[[bytes, list[str]], RawTable]]] = {
+# The formats that name their columns themselves: what users call each, and its reader, which
+# takes the bytes, the encoding that was chosen and the notes.
+_NAMED_COLUMNS: dict[str, tuple[str, Callable[[bytes, str | None, list[str]], RawTable]]] = {
     "parquet": ("parquet", read_parquet),
     "feather": ("Feather", read_feather),
     "json": ("JSON", read_json),
@@ -62,7 +63,7 @@ def read_table(
     """Read a table from text, a workbook or a data file, plain or compressed.
 
     The formats are delimited or space-aligned text, xlsx, xls, ODS, Parquet, Feather, Stata, SPSS,
-    SAS, ARFF, and JSON or JSON Lines of records. The content decides which it is. Whatever is
+    SAS, ARFF, and JSON or JSON Lines. The content decides which it is. Whatever is
     left at ``None`` is detected.
 
     Parameters
@@ -160,7 +161,8 @@ def _raw_table(
     read = Detected("text", sheets=payload.members, sheet=payload.member)
     if payload.format in _NAMED_COLUMNS:
         name, reader = _NAMED_COLUMNS[payload.format]
-        return reader(payload.content, notes), replace(read, format=name)
+        raw = reader(payload.content, options.encoding, notes)
+        return raw, replace(read, format=name, encoding=raw.encoding)
     if payload.format == "text":
         grid, read = _split_text(payload.content, options, read, notes)
     else:

@@ -19,7 +19,7 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 COLUMN_TYPES = ("number", "text", "boolean", "date", "time")
 ENCODINGS = (
     *("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"),
-    *("cp1257", "cp850", "mac-roman", "cp932", "gb18030", "big5", "cp949"),
+    *("cp1257", "cp850", "mac-roman", "cp932", "euc-jp", "gb18030", "big5", "cp949"),
 )  # the usual ones, for a menu; any that Python knows will do
 
 Role = Literal["header", "data", "left out"]

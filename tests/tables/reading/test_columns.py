@@ -1,10 +1,13 @@
 """Numbers, dates, booleans, text and gaps, and the options that overrule them."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from boostcp_core import InputError, read_table
+from boostcp_core.rows.column_readings import require_exact
 
 NAN = float("nan")
 
@@ -55,6 +58,11 @@ def read(cells, separator=",", name="x", **options):
         ("20 °C|212 °F|0 °F|5 °C|7 °C", [20, 100, -160 / 9, 5, 7], "converted"),
         ("1 room|2 rooms|3 rooms", [1, 2, 3], "'rooms'"),
         ("5 kg|6 kg|7", [5, 6, 7], "no unit were taken to be in 'kg'"),
+        ("1|2|3|4+|4+", [1, 2, 3, 4, 4], "2 cells as the limit that each names"),
+        ("10,000+|1M+|0", [1e4, 1e6, 0], "'10,000+' on line 2"),
+        ("1.5|2.5|3|>9.5", [1.5, 2.5, 3, 9.5], "'>9.5' on line 5"),
+        ("< 1 year|2 years|3 years|4 years|10+ years", [1, 2, 3, 4, 10], "limit"),
+        ("$5|$6|$7|€6", [5, 6, 7, NAN], "'€6' on line 5"),
         ("1|2|3|4 approx", [1, 2, 3, NAN], "'4 approx'"),
     ],
 )
@@ -62,6 +70,27 @@ def test_numbers(cells, values, noted):
     column, notes = read(cells)
     np.testing.assert_allclose(column.to_numpy(), values, rtol=1e-14 * ("°F" in cells))
     assert noted in notes
+
+
+@pytest.mark.parametrize(
+    ("last", "options", "refusal"),
+    [
+        (">9.5", {}, "censored in 1 row, such as '>9.5' on line 6.*set its type"),
+        ("≤ 0.1", {}, "censored"),
+        ("9+", {}, "censored"),
+        ("<LOD", {"types": {"x": "number"}}, "censored.*write the limit"),
+        (">9.5", {"missing": [">9.5"]}, "censored"),
+        ("500 g", {}, "'500 g' on line 6 cannot be converted"),
+        (">9.5", {"types": {"x": "number"}}, None),
+        ("<NA>", {}, None),
+        ("oops", {}, None),
+    ],
+)
+def test_a_target_may_not_lose_its_extremes(last, options, refusal):
+    column, _ = read(f"1.5|2.5|3|4|{last}", **options)
+    assert column.dtype == float
+    with pytest.raises(InputError, match=refusal) if refusal else nullcontext():
+        require_exact(column.to_frame().drop_duplicates().reset_index()["x"])
 
 
 def test_other_columns_settle_the_decimal_mark():
@@ -95,11 +124,11 @@ def test_long_whole_numbers_stay_exact():
         ("123456789012345678901|123456789012345678902", "last digits"),
         ("None|Stone|Brick", ""),
         ("NA|EU|APAC", "'NA' was kept"),
-        ("1|2|3|4+|4+", "'4+' on line 5"),
+        ("<=50K|>50K", ""),
+        ("<5|5|>5", ""),
+        ("1|2+|2|2-|3+", "read as text"),
         ("$5|€6|$7|€8", "read as text"),
-        ("$5|" * 30 + "€6", "'€6' on line 32 cannot be converted"),
-        ("5 kg|" * 30 + "6 km", "'6 km' on line 32 cannot be converted"),
-        ("1.5|" * 30 + "500 g", "'500 g' on line 32 cannot be converted"),
+        ("5 kg|6 kg|7 kg|6 km|8 km", "'6 km' on line 5 cannot be converted"),
         ("5%|" * 30 + "0.05", "'0.05' on line 32 cannot be converted"),
         ("1A|1B|2B|3", ""),
         ("4K|2K|8K", ""),
@@ -218,6 +247,7 @@ def test_a_stopwatch_has_minutes_and_seconds():
 
 
 def test_types_can_be_chosen():
+    assert read("1h 30m|2h", types={"x": "number"})[0].tolist() == [5400, 7200]
     assert read("1|2.0", types={"x": "text"})[0].tolist() == ["1", "2.0"]
     assert read("007|010", types={"x": "number"})[0].tolist() == [7, 10]
     assert read("Y|no|1", types={"x": "boolean"})[0].tolist() == [True, False, True]

@@ -17,6 +17,7 @@ from boostcp_core import InputError, read_table
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.reading import limits
+from boostcp_core.tables.reading.files.statistics_dates import as_dates
 
 VALUES = {"town": ["Zürich", "Oslo"], "area": [40, 45], "rent": [1.234, 540.5]}
 FRAME = pd.DataFrame(VALUES)
@@ -83,6 +84,11 @@ FILES = {
     "JSON in a fence": f"```json\n// flats\n{json.dumps(RECORDS)}\n```\n".encode(),
     "JSON Lines": gzip.compress(FRAME.to_json(orient="records", lines=True).encode()),
     "JSON with a wrapper": json.dumps({"total": 2, "result": {"rows": RECORDS}}).encode(),
+    **{
+        f"JSON by {orient}": FRAME.to_json(orient=orient).encode()
+        for orient in ("columns", "index", "split")
+    },
+    "JSON of lists": json.dumps(VALUES).encode(),
     "SAS": (Path(__file__).with_name("exports") / "flats.sas7bdat.gz").read_bytes(),
     "ARFF": ARFF.encode(),
     "spreadsheet": ods("".join(map(cell, row)) for row in [VALUES, *FRAME.to_numpy()]),
@@ -133,6 +139,67 @@ def test_codes_can_be_kept_and_limits_hold(tmp_path, monkeypatch):
         read_table(tmp_path / "survey")
 
 
+@pytest.mark.parametrize(
+    ("program", "shown", "stored", "meant"),
+    [
+        ("Stata", "%tdDD/NN/CCYY", 21_975, "2020-03-01"),
+        ("Stata", "%tcDDmonCCYY_HH:MM:SS", 1_898_640_060_000, "2020-03-01 00:01"),
+        ("Stata", "%tw", 3_121, "2020-01-08"),
+        ("Stata", "%tm", 722, "2020-03-01"),
+        ("Stata", "%tq", -1, "1959-10-01"),
+        ("Stata", "%ty", 2020, 2020),
+        ("SPSS", "MOYR8", 13_802_400_000, "2020-03-01"),
+        ("SPSS", "MONTH3", 3, 3),
+        ("SAS", "MONYY7", 21_975, "2020-03-01"),
+        ("SAS", "E8601DT19.", 1_898_640_000, "2020-03-01"),
+        ("SAS", "TIME8", 360_000, dt.timedelta(hours=100)),
+        ("SAS", "YEARGRP", 2, 2),
+    ],
+)
+def test_a_display_format_says_what_a_number_counts(program, shown, stored, meant):
+    meant = pd.Timestamp(meant) if isinstance(meant, str) else meant
+    assert as_dates(pa.array([stored, None]), program, shown).to_pylist() == [meant, None]
+
+
+def test_a_chosen_encoding_holds_in_every_format():
+    stata = (Path(__file__).with_name("exports") / "cp1251.dta").read_bytes()
+    for content in (stata, '[{"city": "Омск"}]'.encode("cp1251")):
+        table = read_table(content, encoding="koi8-r")
+        assert (table.frame["city"][0], table.detected.encoding) == ("нЛЯЙ", "koi8-r")
+
+
+def test_labels_that_are_numbers_give_numbers(tmp_path):
+    labels = {"same": {8: "8", 12: "12"}, "coded": {1: "8", 2: "12"}}
+    frame = pd.DataFrame({"same": [8.0, 12.0], "coded": [1.0, 2.0]})
+    pyreadstat.write_sav(frame, tmp_path / "years", variable_value_labels=labels)
+    table = read_table(tmp_path / "years")
+    new = read_new_rows(tmp_path / "years", FeatureSchema.learn(table.frame), like=table.reading)
+    for read in (table, new):
+        assert read.frame.to_dict("list") == {"same": [8, 12], "coded": [8, 12]}
+
+
+@pytest.mark.parametrize("write", ["to_parquet", "to_json"])
+def test_an_index_of_dates_is_a_column(write):
+    frame = FRAME.set_axis(pd.to_datetime(["2020-01-01", "2020-01-02"]))
+    content = (
+        frame.to_parquet() if write == "to_parquet" else frame.to_json(date_format="iso").encode()
+    )
+    assert read_table(content).frame["index"].tolist() == frame.index.tolist()
+
+
+@pytest.mark.parametrize("orient", ["records", "columns", "lines", "table"])
+def test_json_with_too_many_rows_is_refused_before_it_is_parsed(orient, monkeypatch):
+    frame = pd.DataFrame({"a": ['x\\", {[', "y"] * 25, "b": 1})
+    options = {"orient": "records", "lines": True} if orient == "lines" else {"orient": orient}
+    content = frame.to_json(**options).encode()
+    monkeypatch.setattr(limits, "MAX_ROWS", 50)
+    assert len(read_table(content).frame) == 50
+    monkeypatch.setattr(limits, "MAX_ROWS", 49)
+    monkeypatch.delattr(json, "JSONDecoder")
+    with pytest.raises(InputError, match="49 rows"):
+        read_table(content)
+
+
 def test_records_that_differ_and_nest():
     content = b'{"a": 1, "at": {"day": "2024-03-04"}, "tags": [1]}\n{"b": true, "a": null}\n'
     table = read_table(content)
@@ -143,8 +210,8 @@ def test_records_that_differ_and_nest():
 
 
 def test_arff_keeps_nominal_codes_and_reads_dates_and_gaps():
-    head = '@relation r\n@attribute k {1,2}\n@attribute d date "yyyy-MM-dd"\n@attribute n integer\n'
-    frame = read_table(f"{head}@data\n1,2024-03-04,1.5\n?,?,?\n".encode()).frame
+    head = '@relation r\n@attribute k {1,2}\n@attribute d date "dd/MM/yyyy"\n@attribute n integer\n'
+    frame = read_table(f"{head}@data\n1,04/03/2024,1.5\n?,?,?\n".encode()).frame
     assert frame.iloc[0].tolist() == ["1", pd.Timestamp("2024-03-04"), 1.5]
     assert frame.iloc[1].isna().all()
 

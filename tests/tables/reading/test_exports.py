@@ -13,6 +13,7 @@ from boostcp_core.tables.table import ReadOptions
 
 EXPORTS = Path(__file__).with_name("exports")
 NUMBERED = [f"column {index}" for index in range(1, 8)]
+MONTHS = list(pd.date_range("2021", periods=12, freq="MS").strftime("%B %Y"))
 RATINGS = [f"Rate these {item}" for item in ("Speed", "Price", "Staff", "Range")]
 
 
@@ -48,6 +49,11 @@ def lines(pattern, rows=8):
         ("dash_units.csv", 8, ["count", "mass", "y"]),
         ("r_row_names.txt", 10, ["column 1", "len", "area", "rent"]),
         ("backslash_comma.csv", 4, ["title", "year", "score"]),
+        ("numbered_footnotes.csv", 12, ["Product groups 3", *MONTHS]),
+        ("notes_block_under_table.xlsx", 24, ["Month", "OIL", "VISITS", "RATE"]),
+        ("half_blank_header.csv", 2, ["column 1", "var2", "column 3", "var2 (2)"]),
+        ("workbook_parts_at_root.xlsx", 6, ["area", "rent"]),
+        ("workbook_zip_times_differ.xlsx", 4, ["area", "rent"]),
         ("flats.arff", 10, ["town", "area", "rent"]),
     ],
 )
@@ -69,6 +75,11 @@ def test_names_and_rows_of_files(file, rows, names):
         ("accounting_zero.csv", "discount", 1, 0),
         ("lakh_crore.csv", "price", 5, 120),
         ("lap_times.csv", "lap", 0, pd.Timedelta(seconds=80.1)),
+        ("long_durations.xls", "took", 2, pd.Timedelta(hours=100)),
+        ("long_durations.sav", "t", 2, pd.Timedelta(hours=100)),
+        ("long_durations.sav", "qy", 0, pd.Timestamp("2020-03-01")),
+        ("numbered_footnotes.csv", "January 2021", 0, 123.3),
+        ("cp1251.dta", "city", 1, "Самара"),
         ("short_years.csv", "born", 0, pd.Timestamp("1955-05-13")),
     ],
 )

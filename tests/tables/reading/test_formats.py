@@ -7,6 +7,7 @@ import gzip
 import io
 import lzma
 import pickle
+import re
 import zipfile
 from pathlib import Path
 
@@ -53,6 +54,10 @@ WESTERN = ["Zürich", "Besançon", "São Paulo", "Œuvre “5 €”"]
         ("cp932", ["東京都の天気", "おおさか", "サッポロ", "名古屋です"]),
         ("gb18030", ["北京市的天气", "上海是一个大城市", "中国人民", "我们在这里"]),
         ("gb18030", ["北京", "上海", "广州", "深圳"]),
+        ("gb18030", ["萝卜", "黄瓜", "白菜"]),
+        ("cp932", ["年月日", "平均気温(℃)"]),
+        ("euc-jp", ["東京都の天気", "おおさか"]),
+        ("big5", ["臺北", "高雄", "新竹"]),
         ("cp949", ["서울특별시", "부산광역시", "대구", "인천"]),
     ],
 )
@@ -61,6 +66,13 @@ def test_encodings(encoding, towns):
     table = read_table(text.encode(encoding))
     assert table.frame["town"].tolist() == towns
     assert any("not UTF-8" in note for note in table.notes) != encoding.startswith("utf")
+
+
+def test_the_note_shows_a_word_in_a_second_code_page_that_fits():
+    (note,) = read_table("kind,n\n白菜,1\n黄瓜,2\n".encode("gb18030")).notes
+    word, page, other = re.search(r"If '(.+)' looks wrong.* in (\S+) it is '(.+)'", note).groups()
+    assert (word, other) == ("白菜", "白菜".encode("gb18030").decode(page))
+    assert other != word
 
 
 def test_a_chosen_encoding_is_used_or_refused():
@@ -186,14 +198,17 @@ def test_parquet_types():
         (zipped({"xl/workbook.xml": "<"}), "workbook is damaged"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "workbook is damaged"),
         (b"%PDF-1.7\n1 0 obj", "a PDF"),
-        (b'{"a": [1, 2], "b": [3, 4]}', "not a list of records"),
+        (b'{"a": [1, 2], "b": {"c": 4}}', "not a list of records"),
+        (b'{"a": [1, 2], "b": [3]}', "a row that is not valid"),
+        (b"-- dump\nSET x = 1;\nINSERT INTO t VALUES (1, 2);", "SQL dump.*export"),
+        (b"PRAGMA foreign_keys=OFF;\nCREATE TABLE t(a, b);", "SQL dump"),
         (b'{"a": 1}\n{"a": 2', "damaged or cut off on line 2"),
         (b'{"a":' * 5_000, "nested too deeply"),
         (b"@relation r\n@attribute a {x}\n@data\ny\n", "ARFF.*value y not found"),
         (b"ARROW1\0\0" + bytes(99), "Feather file is damaged"),
         (bytes(12) + b"\xc2\xea\x81\x60" + bytes(2_000), "SAS file is damaged"),
-        (gzip.compress(b"X\n\0\0\0\x03" + bytes(50)), "R data"),
-        (b"SQLite format 3\0" + bytes(99), "SQLite"),
+        (gzip.compress(b"X\n\0\0\0\x03" + bytes(50)), "R data.*write.csv"),
+        (b"SQLite format 3\0" + bytes(99), "SQLite.*sqlite3 -header -csv"),
         (b"\x89PNG\r\n\x1a\n", "an image"),
         (b"7z\xbc\xaf\x27\x1c", "7-Zip archive"),
         (pickle.dumps(VALUES), "pickle"),

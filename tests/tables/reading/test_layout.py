@@ -44,6 +44,13 @@ SAME_TABLE = {
     "bare total": (PLAIN + ",19,14.75\n", "totals"),
     "mean": (PLAIN + "Total,19,14.75\nAverage,4.75,3.69\n", "Average"),
     "source": (PLAIN + "Total,19,14.75\n\nSource: the shop,,\nPrices vary,,\n", "Source"),
+    "padded comment": (PLAIN.replace("Cy", "# checked,,\nCy"), "comments: line 4"),
+    "comment in three cells": (PLAIN.replace("Cy", "# seen, by Ann, today\nCy"), "comments"),
+    "a footnote": (PLAIN + "1,Counted in the spring,\n", "Counted"),
+    "more footnotes than rows": (
+        PLAIN + "\nFootnotes\n" + "".join(f"{n},Counted in the spring\n" for n in range(40)),
+        "41 lines under the table",
+    ),
     "row count": (PLAIN + "(4 rows)\n", "(4 rows)"),
     "joined files": (PLAIN.replace("Cy", "name,count,price\nCy"), "repeats of the header"),
     "code fence": ("```csv\n" + PLAIN + "```\n", "```"),
@@ -101,6 +108,12 @@ def test_the_table_is_found(text, noted):
         ("PAR1,PAR2\n1,2\n", ["PAR1", "PAR2"], 1),
         ("id,tags\n1,1|2|3|4\n2,5|6|7|8\n", ["id", "tags"], 2),
         ("a,b,c\nx,1,2\ny,3,4\nz,,\n", ["a", "b", "c"], 3),
+        ("a,b,c\n# 1 x,p,2\ny,q,3\nw,q,5\n# 9 z,p,\n", ["a", "b", "c"], 4),
+        ("a,b\n1,2\n#2,3\n4,5\n6,7\n", ["a", "b"], 4),
+        (PLAIN + "Alien: Covenant,8,\n", ["name", "count", "price"], 5),
+        (PLAIN + "Total Recall,8,\n", ["name", "count", "price"], 5),
+        (PLAIN + "\nEd,8,\nFay Ann Lee,9,\n", ["name", "count", "price"], 6),
+        ("set,use\ninsert into t values (1),2\n", ["set", "use"], 1),
         ("a,b\n1,1\n2,2\n3,3\n6,6.5\n", ["a", "b"], 4),
     ],
 )
@@ -113,6 +126,11 @@ def test_a_company_named_total_is_kept_and_mentioned():
     table = read(PLAIN + "Total,6,3.5\n")
     assert table.frame["name"].iloc[-1] == "Total"
     assert "line 6" in table.notes[0]
+
+
+def test_a_subtotal_is_told_from_a_title_by_its_numbers():
+    assert read(PLAIN + "Total Recall,6,3.5\n" + ROWS).notes == []
+    assert "'Total South'" in read(PLAIN + "Total South,12,11\n" + ROWS).notes[0]
 
 
 def test_the_header_row_can_be_chosen():

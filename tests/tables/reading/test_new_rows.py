@@ -125,6 +125,8 @@ def test_a_columns_name_can_state_its_unit():
         ("04/25/2020", "03/04/2020", pd.Timestamp("2020-03-04")),
         ("04/25/2020", "25/04/2020", pd.Timestamp("2020-04-25")),
         ("25/04/1931;25/04/1960", "25/04/30", pd.Timestamp("1930-04-25")),
+        ("23/05/30;23/05/31;23/06/01;23/06/02", "23/07/04", pd.Timestamp("2023-07-04")),
+        ("4h 50m;2h", "5m", pd.Timedelta(minutes=5)),
         ("1:20.10;1:21.5", "1:22", pd.Timedelta(seconds=82)),
         ("1:20.10;1:21.5", "00:01:22.500000", pd.Timedelta(seconds=82.5)),
     ],
@@ -172,6 +174,36 @@ def test_a_few_rows_under_a_long_header(file, rows):
         b"\n".join(lines), FeatureSchema.learn(training.frame), like=training.reading
     )
     pd.testing.assert_frame_equal(new.frame, training.frame[:rows])
+
+
+@pytest.mark.parametrize(
+    "odd",
+    ["# 9 Orchard,1,2", "# 9,,", ",,", "Total,4,6", ",4,6", "(new),,", "a,<LOD,<LOD", "\nb,,"],
+)
+@pytest.mark.parametrize("place", [0, 1, 30])
+def test_no_row_to_predict_is_left_out(odd, place):
+    schema = FeatureSchema.learn(pd.DataFrame({"id": ["a"], "x": [1.0], "y": [2.0]}))
+    rows = ["a,1,2", "b,3,4", *["c,0,0"] * 28]
+    rows.insert(place, odd)
+    frame = read_new_rows("\n".join(["id,x,y", *rows, ""]).encode(), schema).frame
+    assert frame["id"].fillna("").tolist() == [row.strip().split(",")[0] for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ('x\n1\n\n3\n""\n\n', [1, 0, 3, 0]),
+        ("x,z\n1,2\n\n3,4\n\n", [1, 3]),
+        ("x,z\n1,2\n# checked\n3,4\n,\nSource: the shop,\n", [1, 3]),
+    ],
+)
+def test_blank_lines_and_remarks_are_no_rows_to_predict(text, values):
+    schema = FeatureSchema.learn(pd.DataFrame({"x": [1.0]}))
+    assert read_new_rows(text.encode(), schema).frame["x"].fillna(0).tolist() == values
+
+
+def test_a_unit_that_was_a_gap_in_training_is_a_gap_again():
+    assert as_trained("5 kmpl;6 kmpl;7 kmpl;9 km/kg", "8 km/kg").isna().all()
 
 
 def test_an_odd_first_row_is_still_a_row_to_predict():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from boostcp_core.rows.column_readings import Reading
+from boostcp_core.rows.column_readings import INEXACT, Reading
 from boostcp_core.rows.features import FeatureSchema, require_columns
 from boostcp_core.tables.reading import limits
 from boostcp_core.tables.reading.columns import declared_types
@@ -108,7 +108,10 @@ def assemble(
         missing=marks,
         types={name: column.kind for name, column in columns.items()},
     )
-    return Table(_frame(columns), notes, detected, Reading(detected.decimal, readings))
+    frame = _frame(columns)
+    if inexact := {name: column.inexact for name, column in columns.items() if column.inexact}:
+        frame.attrs[INEXACT] = inexact
+    return Table(frame, notes, detected, Reading(detected.decimal, readings))
 
 
 def _column(

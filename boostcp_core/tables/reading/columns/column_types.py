@@ -21,6 +21,7 @@ class RawTable:
     is_typed: bool = False
     fractions: Collection[str] = ()  # the columns that a workbook shows as percentages
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column and code
+    encoding: str | None = None  # where the format leaves it open
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,7 @@ class Column:
     marks: tuple[str, ...] = ()  # the spellings of "missing" that it held
     reading: ColumnReading = field(default_factory=ColumnReading)
     clashes: np.ndarray | None = None  # numbers in a unit that cannot be converted
+    inexact: str = ""  # why it cannot be a target, as a clause
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,7 +17,7 @@ from boostcp_core.tables.reading.columns.column_types import Cells, Column
 from boostcp_core.tables.reading.columns.type_inference import read_column
 from boostcp_core.tables.reading.structure.cells import quoted
 from boostcp_core.tables.reading.values.conventions import Conventions, Decision
-from boostcp_core.tables.reading.values.numbers import whole_if_exact
+from boostcp_core.tables.reading.values.numbers import plain_numbers, whole_if_exact
 from boostcp_core.wording import listing
 
 _KINDS = {
@@ -76,13 +76,16 @@ def _labelled(cells: Cells, kind: str | None, trained: bool, labels: Mapping[str
     codes = encoded.dictionary.to_pylist()
     used = [code for code in codes if code and code not in (cells.missing or ())]
     is_text = kind_of(cells.text.type) == "text" or all(code in labels for code in used)
-    if kind == "text" or (kind is None and is_text):
+    as_trained = trained and cells.trained is not None and cells.trained.labels
+    if kind == "text" or (kind is None and is_text) or as_trained:
         names = [labels.get(code, code) if code in used else "" for code in codes]
         named = pa.array(names, pa.string()).take(encoded.indices)
-        column = read_column(replace(cells, text=named, missing=cells.missing or ()), "text")
+        numeric = kind_of(cells.text.type) != "text" and plain_numbers(named, ".") is not None
+        cells = replace(cells, text=named, missing=cells.missing or (), conventions=_AS_WRITTEN)
+        column = read_column(cells, kind or (None if numeric else "text"))
         if kind is None and filled(named).any():
             column.remarks.append("codes were read as their labels; set its type to keep the codes")
-        return replace(column, reading=ColumnReading(labels=labels))
+        return replace(column, reading=replace(column.reading, labels=labels))
 
     gaps = tuple(code for code, label in labels.items() if _NO_ANSWER.search(label))
     column = read_stored(

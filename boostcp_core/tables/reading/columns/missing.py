@@ -39,8 +39,12 @@ def without_marks(cells: Cells, usual: tuple[str, ...]) -> tuple[pa.Array, tuple
     if chosen:
         gaps |= flags(pc.is_in(text, pa.array(chosen, pa.string())))
         codes = parse_numbers(pa.array(chosen, pa.string()), ".").values
-        if usual and not np.isnan(codes).all():  # -200 also stands for -200,0
-            gaps |= np.isin(read_numbers(text, cells.conventions, []).values, codes)
+        if usual:  # -200 also stands for -200,0, and a unit for every number in it
+            numbers = read_numbers(text, cells.conventions, [])
+            gaps |= np.isin(numbers.values, codes)
+            if numbers.unit_codes is not None:
+                odd = [bool(str(unit)) and str(unit) in chosen for unit in numbers.units]
+                gaps |= np.array(odd)[numbers.unit_codes]
     gaps &= filled(text)
     if not gaps.any():
         return text, ()

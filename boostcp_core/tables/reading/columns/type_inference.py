@@ -23,6 +23,7 @@ from boostcp_core.tables.reading.columns.levels import text_column
 from boostcp_core.tables.reading.columns.missing import without_marks
 from boostcp_core.tables.reading.grid import spread
 from boostcp_core.tables.reading.structure.cells import USUALLY_MISSING, WITHHELD
+from boostcp_core.tables.reading.values.bounds import are_bounds, at_their_limits
 from boostcp_core.tables.reading.values.conventions import read_dates, read_numbers
 from boostcp_core.tables.reading.values.footnotes import without_flags
 from boostcp_core.tables.reading.values.numbers import (
@@ -68,7 +69,7 @@ def read_column(cells: Cells, kind: str | None, *, trained: bool = False) -> Col
                 f"Column {cells.name!r} {'held' if trained else 'should hold'} {_NOUNS[kind]}"
                 f"{' in training' * trained}, but {cells.example(unread)} is not one of those."
             )
-        return _with_strays(column, cells, unread, marks)
+        return _with_strays(column, cells, unread, marks, chosen=True)
 
     doubts = []
     for kind in _likely_kinds(cleared) if present.any() else ():
@@ -76,7 +77,7 @@ def read_column(cells: Cells, kind: str | None, *, trained: bool = False) -> Col
         if column.kind == "text":
             return text_column(cells, column.remarks)
         unread = present & pd.isna(column.values)
-        if column.clashes is not None:  # as gaps, these would take the extremes out of the column
+        if column.clashes is not None and not (all(column.reading.missing) and _few(text, unread)):
             doubts.append(
                 f"read as text, because {cells.example(column.clashes)} cannot be converted to "
                 f"its other {describe(column.reading.unit or '')}; write them in one unit, or set "
@@ -156,32 +157,65 @@ def _few(text: pa.Array, unread: np.ndarray) -> bool:
 
 
 def _with_strays(
-    column: Column, cells: Cells, unread: np.ndarray, marks: tuple[str, ...]
+    column: Column, cells: Cells, unread: np.ndarray, marks: tuple[str, ...], chosen: bool = False
 ) -> Column:
+    """A feature can do without a few cells. A target cannot, if they are its extremes."""
     if unread.any():
         column.remarks.append(
             f"read {count(int(unread.sum()), 'cell')} unlike its other {_NOUNS[column.kind]} as "
             f"missing, such as {cells.example(unread)}; set its type to text to keep them"
         )
-    return replace(column, marks=marks) if marks else column
+    inexact = _censoring(cells, column, chosen) if column.kind == "number" else ""
+    if column.clashes is not None and not chosen:
+        inexact = (
+            f"holds {describe(column.reading.unit or '')}, and {cells.example(column.clashes)} "
+            "cannot be converted: write them in one unit, or set its type to number to leave "
+            "such rows out"
+        )
+    return replace(column, marks=marks, inexact=inexact)
+
+
+def _censoring(cells: Cells, column: Column, chosen: bool) -> str:
+    """Notes the cells that were read as their limits, and says why they spoil a target."""
+    bounds = are_bounds(cells.text)
+    lost = bounds & pd.isna(column.values)
+    if (kept := bounds & ~lost).any():
+        column.remarks.append(
+            f"read {count(int(kept.sum()), 'cell')} as the limit that each names, such as "
+            f"{cells.example(kept)}"
+        )
+    is_binned = bounds.any() and matches(cells.text, r".*\+").mean() > 0.5  # 100+, 500+, 1,000+
+    if not lost.any() and (chosen or is_binned or not bounds.any()):
+        return ""
+    fix = "write the limit as a number" if lost.any() else "set its type to number"
+    return (
+        f"is censored in {count(int(bounds.sum()), 'row')}, such as "
+        f"{cells.example(lost if lost.any() else bounds)}, and intervals that never saw those "
+        f"extremes would be too short: give the true values, or {fix} to predict it only as far "
+        "as the limit"
+    )
 
 
 def _as_number(cells: Cells, forced: bool) -> Column:
     remarks: list[str] = []
-    numbers = read_numbers(without_flags(cells.text, remarks), cells.conventions, remarks)
+    text = without_flags(at_their_limits(cells.text, forced), remarks)
+    numbers = read_numbers(text, cells.conventions, remarks)
     if forced and not numbers.count and matches(cells.text, "(?:true|false)?").all():
         return Column("number", np.where(filled(cells.text), matches(cells.text, "true"), np.nan))
-    if forced and numbers.count < filled(cells.text).sum() and is_stopwatch(cells.text):
-        seconds = parse_times(cells.text, stopwatch=True) / np.timedelta64(1, "s")
-        numbers = Numbers(seconds, None, False, (Unit("", "s"),), np.zeros(len(seconds), int))
-        return replace(_from_numbers(numbers, cells, forced, []), remarks=[_STOPWATCH_REMARK])
+    if forced and numbers.count < filled(cells.text).sum():
+        times = _as_time(cells, forced)
+        seconds = times.values / np.timedelta64(1, "s")
+        timed = Numbers(seconds, None, False, (Unit("", "s"),), np.zeros(len(seconds), int))
+        if timed.count > numbers.count:
+            numbers, remarks = timed, [*times.remarks, "times were read as a number of seconds"]
+            return replace(_from_numbers(numbers, cells, forced, []), remarks=remarks)
     return _from_numbers(numbers, cells, forced, remarks)
 
 
 def _from_numbers(numbers: Numbers, cells: Cells, forced: bool, remarks: list[str]) -> Column:
     scaled = on_one_scale(numbers, cells)
     values, digits = scaled.values, numbers.digits
-    reading = number_reading(values, scaled.unit)
+    reading = replace(number_reading(values, scaled.unit), missing=scaled.odd_units)
     column = Column("number", values, [*remarks, *scaled.remarks], (), reading, scaled.clashes)
     read = int(np.count_nonzero(~np.isnan(values)))
     if scaled.converted:

@@ -20,9 +20,10 @@ from boostcp_core.wording import listing
 
 # How an LZ4, a Zstandard and a skippable frame start.
 _FRAME = re.compile(rb"\x04\x22\x4d\x18|\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
+_INDEX = re.compile(r"__index_level_\d+__")
 
 
-def read_parquet(content: bytes, notes: list[str]) -> RawTable:
+def read_parquet(content: bytes, _: str | None, notes: list[str]) -> RawTable:
     with _damage_named("Parquet"):
         file = pq.ParquetFile(pa.BufferReader(content))
         schema, metadata = file.schema_arrow, file.metadata
@@ -36,7 +37,7 @@ def read_parquet(content: bytes, notes: list[str]) -> RawTable:
         return from_arrow(file.read(list(dict.fromkeys(f.name for f in fields))), notes)
 
 
-def read_feather(content: bytes, notes: list[str]) -> RawTable:
+def read_feather(content: bytes, _: str | None, notes: list[str]) -> RawTable:
     limits.check_unpacked_size(_declared_size(content))
     with _damage_named("Feather"):
         if content.startswith((b"ARROW1", b"FEA1")):
@@ -56,7 +57,8 @@ def from_arrow(table: pa.Table, notes: list[str]) -> RawTable:
         column.cast(getattr(column.type, "value_type", column.type)).combine_chunks()
         for column in table.columns
     ]
-    names = distinct_names(table.column_names, list(range(len(columns))), notes)
+    given = [_INDEX.sub("index", name) for name in table.column_names]
+    names = distinct_names(given, list(range(len(columns))), notes)
     rows = np.arange(table.num_rows) + 1
     return RawTable(dict(zip(names, columns, strict=True)), rows, is_typed=True)
 
@@ -72,7 +74,12 @@ def _damage_named(name: str) -> Iterator[None]:
 
 
 def _single_valued(schema: pa.Schema, notes: list[str]) -> list[int]:
-    fields = {i: f for i, f in enumerate(schema) if not f.name.startswith("__index_level_")}
+    """An index that pandas left unnamed is a column too, unless it only numbers the rows."""
+    fields = {
+        index: field
+        for index, field in enumerate(schema)
+        if not (_INDEX.fullmatch(field.name) and types.is_integer(field.type))
+    }
     if skipped := [repr(f.name) for f in fields.values() if kind_of(f.type) is None]:
         notes.append(f"Left out columns of lists, records or bytes: {listing(skipped)}.")
     return [index for index, field in fields.items() if kind_of(field.type)]

@@ -10,6 +10,7 @@ from boostcp_core.errors import InputError
 HEAD_BYTES = 2**16
 SAVE_AS = "save the table as CSV, xlsx or Parquet."
 JSON_TRIMMINGS = re.compile(r"^[ \t]*(?://|```|#).*", re.MULTILINE)  # comments and code fences
+WORKBOOK_PART = re.compile(r"((?:\w+/)?)workbook\d*\.xml")  # mostly in xl/
 
 _BINARY = {
     "zip": rb"PK\x03\x04|PK\x05\x06",
@@ -32,10 +33,8 @@ _UNREADABLE = {
     "a PDF": rb"%PDF-",
     "an image": rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0\0\0\0",
     "sound or video": rb"RIFF....(?:WAVE|AVI )|ID3[\x02-\x04]|OggS\0|fLaC\0|\0...ftyp",
-    "R data (RDS or RData)": rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n\d{6}\n",
     "a SAS catalogue of formats, with no rows": rb"\0{12}\xc2\xea\x81\x63",
     "a SAS CPORT file": rb"\*\*COMPRESSED\*\* \*\*COMP",
-    "an SQLite database": rb"SQLite format 3\0",
     "a DuckDB database": rb".{8}DUCK.\0\0\0",
     "an Access database": rb"\0\x01\0\0Standard (?:Jet|ACE)",
     "a dBase table": rb"[\x03\x30\x31\x83\x8b\xf5].[\x01-\x0c][\x01-\x1f]...\0....\0\0",
@@ -48,13 +47,25 @@ _UNREADABLE = {
     "rich text": rb"\{\\rtf",
     "a program": rb"\x7fELF|MZ.\0|\xcf\xfa\xed\xfe",
 }
-_ARCHIVES = {
-    "7-Zip": rb"7z\xbc\xaf",
-    "RAR": rb"Rar!\x1a",
-    "tar": rb".{257}ustar[\0 ]",
-    "Zstandard": rb"\x28\xb5\x2f\xfd",
-    "LZ4": rb"\x04\x22\x4d\x18",
+_UNPACK = "unpack it first, or use zip or gzip."
+_WITH_ADVICE = {
+    "R data (RDS or RData): in R, load it with readRDS or load, and export the table with "
+    'write.csv(table, "table.csv", row.names = FALSE).': (
+        rb"RD[XAB][23]\n|[XB]\n\0\0\0[\x02\x03]|A\n[23]\n\d{6}\n\d{6}\n"
+    ),
+    "an SQLite database: export one table, as with "
+    'sqlite3 -header -csv FILE "SELECT * FROM name" > table.csv.': rb"SQLite format 3\0",
+    "an SQL dump: load it into its database, and export one table from there as CSV.": (
+        rb"PGDMP[\0-\x08]|(?i:(?:\xef\xbb\xbf)?\s*(?=--|/\*|# |(?:set|use|begin|start|pragma|drop"
+        rb"|create|insert)\b[^,])(?:.*\n)??(?:create table|insert into) [^,;]{1,200}(?:\(|values))"
+    ),
+    f"a 7-Zip archive: {_UNPACK}": rb"7z\xbc\xaf",
+    f"a RAR archive: {_UNPACK}": rb"Rar!\x1a",
+    f"a tar archive: {_UNPACK}": rb".{257}ustar[\0 ]",
+    f"a Zstandard archive: {_UNPACK}": rb"\x28\xb5\x2f\xfd",
+    f"an LZ4 archive: {_UNPACK}": rb"\x04\x22\x4d\x18",
 }
+_REFUSALS = {f"{name}: {SAVE_AS}": start for name, start in _UNREADABLE.items()} | _WITH_ADVICE
 _DOCUMENTS = {
     "xl/workbook.bin": "a binary Excel workbook (xlsb)",
     "word/document.xml": "a Word document",
@@ -68,12 +79,9 @@ def format_of(head: bytes) -> str:
     for name, pattern in _BINARY.items():
         if re.match(pattern, head, re.DOTALL):
             return name
-    for name, pattern in _UNREADABLE.items():
+    for refusal, pattern in _REFUSALS.items():
         if re.match(pattern, head, re.DOTALL):
-            raise InputError(f"The file is {name}: {SAVE_AS}")
-    for name, pattern in _ARCHIVES.items():
-        if re.match(pattern, head, re.DOTALL):
-            raise InputError(f"The file is a {name} archive: unpack it first, or use zip or gzip.")
+            raise InputError(f"The file is {refusal}")
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = head.decode("utf-16" if is_wide else "utf-8-sig", "replace").replace("\r", "\n")
     text = JSON_TRIMMINGS.sub("", text)
@@ -92,4 +100,5 @@ def workbook_format(content: bytes) -> str | None:
             if b"spreadsheet" in stream.read(100):
                 return "ods"
         raise InputError(f"The file is an OpenDocument text or drawing: {SAVE_AS}")
-    return "xlsx" if "xl/workbook.xml" in names else None
+    is_package = "xl/workbook.xml" in names or "_rels/.rels" in names
+    return "xlsx" if is_package and any(map(WORKBOOK_PART.fullmatch, names)) else None

@@ -1,4 +1,4 @@
-"""JSON and JSON Lines of records: a row for each object, and a column for each key."""
+"""JSON and JSON Lines: records, or the columns and rows that pandas writes."""
 
 import json
 import re
@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
 from boostcp_core.errors import InputError
 from boostcp_core.tables.reading import limits
@@ -22,10 +21,13 @@ _SPACE = re.compile(r"\s*")
 _MOST_DEPTH = 3  # at which a list of records is looked for
 
 
-def read_json(content: bytes, notes: list[str]) -> RawTable:
+def read_json(content: bytes, encoding: str | None, notes: list[str]) -> RawTable:
     """Values are typed as a text file's are, since JSON has no dates and often quotes numbers."""
     values = content.count(b",") + content.count(b"{") + content.count(b"[")
     limits.check_unpacked_size(values * limits.PARSED_CELL_BYTES)
+    content, encoding = to_utf8(content, encoding, notes)
+    if values > limits.MAX_ROWS:
+        limits.check_shape(_most_items(content), 0)
     places: dict[str, int] = {}
     lists: dict[str, None] = {}
 
@@ -37,8 +39,7 @@ def read_json(content: bytes, notes: list[str]) -> RawTable:
         return [cells.get(key, "") for key in places]
 
     try:
-        text = JSON_TRIMMINGS.sub("", to_utf8(content, None, notes)[0].decode())
-        documents = list(_documents(text))
+        documents = list(_documents(JSON_TRIMMINGS.sub("", content.decode())))
         grid = Grid.from_rows(map(row, _records(documents, notes)))
     except InputError:
         raise
@@ -46,9 +47,9 @@ def read_json(content: bytes, notes: list[str]) -> RawTable:
         raise InputError(
             f"The JSON is damaged or cut off on line {error.lineno:,}, position {error.colno:,}."
         ) from error
-    except (RecursionError, ValueError) as error:
+    except (RecursionError, ValueError, TypeError) as error:
         raise InputError(
-            "The JSON is nested too deeply, or holds a value that is not valid."
+            "The JSON is nested too deeply, or holds a value or a row that is not valid."
         ) from error
     if lists:
         notes.append(f"Left out columns of lists: {listing([repr(key) for key in lists])}.")
@@ -56,8 +57,25 @@ def read_json(content: bytes, notes: list[str]) -> RawTable:
     if not kept:
         raise InputError("The JSON's records hold no single values, so there is no column to read.")
     names = distinct_names(list(kept), list(kept.values()), notes)
-    columns: list[pa.Array] = [grid.columns[index] for index in kept.values()]
-    return RawTable(dict(zip(names, columns, strict=True)), np.arange(len(grid)) + 1)
+    columns = {name: grid.columns[index] for name, index in zip(names, kept.values(), strict=True)}
+    return RawTable(columns, grid.lines, encoding=encoding)
+
+
+def _most_items(content: bytes) -> int:
+    """The length of the longest list or object near the top, from the punctuation alone."""
+    if b"\\" in content:
+        content = content.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = content.translate(None, bytes(set(range(256)) - set(b'"[]{},'))).replace(b'""', b"")
+    codes = np.frombuffer(re.sub(rb'"[^"]*"', b"", marks), np.uint8) | 32  # [ and ] become { and }
+    opens, commas = codes == ord("{"), codes == ord(",")
+    depths = np.cumsum(opens.view(np.int8) - (codes == ord("}")), dtype=np.int16)
+    most = np.count_nonzero(opens & (depths == 1))  # the lines of JSON Lines
+    for depth in range(1, _MOST_DEPTH + 2):
+        starts, between = (np.flatnonzero(marked & (depths == depth)) for marked in (opens, commas))
+        most = (
+            np.diff(np.searchsorted(between, starts), append=len(between)).max(initial=most - 1) + 1
+        )
+    return int(most)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -75,14 +93,33 @@ def _records(documents: list[Any], notes: list[str]) -> list[dict[str, Any]]:
             key = max(found, key=lambda key: len(found[key]))
             notes.append(f"Read the records under {key!r}, and left out the rest of the JSON.")
             return found[key]
-        nested = sum(isinstance(value, dict | list) for value in records.values())
-        records = None if nested == len(records) or "columns" in records else [records]
+        records = _as_records(records)
     if not _are_records(records):
         raise InputError(
             'The file is JSON, but not a list of records such as [{"area": 40, "rent": 500}]: '
             "write it with one object per row, or save the table as CSV."
         )
     return list(records)
+
+
+def _as_records(found: dict[str, Any]) -> list[dict[str, Any]] | None:
+    """Of a single record, or of a table that is stored by column, by row label or in parts."""
+    if isinstance(found.get("columns"), list) and isinstance(found.get("data"), list):
+        names = map(str, found["columns"])
+        found = dict(zip(names, map(list, zip(*found["data"], strict=True)), strict=True))
+    kinds = set(map(type, found.values()))
+    if kinds == {list}:
+        return [dict(zip(found, row, strict=True)) for row in zip(*found.values(), strict=True)]
+    if kinds != {dict}:
+        return None if kinds == {dict, list} else [found]
+    inner = dict.fromkeys(key for value in found.values() for key in value)
+    limits.check_unpacked_size(len(found) * len(inner) * limits.PARSED_CELL_BYTES)
+    # Rows are labelled by numbers or dates, or else they outnumber the columns.
+    signs = [(all(key[:1].isdigit() for key in keys), len(keys)) for keys in (inner, found)]
+    if signs[0] >= signs[1]:
+        found = {label: {name: found[name].get(label) for name in found} for label in inner}
+    numbered = all(label.isdigit() and len(label) < 10 for label in found)
+    return [row if numbered else {"index": label, **row} for label, row in found.items()]
 
 
 def _lists_of_records(found: dict[str, Any], path: str, depth: int) -> Iterator[tuple[str, Any]]:

@@ -1,5 +1,6 @@
 """A workbook's sheet as a grid: xlsx and ODS through calamine, xls through xlrd."""
 
+import datetime as dt
 import io
 import re
 import zipfile
@@ -123,8 +124,7 @@ def _grid(sheet: _Sheet, notes: list[str]) -> Grid:
 
 def _open_xlsx(content: bytes) -> _Workbook:
     archive = zipfile.ZipFile(io.BytesIO(content))
-    parts = scan_workbook(archive)
-    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    parts, book = scan_workbook(archive), _calamine(content)
 
     def open_sheet(name: str, notes: list[str]) -> _Sheet:
         fractions = scan_sheet(archive, parts, name, notes)
@@ -136,14 +136,26 @@ def _open_xlsx(content: bytes) -> _Workbook:
 
 
 def _open_ods(content: bytes) -> _Workbook:
-    scans = scan_document(zipfile.ZipFile(io.BytesIO(content)))
-    book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    scans, book = scan_document(zipfile.ZipFile(io.BytesIO(content))), _calamine(content)
 
     def open_sheet(name: str, _: list[str]) -> _Sheet:
         scan = scans[name]
         return _Sheet(_rows(book.get_sheet_by_name(name)), scan.merges, scan.fractions)
 
     return _from_calamine(book, open_sheet)
+
+
+def _calamine(content: bytes) -> python_calamine.CalamineWorkbook:
+    try:
+        return python_calamine.load_workbook(io.BytesIO(content))
+    except python_calamine.CalamineError:  # it is stricter about a zip's headers than Excel is
+        archive, packed = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+        limits.check_unpacked_size(sum(info.file_size for info in archive.infolist()))
+        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
+            for name in archive.namelist():
+                with archive.open(name) as source, copy.open(name, "w") as target:
+                    target.writelines(limits.chunks(source))
+        return python_calamine.load_workbook(io.BytesIO(packed.getvalue()))
 
 
 def _from_calamine(book: Any, open_sheet: Callable[[str, list[str]], _Sheet]) -> _Workbook:
@@ -163,12 +175,14 @@ def _open_xls(content: bytes) -> _Workbook:
         file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True
     )
     codes = {key: found.format_str or "" for key, found in book.format_map.items()}
-    is_percent = [is_percent_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    formats = [codes.get(style.format_key, "") for style in book.xf_list]
+    is_percent = [is_percent_format(code) for code in formats]
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment
+            if cell.value < 1 or re.search(r"(?i)\[[hms]+\]", formats[cell.xf_index]):
+                return dt.timedelta(seconds=round(cell.value * 86_400, 3))
+            return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
         return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value

@@ -18,6 +18,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from boostcp_core.tables.reading import limits
+from boostcp_core.tables.reading.files.formats import WORKBOOK_PART
 from boostcp_core.tables.reading.limits import PARSED_CELL_BYTES
 from boostcp_core.wording import count
 
@@ -46,23 +47,28 @@ class Parts:
 
 def scan_workbook(archive: zipfile.ZipFile) -> Parts:
     limits.check_unpacked_size(sum(info.file_size for info in archive.infolist()))
+    # With two, the parser might read the one that was not measured.
+    (main,) = filter(None, map(WORKBOOK_PART.fullmatch, archive.namelist()))
+    folder = main[1]
     targets = {
-        link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"]))[1:]
-        for link in _xml(archive, "xl/_rels/workbook.xml.rels")
+        link.attrib["Id"]: posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"]))[
+            1:
+        ]
+        for link in _xml(archive, f"{folder}_rels/{posixpath.basename(main[0])}.rels")
     }
     sheets = {
         sheet.attrib["name"]: targets[value]
-        for sheet in _xml(archive, "xl/workbook.xml").iterfind(".//{*}sheet")
+        for sheet in _xml(archive, main[0]).iterfind(".//{*}sheet")
         for key, value in sheet.attrib.items()
         if key.endswith("}id") and value in targets
     }
     sizes, percent_styles = [np.zeros(0, int)], frozenset[bytes]()
     for name in archive.namelist():
-        if name.lower() == "xl/sharedstrings.xml":
+        if name.lower().endswith("sharedstrings.xml"):
             for piece in _pieces(archive, name):
                 sizes.append(np.array([len(text) for text in _ROW_END.split(piece)[:-1]], int))
                 limits.check_unpacked_size(sum(map(len, sizes)) * PARSED_CELL_BYTES)
-        elif name.lower() == "xl/styles.xml":
+        elif name.lower().endswith("styles.xml"):
             for _ in _pieces(archive, name):  # fails if it is larger than the archive declares
                 pass
             with contextlib.suppress(ElementTree.ParseError):  # too large to be worth a search

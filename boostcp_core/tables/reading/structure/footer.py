@@ -1,6 +1,10 @@
-"""Finds the rows under a table that are not data: totals, sources and remarks."""
+"""Finds the rows under a table that are not data: totals, sources, footnotes and remarks.
+
+Among rows to predict, each is wanted: only a line that could not be a row is left out.
+"""
 
 import re
+from itertools import takewhile
 
 import numpy as np
 import pyarrow.compute as pc
@@ -12,17 +16,42 @@ from boostcp_core.tables.reading.structure.row_profile import BodyProfile
 from boostcp_core.tables.reading.values.numbers import parse_numbers
 from boostcp_core.wording import count
 
-_MOST_ROWS = 30
-_TOTAL = (
+_MOST_ROWS, _MOST_NOTES = 30, 200
+_TOTAL_WORD = (
     r"(?:grand |sub-?|overall )?(?:totals?|totale|totaal|sum|summe|summa|suma|gesamt|insgesamt"
-    r"|итого|всего|合计|合計|总计)(?:[ :(].*)?"
+    r"|итого|всего|合计|合計|总计)(?: ?[:(,].*)?"
 )
+_TOTAL = f"{_TOTAL_WORD}(?: .*)?"  # Total North, but also Total Recall
 _MEAN = "(?:average|avg|mean):?"
 _SUMMARY = re.compile(rf"{_TOTAL}|{_MEAN}|(?:median|min|max|count|all|overall):?", re.I)
-_REMARK = re.compile(r"[#*©(\[`]|\w+:|(?:source|note|generated|exported|end of)s?\b|\d+ rows", re.I)
+_LABEL = re.compile(r".*:$|(?:source|note|generated|exported|end of)s?\b|\d+ rows", re.I)
+_REMARK = re.compile(rf"[*©(\[`]|\w+:|{_LABEL.pattern}", re.I)
+_PHRASE = re.compile(r"[^\W\d]\S* \S+ \S|\w:(?: |$)")
 
 
-def find_end(body: Grid, profile: BodyProfile, notes: list[str]) -> int:
+def without_notes(grid: Grid, to_predict: bool, notes: list[str]) -> Grid:
+    """Cuts off the footnotes under an empty line, which would blur what the rows look like."""
+    view = grid.view()
+    start = max(len(grid) - _MOST_NOTES, 1)
+    tail = view.rows(np.arange(start, len(grid)))
+    wordy = sum(1 for _ in takewhile(_is_wordy, reversed(tail)))
+    set_apart = np.flatnonzero(np.diff(grid.lines) > 1) + 1
+    for first in set_apart[set_apart >= len(grid) - wordy][:5]:
+        above, block = np.arange(len(grid)) < first, tail[first - start :]
+        profile = BodyProfile.of(view.keep(above))
+        is_table = first > 2 and all(map(profile.fits, profile.sample[-2:]))
+        if (
+            (is_table or first > len(block))
+            and all(_is_sparse(row, profile) or _has_prose(row, profile) for row in block)
+            and not (to_predict and _could_be_row(block[0], grid.widths[first], profile))
+        ):
+            shown = quoted(next(filter(None, grid.rows(np.array([first]))[0])))
+            notes.append(f"Left out {count(len(block), 'line')} under the table, from {shown}.")
+            return grid.keep(above)
+    return grid
+
+
+def find_end(body: Grid, profile: BodyProfile, to_predict: bool, notes: list[str]) -> int:
     """How many of the rows under the header are data."""
     whole, body = body, body.view()
     start = max(len(body) - _MOST_ROWS, 1)
@@ -31,9 +60,9 @@ def find_end(body: Grid, profile: BodyProfile, notes: list[str]) -> int:
     found = []
     while end > start:
         position, row = end - 1, tail[end - 1]
-        if not any(row):
+        if not any(row) or (to_predict and _could_be_row(row, body.widths[position], profile)):
             break
-        if _is_remark(body, position, tail, profile) and _is_all_in(row, whole, position):
+        if _is_remark(body, position, row, profile) and _is_all_in(row, whole, position):
             what = "a remark under the table"
         elif _is_summary(body, position, row, profile):
             what = "a row of totals"
@@ -52,23 +81,40 @@ def _is_all_in(row: list[str], whole: Grid, position: int) -> bool:
     return sum(map(bool, whole.rows(np.array([position]))[0])) == sum(map(bool, row))
 
 
-def _is_remark(body: Grid, position: int, tail: dict[int, list[str]], profile: BodyProfile) -> bool:
-    cells = [cell for cell in tail[position] if cell]
+def _is_wordy(row: list[str]) -> bool:
+    """Whether the row has no value, or just one beside a phrase, as a numbered footnote has."""
+    return sum(map(is_value, row)) <= any(map(_PHRASE.search, row))
+
+
+def _is_sparse(row: list[str], profile: BodyProfile) -> bool:
+    return sum(map(bool, row)) < profile.filled
+
+
+def _has_prose(row: list[str], profile: BodyProfile) -> bool:
+    """Whether a phrase stands where a value belongs."""
+    return any(_PHRASE.search(row[i]) and look(row[i]) == "word" for i in profile.value_columns)
+
+
+def _could_be_row(row: list[str], width: int, profile: BodyProfile) -> bool:
+    if width == 1 < profile.width or re.match(r"(?i)```|(?:source|(?:foot)?note)s?:", row[0]):
+        return False
+    return not (_has_prose(row, profile) and _is_sparse(row, profile))
+
+
+def _is_remark(body: Grid, position: int, row: list[str], profile: BodyProfile) -> bool:
+    cells = [cell for cell in row if cell]
     if profile.width == 1:
         return cells[0].startswith("```")
-    if look(cells[0]) != "word" or len(cells) > max(2, profile.filled / 2):
+    if len(cells) > max(2, profile.filled / 2) or not _is_sparse(row, profile):
         return False
-    sparse = len(cells) < profile.filled
-    if _REMARK.match(cells[0]) and sparse and not _REMARK.match(body.columns[0][0].as_py()):
+    if look(cells[0]) != "word":
+        return _is_wordy(row) and _has_prose(row, profile)
+    # With a value in its place, Mission: Impossible is a row.
+    opening = _LABEL if profile.fits(row) else _REMARK
+    if opening.match(cells[0]) and not opening.match(body.columns[0][0].as_py()):
         return not _SUMMARY.fullmatch(cells[0])
-    if any(map(is_value, cells)) or not sparse:
-        return False
-    run = position  # remarks come in a block, which an empty line sets apart
-    while run - 1 in tail and not any(map(is_value, tail[run - 1])):
-        run -= 1
-    set_apart = body.lines[position] - body.lines[run - 1] > position - run + 1
     is_short = body.widths[position] < profile.width
-    return bool(set_apart or is_short or profile.clashes(tail[position]))
+    return not any(map(is_value, cells)) and bool(is_short or profile.clashes(row))
 
 
 def _is_summary(body: Grid, position: int, row: list[str], profile: BodyProfile) -> bool:
@@ -87,13 +133,17 @@ def _is_summary(body: Grid, position: int, row: list[str], profile: BodyProfile)
         return False
     under_another = _SUMMARY.fullmatch(body.columns[label][position - 1].as_py())
     is_total, is_mean = (bool(re.fullmatch(p, row[label], re.I)) for p in (_TOTAL, _MEAN))
-    if under_another or profile.looks[label] != "word" or (gaps and is_total):
+    is_plain = re.fullmatch(_TOTAL_WORD, row[label], re.I)
+    if under_another or profile.looks[label] != "word" or (gaps and is_plain):
         return True
     agree = [_adds_up(body, position, i, as_mean=is_mean) for i in numbers[:20]]
     return any(agree) if is_total else len(agree) > 1 - is_mean and all(agree)
 
 
-def _adds_up(body: Grid, position: int, column: int, *, as_mean: bool = False) -> bool:
+def _adds_up(
+    body: Grid, position: int, column: int, *, as_mean: bool = False, partly: bool = False
+) -> bool:
+    """Whether the cell is the mean of those above it, or their sum: ``partly``, of the last few."""
     cells = body.columns[column][: position + 1]
     decimals = re.search(r"[.,](\d+)\D*$", cells[position].as_py())
     rounding = 0.51 * 10.0 ** -len(decimals[1]) if decimals else 0.51 * as_mean
@@ -102,18 +152,25 @@ def _adds_up(body: Grid, position: int, column: int, *, as_mean: bool = False) -
         above = values[:-1][np.isfinite(values[:-1])]
         if np.count_nonzero(above) >= 2 and values[-1] != 0:
             with np.errstate(all="ignore"):
-                summary = above.mean() if as_mean else above.sum()
-                if np.isclose(values[-1], summary, rtol=1e-9, atol=rounding):
+                summary = above.mean() if as_mean else np.cumsum(above[::-1])[1 if partly else -1 :]
+                if np.isclose(values[-1], summary, rtol=1e-9, atol=rounding).any():
                     return True
         if b"," not in bytes(characters(cells)):
             break
     return False
 
 
+def _is_subtotal(body: Grid, position: int, label: str) -> bool:
+    (row,) = body.rows(np.array([position]))
+    numbers = [index for index, cell in enumerate(row) if look(cell) == "number"][-5:]
+    sums = sum(_adds_up(body, position, index, partly=True) for index in numbers)
+    return sums * 2 >= max(len(numbers), 1) or bool(re.fullmatch(_TOTAL_WORD, label, re.I))
+
+
 def _warn_of_subtotals(body: Grid, end: int, notes: list[str]) -> None:
     for column in body.columns[:2]:
         rows = np.flatnonzero(matches(column[:end], _TOTAL))
-        if len(rows):
+        if any(_is_subtotal(body, int(row), column[row].as_py()) for row in rows[:5]):
             notes.append(
                 f"Kept {count(len(rows), 'row')} with a label like "
                 f"{quoted(column[rows[0]].as_py())} (line {body.lines[rows[0]]:,}) as data; "

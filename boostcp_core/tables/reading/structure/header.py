@@ -169,13 +169,16 @@ class TopRows:
             first -= 1
         last = first - 1
         if first and self._is_wide(last) and not (profile.fits(rows[last]) or self._is_prose(last)):
-            return Top(range(last, first), first)
+            return Top(range(last, first), first, close_call=not all(rows[last]))
         return Top(range(0), first, close_call=first > 0)
 
     def _is_bare(self, position: int) -> bool:
         """Whether a row too sparse to judge by its values could still be data."""
         row, profile = self.rows[position], self.profile
-        return not profile.clashes(row) and (profile.fits(row) > 0 or _filled(row) > 1)
+        familiar = profile.known_levels(row) or "missing" in map(look, row)
+        return not profile.clashes(row) and bool(
+            profile.fits(row) or (familiar and _filled(row) > 1)
+        )
 
     def _is_prose(self, position: int) -> bool:
         """Whether the row is a sentence or a comment that happens to fall into cells."""

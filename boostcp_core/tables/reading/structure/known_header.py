@@ -3,6 +3,7 @@
 One or two rows show no steady types, and each row is wanted, however odd it is.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -52,8 +53,8 @@ def start_of_rows(grid: Grid, start: int, names: list[str], types: Mapping[str, 
 
 
 def _is_words(cell: str) -> bool:
-    """A value with a unit that only its column's reader knows still has a digit up front."""
-    return look(cell) == "word" and not any(map(str.isdigit, cell[:5]))
+    """A value in an unknown unit still has a digit up front, and <LOD is a value too."""
+    return look(cell) == "word" and not re.match(r".{0,4}\d|[<>]\w+$", cell)
 
 
 def _possible_headers(rows: list[list[str]]) -> Iterator[tuple[range, list[str]]]:

@@ -13,7 +13,7 @@ from boostcp_core.rows.text_cells import blanks, characters, filled, flags, matc
 from boostcp_core.tables.reading.columns.column_types import RawTable
 from boostcp_core.tables.reading.grid import Grid
 from boostcp_core.tables.reading.structure.cells import is_value, look, quoted
-from boostcp_core.tables.reading.structure.footer import find_end
+from boostcp_core.tables.reading.structure.footer import find_end, without_notes
 from boostcp_core.tables.reading.structure.header import Top, TopRows
 from boostcp_core.tables.reading.structure.known_header import known_top, start_of_rows
 from boostcp_core.tables.reading.structure.names import clean_name, distinct_names
@@ -40,8 +40,8 @@ def find_table(
     used = grid.used_rows()
     if not used.any():
         raise InputError("The file is empty.")
-    empty_lines = grid.lines[~used]
-    grid = grid.keep(used)
+    whole, empty_lines = grid, grid.lines[~used]
+    grid = without_notes(grid.keep(used), bool(expected), notes)
     profile = BodyProfile.of(grid.view())
     rows = TopRows(grid, profile, spaced)
     top = _chosen_top(rows, options, expected, notes)
@@ -49,12 +49,14 @@ def find_table(
 
     names = top.names or (rows.names(top.header) if top.header else [""] * len(grid.columns))
     body = grid.keep(np.arange(len(grid)) >= top.start)
-    body = _without_inserts(body, names, profile, notes)
+    body = _without_inserts(body, names, profile, bool(expected), notes)
     if not len(body):
         raise InputError("The file has column names but no rows under them.")
-    if empty := int(np.sum(empty_lines > body.lines[0])):
+    body = body.keep(np.arange(len(body)) < find_end(body, profile, bool(expected), notes))
+    if expected:
+        body = _with_rows_of_gaps(body, whole, ~used, grid.lines[top.start - 1] if top.start else 0)
+    if empty := int(np.sum(~np.isin(empty_lines[empty_lines > body.lines[0]], body.lines))):
         notes.append(f"Left out {count(empty, 'empty row')}.")
-    body = body.keep(np.arange(len(body)) < find_end(body, profile, notes))
     _refuse_second_table(body.view(), profile, empty_lines)
 
     width = profile.width
@@ -140,19 +142,39 @@ def _first_lines(grid: Grid, top: Top, data_lines: np.ndarray) -> tuple[Line, ..
     return tuple(shown)
 
 
-def _without_inserts(body: Grid, names: list[str], profile: BodyProfile, notes: list[str]) -> Grid:
+def _with_rows_of_gaps(body: Grid, whole: Grid, empty: np.ndarray, above: int) -> Grid:
+    """A row to predict stays even if all its cells are gaps, so that the output lines up.
+
+    A blank line is no such row, unless the table has one column and goes on below it.
+    """
+    inside, has_footer = whole.lines < body.lines[-1], whole.lines[~empty][-1] > body.lines[-1]
+    rows = np.where(whole.widths > 0, inside | ~has_footer, inside & (body.widths.max() == 1))
+    return whole.keep(np.isin(whole.lines, body.lines) | (empty & rows & (whole.lines > above)))
+
+
+def _comments(body: Grid, profile: BodyProfile, to_predict: bool) -> np.ndarray:
+    """A full row among the data is no comment, whatever it starts with."""
+    marked = is_comment(body)
+    if marked.any() and profile.looks[0] == "word":  # #1 and #ff0000 are values
+        marked &= (body.widths < profile.width) | matches(body.columns[0], "#+(?: .*)?")
+    places = np.flatnonzero(marked)
+    for position, row in zip(places, body.view().rows(places), strict=True):
+        rest, width = ["", *row[1:]], body.widths[position]
+        is_data = profile.fits(rest) or (any(rest) and not profile.clashes(rest))
+        is_full = width == profile.width and (is_data or (to_predict and width > 1))
+        is_gap = look(row[0]) == "missing" or (row[0].startswith("####") and width == profile.width)
+        marked[position] = not (is_full or is_gap)
+    return marked
+
+
+def _without_inserts(
+    body: Grid, names: list[str], profile: BodyProfile, to_predict: bool, notes: list[str]
+) -> Grid:
     """Drops a closing rule, comments and repeats of the header."""
     if not len(body):
         return body
-    first = body.columns[0]
-    comments = is_comment(body) & ~matches(first, r"#[\w/]+[!?]|#N/?[AV]")
-    comments &= ~(matches(first, "#{4,}") & (body.widths == profile.width))  # a narrow Excel cell
-    if profile.looks[0] == "word":  # #1 and #ff0000 are values
-        comments &= (body.widths < profile.width) | (
-            matches(first, "# .*") & (comments.mean() < 0.5)
-        )
     kinds = {
-        "comments": comments,
+        "comments": _comments(body, profile, to_predict),
         "ruled lines": _ruled(body.view()),
         "repeats of the header": _repeats(body, names),
     }

@@ -14,7 +14,7 @@ from boostcp_core.tables.reading.structure.cells import Look, is_value, look
 _SAMPLE_ROWS = 100
 _VALUES: tuple[Look, ...] = ("number", "date", "boolean")
 _YEAR = re.compile(r"(?:19|20)\d\d")
-_DIGIT = re.compile(r"\d")
+_CODED = re.compile(r"^\S*\d|\d{4}")  # 2023-Q1, but not Bolts 4, which has a footnote
 _PADDED = re.compile(r"0\d{3,}")
 
 
@@ -73,8 +73,8 @@ class BodyProfile:
             if look(cell) in ("empty", "missing") or cell in others:
                 continue
             if self.looks[index] == "word":  # Source above 2023-Q1, 2023-Q2 and 2023-Q3
-                coded = len(others) > 2 and all(map(_DIGIT.search, others))
-                found += coded and not _DIGIT.search(cell)
+                coded = len(others) > 2 and all(map(_CODED.search, others))
+                found += coded and not re.search(r"\d", cell)
             elif _PADDED.fullmatch(cell):  # a series' number above its values
                 found += not any(map(_PADDED.fullmatch, others))
             else:

@@ -35,6 +35,9 @@ def split_delimited(text: bytes, separator: str | None, head: list[str], notes: 
     padded = b' "' in text and re.search(rb'(?:^|[\n%b]) +"' % re.escape(separator.encode()), text)
     grid = None if padded else _split_regular(text, separator, width)
     if grid is not None and len(grid) == lines:
+        if b"\n\n" in text or text.startswith(b"\n"):  # Arrow gives a blank line a full row
+            ends = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+            grid.widths[np.diff(ends, prepend=-1) == 1] = 0
         return grid
     del grid
     starts: list[int] = []

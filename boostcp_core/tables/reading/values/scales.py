@@ -24,6 +24,7 @@ class Scaled:
     clashes: np.ndarray | None = None  # the cells that cannot be converted, if any
     remarks: list[str] = field(default_factory=list)
     converted: bool = False
+    odd_units: tuple[str, ...] = ()  # those of the clashes; empty text for a bare number
 
 
 def on_one_scale(numbers: Numbers, cells: Cells) -> Scaled:
@@ -74,7 +75,8 @@ def on_one_scale(numbers: Numbers, cells: Cells) -> Scaled:
     # An unknown word beside a few bare numbers is a remark, such as "5 approx", not a unit.
     is_unit = np.array([bool(trained or u.kind or u.currency or target.measure) for u in units])
     clashes = present & np.isnan(scaled) & is_unit[codes]
-    return Scaled(scaled, name, clashes if clashes.any() else None, remarks, bool(changed.any()))
+    odd = tuple(str(numbers.units[code]) for code in np.unique(codes[clashes]))
+    return Scaled(scaled, name, clashes if odd else None, remarks, bool(changed.any()), odd)
 
 
 def number_reading(values: np.ndarray, unit: str) -> ColumnReading:
