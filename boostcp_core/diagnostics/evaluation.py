@@ -33,7 +33,11 @@ class Evaluator:
         covered, lengths = int(np.sum(side == 0)), intervals[:, 1] - intervals[:, 0]
         overall = self.coverage_test(side == 0, self.alpha)
         # Not clipped at 100%, or ``chance_range`` could not move the range back.
-        gap = 0 if overall.subject_coverage is None else covered / len(side) - overall.subject_coverage
+        gap = (
+            0
+            if overall.subject_coverage is None
+            else covered / len(side) - overall.subject_coverage
+        )
         metrics = Metrics(
             coverage=covered / len(side),
             mean_length=float(lengths.mean()),

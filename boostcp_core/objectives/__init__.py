@@ -1,1 +1,1 @@
-"""What boosting minimises: one loss a file."""
+"""What boosting minimises: a file for each objective, with its steps under both presets."""

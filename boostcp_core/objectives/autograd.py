@@ -144,7 +144,10 @@ class OwnObjective:
     objective: TorchObjective
     factor: float
 
-    rate = 0.01
+    most_growth = np.inf
+
+    def rate(self, rows: int) -> float:
+        return 0.01
 
     @property
     def loss_name(self) -> str:
@@ -160,6 +163,11 @@ class OwnObjective:
         return float(loss.item())
 
     def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
+        """n times the loss's gradient, (n, 2), with unit hessians.
+
+        Autograd gives ∂ℓ/∂μ and ∂ℓ/∂σ. As μ = μ₀ + q₀σ₀f₁ and σ = σ₀ exp(f₂), the columns are
+        q₀σ₀ ∂ℓ/∂μ and σ ∂ℓ/∂σ. Whatever the loss, calibration still gives marginal coverage.
+        """
         by_centre, by_spread = autograd_gradient(
             OwnLoss(self.objective, rows, self.factor).tensor,
             rows,

@@ -38,6 +38,10 @@ class _Balanced(Generic[Coverage]):
 
 class NewtonBalanced(_Balanced[PinballCoverage]):
     def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
+        """(1 − w) times the length step plus w times the coverage step, each (n, 2).
+
+        Both are gradients of n times the log of a loss, so this is that of the geometric mean.
+        """
         short, even = self.length.step(rows, iterate), self.coverage.step(rows, iterate)
         return Step(
             (1 - self.weight) * short.gradient + self.weight * even.gradient,
@@ -63,12 +67,13 @@ class WeightedSum:
 class PaperBalanced(_Balanced[PaperCoverage]):
     """A round is the weighted mean of the rounds that each loss would play alone."""
 
-    @property
-    def rate(self) -> float:
-        return (1 - self.weight) * self.length.rate + self.weight * self.coverage.rate
+    most_growth = PaperCoverage.most_growth
+
+    def rate(self, rows: int) -> float:
+        return (1 - self.weight) * self.length.rate(rows) + self.weight * self.coverage.rate(rows)
 
     def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> WeightedSum:
-        share = self.weight * self.coverage.rate / self.rate
+        share = self.weight * self.coverage.rate(len(rows)) / self.rate(len(rows))
         losses = (
             self.length.smooth(rows, lower, upper),
             self.coverage.smooth(rows, lower, upper),
@@ -80,10 +85,10 @@ def _losses(options: Options, *_: object) -> Losses:
     if options.balance == 0:
         return Losses(Length(), Length())
     if options.balance == 1:
-        return Losses(PinballCoverage(), PaperCoverage())
+        return Losses(PinballCoverage(), PaperCoverage(options.baseline))
     return Losses(
         NewtonBalanced(Length(), PinballCoverage(), options.balance),
-        PaperBalanced(Length(), PaperCoverage(), options.balance),
+        PaperBalanced(Length(), PaperCoverage(options.baseline), options.balance),
     )
 
 

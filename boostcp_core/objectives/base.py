@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Iterate:
-    """Where ``auto`` boosting stands on a fold's train rows."""
+    """Where ``auto`` boosting stands on a fold's n train rows; each array is (n,)."""
 
     residual: np.ndarray
     spread: np.ndarray
@@ -78,8 +78,11 @@ class NewtonObjective(Objective, Protocol):
 
 class PaperObjective(Objective, Protocol):
     @property
-    def rate(self) -> float:
-        """The learning rate that suits its gradient times n."""
+    def most_growth(self) -> float:
+        """τ is chosen among the rounds that lengthen the train intervals by at most this factor."""
+
+    def rate(self, rows: int) -> float:
+        """The learning rate that suits its gradient times n, the number of ``rows``."""
 
     def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> SmoothLoss:
         """The loss for one round that starts from these calibrated ends."""

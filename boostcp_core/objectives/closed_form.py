@@ -10,7 +10,15 @@ from boostcp_core.rows.encoded import EncodedRows
 def closed_form_gradient(
     loss: SmoothLoss, rows: EncodedRows, centre: np.ndarray, spread: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The gradient by each row's centre, and by its spread."""
+    """The gradient by each row's centre, and by its spread; all four arrays are (n,).
+
+    A row changes its own ends, and every other row's through Qˢ. With Eᵢ = |yᵢ − μᵢ| / σᵢ, and
+    lᵢ and uᵢ the loss's derivatives by the lower and the upper end::
+
+        tᵢ     = Σⱼ (uⱼ − lⱼ) σⱼ · (∂Qˢ/∂Eᵢ) / σᵢ
+        ∂ℓ/∂μᵢ = lᵢ + uᵢ − tᵢ sign(yᵢ − μᵢ)
+        ∂ℓ/∂σᵢ = (uᵢ − lᵢ) Qˢ − tᵢEᵢ
+    """
     residual = rows.y - centre
     scores = np.abs(residual) / spread
     quantile, by_score = soft_quantile(scores, rows.alpha)

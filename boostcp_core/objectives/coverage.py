@@ -10,6 +10,7 @@ from scipy.special import expit, softmax
 from boostcp_core.conformal.smooth import rank_weights
 from boostcp_core.objectives.base import Iterate, Step
 from boostcp_core.objectives.specification import Losses, ObjectiveSpec
+from boostcp_core.options import QUANTILE_BASELINES
 from boostcp_core.rows.encoded import EncodedRows
 
 if TYPE_CHECKING:
@@ -42,6 +43,20 @@ class PinballCoverage:
         )
 
     def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
+        """The gradient of Σ [log hᵢ + max(0, log(|yᵢ − μᵢ| / hᵢ)) / α], with hᵢ = Qσᵢ.
+
+        This is quantile regression (Koenker and Bassett 1978) of log |y − μ| at the level 1 − α.
+        Let mᵢ be "row i is missed", smoothed over the ranks near Q, and aᵢ = q₀σ₀ᵢ / hᵢ. The two
+        columns of the (n, 2) gradient are::
+
+            by f₁:  −mᵢ aᵢ sign(yᵢ − μᵢ) / α     move towards the missed rows
+            by f₂:  (mean(m) − mᵢ) / α           widen where misses are too common
+
+        The first takes |yᵢ − μᵢ| as hᵢ, so that a far row pulls no less than a near one, and the
+        (n, 2) hessian is a positive stand-in. The second sums to 0 over a region just when its
+        miss rate is the overall one. Even coverage is thus the aim, and only marginal coverage
+        is guaranteed: no method guarantees it at every x (Barber et al. 2021).
+        """
         alpha = rows.alpha
         quantile, _ = iterate.quantile(alpha, _KERNEL_SHAPE)
         missed = iterate.by_rank(np.cumsum(rank_weights(len(rows.y), alpha, _KERNEL_SHAPE)))
@@ -54,7 +69,17 @@ class PinballCoverage:
 
 @dataclass(frozen=True)
 class SmoothDeviation:
-    """The paper's smooth ℓ_M on a fixed partition: sigmoids for "covered", log-sum-exp for max."""
+    """The smooth ℓ_M of Xie, Barber and Candès (2024), on a fixed partition into parts R.
+
+    Sigmoids S stand in for "covered", and log-sum-exp for the maximum::
+
+        cᵢ  = S(τ₁(yᵢ − lowerᵢ)) · S(τ₁(upperᵢ − yᵢ))
+        d_R = |mean of cᵢ over R − (1 − α)|
+        ℓ   = log Σ_R exp(τ₂ d_R) / τ₂
+
+    Every array has the shape (n,). Only rows within a few 1/τ₁ of an end have a gradient, which
+    is why the preset divides y by its mean size.
+    """
 
     y: np.ndarray
     parts: np.ndarray  # each row's part, numbered from 0 without gaps
@@ -79,11 +104,24 @@ class SmoothDeviation:
         return (_MAXIMUM_SHARPNESS * deviation).logsumexp(0) / _MAXIMUM_SHARPNESS
 
 
+@dataclass(frozen=True)
 class PaperCoverage:
     """The largest deviation from the target coverage over the leaves of a contrast tree, ℓ_M."""
 
+    baseline: str
+
     loss_name = "Worst-leaf deviation (points)"
-    rate = 0.02
+    # ℓ_M ignores length, and CV would take hundredfold intervals for a gain that is only noise.
+    # The aim is at most double; the margin is for new rows, which differ from the train rows.
+    most_growth = 1.5
+
+    def rate(self, rows: int) -> float:
+        """On quantile baselines it is the paper's one known rate, 1 on the gradient itself.
+
+        Their σ is near 0 on some rows, and a larger step carries it through 0, where the scores
+        explode. The other baselines start far less even, and need the larger step.
+        """
+        return 1 / rows if self.baseline in QUANTILE_BASELINES else 0.02
 
     def parts(self, rows: EncodedRows, missed: np.ndarray) -> np.ndarray:
         return np.unique(_partitioner(rows).leaves(missed, rows.alpha), return_inverse=True)[1]
@@ -111,7 +149,7 @@ def _partitioner(rows: EncodedRows) -> "Partitioner":
 SPEC = ObjectiveSpec(
     title="Coverage",
     help="The same miss rate in every region. Intervals may grow longer.",
-    losses=lambda *_: Losses(PinballCoverage(), PaperCoverage()),
+    losses=lambda options, *_: Losses(PinballCoverage(), PaperCoverage(options.baseline)),
     goals=lambda _: ("deviation",),
     chart="leaves",
 )

@@ -9,7 +9,11 @@ from boostcp_core.rows.encoded import EncodedRows
 
 
 class PinballGroups(PinballCoverage):
-    """The coverage loss, with the group as the only thing that boosting's trees see."""
+    """The coverage loss, with the group as the only thing that boosting's trees see.
+
+    Its step is 0 in sum over a group that misses at the overall rate. A guarantee for each group
+    needs Mondrian calibration (``calibrate_by_group``) as well.
+    """
 
     loss_name = "Group coverage loss (target's units)"
 
@@ -26,7 +30,9 @@ class PaperGroups(PaperCoverage):
 SPEC = ObjectiveSpec(
     title="Groups",
     help="The same miss rate in each group of a column that you name.",
-    losses=lambda *_: Losses(PinballGroups(), PaperGroups(), groups_only=True),
+    losses=lambda options, *_: Losses(
+        PinballGroups(), PaperGroups(options.baseline), groups_only=True
+    ),
     goals=lambda _: ("group_deviation",),
     chart="groups",
     needs=("group_column",),

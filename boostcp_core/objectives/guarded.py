@@ -2,6 +2,10 @@
 
 ``length`` earns its figure on the rows that need wide intervals, by missing them. Here it boosts
 above a floor: the ``coverage`` objective's band for a miss rate a little under the limit.
+
+Each interval is the hull of the two bands, and each band takes its own objective's steps. The
+hull grows with Q, so calibrating it keeps marginal coverage (nested conformal prediction; Gupta,
+Kuchibhotla and Ramdas 2022). The limit on a region's miss rate is an aim, not a guarantee.
 """
 
 from boostcp_core.objectives.coverage import PinballCoverage

@@ -11,6 +11,11 @@ from boostcp_core.rows.encoded import EncodedRows
 
 
 class LabelLength(Length):
+    """ℓ_L with the row weights vᵢ ∝ (the weight of yᵢ's range) / (the rows in that range).
+
+    Its steps are those of ``Length``. Coverage is guaranteed over all rows, not in each range.
+    """
+
     loss_name = "Weighted mean length (target's units)"
 
     def __init__(self, ranges: LabelRanges) -> None:

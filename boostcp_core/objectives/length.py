@@ -38,7 +38,10 @@ class Length:
     """Serves both presets."""
 
     loss_name = "Mean length (target's units)"
-    rate = 0.005
+    most_growth = np.inf
+
+    def rate(self, rows: int) -> float:
+        return 0.005
 
     def row_weights(self, rows: EncodedRows) -> np.ndarray:
         """How much each row's length counts; mean 1."""
@@ -50,7 +53,19 @@ class Length:
         )
 
     def step(self, rows: EncodedRows, iterate: Iterate) -> Step:
-        """For n times the log of the loss, which frees the step of units."""
+        """The gradient of n log ℓ_L, where the log frees the step of units.
+
+        With scores Eᵢ = |yᵢ − μᵢ| / σᵢ and row weights vᵢ, the loss is ℓ_L = 2Q · mean(vᵢσᵢ)
+        (Xie, Barber and Candès 2024). Q = mean(wᵢEᵢ) is a Harrell-Davis quantile, whose weights
+        wᵢ depend on the ranks alone. With cᵢ = vᵢσᵢ / mean(vσ) and the leverage
+        aᵢ = q₀σ₀ᵢ / (Qσᵢ), the two columns of the (n, 2) gradient are::
+
+            by f₁:  −wᵢ aᵢ sign(yᵢ − μᵢ)     moving towards a row near Q lowers Q
+            by f₂:  cᵢ − wᵢEᵢ / Q            widening costs length, and lowers Q
+
+        The (n, 2) hessian is a positive stand-in that damps the steps of costly rows. No step
+        bears on the coverage guarantee, which comes from calibrating afterwards on other rows.
+        """
         quantile, weights = iterate.quantile(rows.alpha, kernel_shape(rows))
         cost = self.row_weights(rows) * iterate.spread
         cost /= cost.mean()
@@ -61,6 +76,7 @@ class Length:
         return Step(np.column_stack([move, widen]), hessian)
 
     def smooth(self, rows: EncodedRows, lower: np.ndarray, upper: np.ndarray) -> WeightedLength:
+        """ℓ_L = mean(vᵢ (upperᵢ − lowerᵢ)), which is linear in the ends."""
         return WeightedLength(self.row_weights(rows) / len(rows.y))
 
 

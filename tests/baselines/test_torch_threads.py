@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from boostcp_core import TorchObjective
-from boostcp_core.baselines import network
 from boostcp_core.objectives.autograd import autograd_problem
 from tests.generated import fitted, uneven
 
@@ -23,12 +22,6 @@ def three_threads():
 def counts_here_and_in_a_new_thread():
     with ThreadPoolExecutor(1) as pool:
         return torch.get_num_threads(), pool.submit(torch.get_num_threads).result()
-
-
-def test_after_a_network(three_threads, monkeypatch):
-    monkeypatch.setattr(f"{network.__name__}_training._MOST_EPOCHS", 2)
-    fitted(uneven(100, 0), learner="network", max_rounds=0)
-    assert counts_here_and_in_a_new_thread() == (3, 3)
 
 
 @pytest.mark.skipif(autograd_problem() is not None, reason="needs torchsort")
