@@ -1,7 +1,8 @@
 """Runs a study's cells on a Dask cluster, which needs BoostCP but none of the user's files."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.util import find_spec
 from typing import Any
 
@@ -19,36 +20,49 @@ _POLL_SECONDS = 0.5
 
 def on_cluster(frames: Frames, cells: Sequence[Cell], scheduler: str, monitor: Monitor) -> Records:
     """The records in the order that they finish. Dask hands a lost worker's cells to others."""
-    client = _connect(scheduler)
+    suspects, done = [], 0
+
+    def report(stage: str) -> None:
+        monitor.report(stage, done / len(cells))
+
+    with _connect(scheduler) as client, _unless_lost(scheduler):
+        for record in _run(client, frames, cells, report):
+            if record.error == WORKER_DIED:
+                suspects.append(record)
+            else:
+                done += 1
+                yield record
+        # Dask blames a death on the cells that were queued on that worker too, so try each alone.
+        for record in suspects:
+            yield from _run(client, frames, [record.cell], report) if suspects[1:] else [record]
+            done += 1
+
+
+def _run(
+    client: Any, frames: Frames, cells: Sequence[Cell], report: Callable[[str], None]
+) -> Records:
     import distributed
 
-    with client:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            # Scattered data would die with its worker; a task's input stays with the scheduler.
-            held = {
-                name: client.submit(_hold, frames[name], pure=False)
-                for name in {cell.table for cell in cells}
-            }
-        waiting = {
-            client.submit(run_cell, held[cell.table], cell, 1, pure=False, priority=-index): cell
-            for index, cell in enumerate(cells)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        # Scattered data would die with its worker; a task's input stays with the scheduler.
+        held = {
+            name: client.submit(_hold, frames[name], pure=False)
+            for name in {cell.table for cell in cells}
         }
-        while waiting:
-            try:
-                finished, _ = distributed.wait(list(waiting), _POLL_SECONDS, "FIRST_COMPLETED")
-                records = [_record(future, waiting.pop(future)) for future in finished]
-            except TimeoutError:
-                idle = not client.nthreads()
-                stage = "Waiting for a worker to join" if idle else "Running on the cluster"
-                monitor.report(stage, 1 - len(waiting) / len(cells))
-                continue
-            except (distributed.CancelledError, OSError) as error:
-                raise InputError(
-                    f"Lost the Dask scheduler at {scheduler}. The finished cells are saved: "
-                    "run the same command again to resume."
-                ) from error
-            yield from records
+    waiting = {
+        client.submit(run_cell, held[cell.table], cell, 1, pure=False, priority=-index): cell
+        for index, cell in enumerate(cells)
+    }
+    while waiting:
+        try:
+            finished, _ = distributed.wait(list(waiting), _POLL_SECONDS, "FIRST_COMPLETED")
+        except TimeoutError:
+            report(
+                "Running on the cluster" if client.nthreads() else "Waiting for a worker to join"
+            )
+        else:
+            yield from (_record(future, waiting.pop(future)) for future in finished)
 
 
 def _connect(scheduler: str) -> Any:
@@ -66,6 +80,19 @@ def _connect(scheduler: str) -> Any:
         raise InputError(f"Cannot reach a Dask scheduler at {scheduler!r}: {error}.") from error
 
 
+@contextmanager
+def _unless_lost(scheduler: str) -> Iterator[None]:
+    import distributed
+
+    try:
+        yield
+    except (distributed.CancelledError, OSError) as error:
+        raise InputError(
+            f"Lost the Dask scheduler at {scheduler}. The finished cells are saved: "
+            "run the same command again to resume."
+        ) from error
+
+
 def _hold(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
@@ -73,7 +100,10 @@ def _hold(frame: pd.DataFrame) -> pd.DataFrame:
 def _record(future: Any, cell: Cell) -> Record:
     import distributed
 
-    if (error := future.exception()) is not None:
-        return failure(cell, WORKER_DIED if isinstance(error, distributed.KilledWorker) else error)
-    record: Record = future.result()
+    if (error := future.exception()) and not isinstance(error, distributed.KilledWorker):
+        return failure(cell, error)
+    try:  # a finished cell's worker may die before its record is fetched
+        record: Record = future.result()
+    except distributed.KilledWorker:
+        return failure(cell, WORKER_DIED)
     return record

@@ -9,6 +9,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from types import SimpleNamespace
 
+import dask
 import distributed
 import pytest
 
@@ -17,6 +18,7 @@ from boostcp_core.progress import Monitor
 from boostcp_core.studies import cluster as study_cluster
 from boostcp_core.studies.runner import run_study
 from boostcp_core.studies.tables import read_study
+from boostcp_core.studies.workers import WORKER_DIED, failure
 from tests.studies.study_cases import assert_same_figures, small_study
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -88,6 +90,28 @@ def test_losing_the_scheduler_keeps_the_finished_cells(cluster, local, tmp_path,
         run_study(STUDY, path, scheduler=cluster.address, monitor=monitor)
     assert 0 < len(read_study(path)) < len(local)
     assert_same_figures(run_study(STUDY, path), local)
+
+
+def test_a_cell_that_kills_every_worker_takes_no_other_cell_with_it(tmp_path, monkeypatch):
+    def die_on_seed_1(frame, cell, cores):
+        if cell.settings.model.random_state == 1:
+            os._exit(1)
+        return failure(cell, "lived")
+
+    monkeypatch.setattr(study_cluster, "run_cell", die_on_seed_1)
+    monkeypatch.setenv("PYTHONPATH", str(Path(__file__).parents[2]))
+    restarting = {"n_workers": 1, "threads_per_worker": 1, "local_directory": tmp_path}
+    with (
+        dask.config.set(
+            {"distributed.scheduler.allowed-failures": 0}
+        ),  # 3 takes four times as long
+        distributed.LocalCluster(
+            host="127.0.0.1", dashboard_address="127.0.0.1:0", **restarting
+        ) as cluster,
+    ):
+        study, path = small_study(seeds=range(3)), tmp_path / "study.jsonl"
+        cells = run_study(study, path, scheduler=cluster.scheduler_address)
+    assert list(cells["error"]) == ["lived", WORKER_DIED, "lived"]
 
 
 @pytest.mark.parametrize("address", ["tcp://127.0.0.1:9", "", "tcp://127.0.0.1:port"])
