@@ -7,6 +7,7 @@
   python3 launch.py test [PYTEST OPTIONS]    add both and the test tools, and run the tests
 
 Needs Python 3.11 or newer and nothing else. An install is repeated only when its list changes.
+A .venv that something else made is left as it is, and .venv-boostcp is used in its place.
 """
 
 from __future__ import annotations  # so that an older Python gets as far as the version check
@@ -20,13 +21,33 @@ import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-VENV = ROOT / ".venv"
+STAMPS_NAME = "installed-by-launch"
+
+
+def is_ours(folder: Path) -> bool:
+    """Earlier launchers left no stamp until a step had ended, but venv recorded their command."""
+    with suppress(OSError):
+        if (folder / STAMPS_NAME).is_dir():
+            return True
+        return b" -m venv --clear " + os.fsencode(folder) in (folder / "pyvenv.cfg").read_bytes()
+    return False
+
+
+def is_usable(folder: Path) -> bool:
+    empty = not os.path.lexists(folder) or (folder.is_dir() and not any(folder.glob("*")))
+    return empty or is_ours(folder)
+
+
+SPARE = ROOT / ".venv-boostcp"
+VENV = ROOT / ".venv" if is_usable(ROOT / ".venv") and not is_ours(SPARE) else SPARE
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
-STAMPS = VENV / "installed-by-launch"
+STAMPS = VENV / STAMPS_NAME
 OLDEST_PYTHON = (3, 11)
 TORCHSORT = "torchsort==0.1.10"
 TORCH_RANGE = "torch>=2.4,<3"  # the network's fused Adam came to the CPU in 2.4
@@ -36,6 +57,7 @@ MOST_TEST_PROCESSES = 4  # each repeats the shared fixtures, so more gain little
 NO_NETWORK = re.compile(r"Connect\w*Error|connection broken|ProxyError|SSLError|Timeout|timed out")
 FULL_DISK = re.compile(r"No space left|not enough space|quota exceeded")
 NO_WHEEL = re.compile(r"No matching distribution found for (\S+)")
+REFUSED = re.compile(r"(\d{3}) (?:Client|Server) Error|too many (\d{3}) error")
 CONFLICT = re.compile(r"ResolutionImpossible|requires a different Python")
 
 
@@ -57,17 +79,46 @@ def main(arguments: list[str]) -> int:
     arguments = [argument for argument in arguments if argument not in extras]
     testing = arguments[:1] == ["test"]
 
-    set_up(testing=testing)
-    # Once added, they have to follow any change of the pins.
-    if testing or "--with-torchsort" in extras or (STAMPS / "torchsort").exists():
-        add_torch(with_torchsort=True)
-    elif extras or (STAMPS / "torch").exists():
-        add_torch(with_torchsort=False)
+    with one_launcher_at_a_time():
+        set_up(testing=testing)
+        # Once added, they have to follow any change of the pins.
+        if testing or "--with-torchsort" in extras or (STAMPS / "torchsort").exists():
+            add_torch(with_torchsort=True)
+        elif extras or (STAMPS / "torch").exists():
+            add_torch(with_torchsort=False)
     if not testing:
         return hand_over(["-P", "-m", "boostcp_core.cli", "dashboard", *arguments])
     os.chdir(ROOT)
     processes = min(os.cpu_count() or 1, MOST_TEST_PROCESSES)
     return hand_over(["-m", "pytest", "-n", str(processes), "--dist", "loadfile", *arguments[1:]])
+
+
+@contextmanager
+def one_launcher_at_a_time() -> Iterator[None]:
+    """The system lifts the lock when its process ends, so a crash leaves none behind."""
+    with ExitStack() as held:
+        with suppress(OSError):  # a read-only folder, or a disk without locks
+            file = held.enter_context(Path(f"{VENV.resolve()}.lock").open("ab"))
+            if not locked(file.fileno()):
+                say("Waiting for another launcher to finish setting up")
+                while not locked(file.fileno()):
+                    time.sleep(0.2)
+        yield
+
+
+def locked(descriptor: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except (BlockingIOError, PermissionError):
+        return False
+    return True
 
 
 def set_up(*, testing: bool) -> None:
@@ -101,9 +152,9 @@ def add_torch(*, with_torchsort: bool) -> None:
             say(f"{error}\nGoing on without PyTorch: only the network and autograd need it.")
 
 
-def once(step: str, rows: Sequence[str], action: Callable[[], None]) -> None:
+def once(step: str, inputs: Sequence[str], action: Callable[[], None]) -> None:
     """Run ``action`` unless it has run to its end with these ``inputs``."""
-    stamp, digest = STAMPS / step, hashlib.sha256(ascii(rows).encode()).hexdigest()
+    stamp, digest = STAMPS / step, hashlib.sha256(ascii(inputs).encode()).hexdigest()
     if stamp.exists() and stamp.read_text() == digest:
         return
     stamp.unlink(missing_ok=True)
@@ -139,24 +190,34 @@ def installed(name: str) -> list[Path]:
     return [*VENV.glob(f"lib/python*/{folder}"), *VENV.glob(f"Lib/{folder}")]
 
 
-def environment_works() -> bool:
+def python_works(also: str = "sys") -> bool:
     inside = f"sys.prefix != sys.base_prefix and sys.version_info >= {OLDEST_PYTHON}"
-    if not succeeds("-c", f"import pip, sys; sys.exit(not ({inside}))"):
-        return False
-    # A stamp shows that pip has worked here, which saves the half second of asking it.
-    return STAMPS.exists() or succeeds("-m", "pip", "install", "--help")
+    return succeeds("-c", f"import sys, {also}; sys.exit(not ({inside}))")
+
+
+def environment_works() -> bool:
+    return is_ours(VENV) and python_works(also="pip")
 
 
 def make_environment() -> None:
-    """Make .venv, in place of one that is half made, too old, or whose Python has gone."""
-    say(f"Making a Python environment in {VENV}")
-    if VENV.is_symlink():  # --clear would empty the folder that it points to
-        VENV.unlink()
-    run(
-        [sys.executable, "-m", "venv", "--clear", VENV],
-        "Making the environment",
-        "On Debian and Ubuntu this needs the package python3-venv.",
-    )
+    """Make or finish it. Nothing is deleted, since the user may have added to it."""
+    if not is_usable(VENV):
+        raise SetupError(f"The launcher did not make {VENV}, and will not change it: move it away.")
+    advice = "On Debian and Ubuntu this needs the package python3-venv."
+    if not python_works():
+        if (VENV / "pyvenv.cfg").exists():
+            aside = VENV.rename(f"{VENV}-old-{time.strftime('%Y%m%d-%H%M%S')}")
+            say(f"The environment's Python is gone or too old. You may delete it: it is in {aside}")
+        if VENV == SPARE:
+            say("Leaving .venv alone, as the launcher did not make it")
+        say(f"Making a Python environment in {VENV}")
+        STAMPS.mkdir(parents=True, exist_ok=True)
+        run(
+            [sys.executable, "-m", "venv", "--without-pip", VENV.resolve()],
+            "Making the environment",
+            advice,
+        )
+    run([PYTHON, "-I", "-m", "ensurepip", "--default-pip"], "Adding pip to the environment", advice)
 
 
 def choose_xgboost() -> str:
@@ -170,7 +231,7 @@ def choose_xgboost() -> str:
         say("Both xgboost and xgboost-cpu are installed; going back to xgboost alone")
         (STAMPS / "libraries").unlink(missing_ok=True)
         uninstall = ["-m", "pip", "uninstall", "--yes", "xgboost", "xgboost-cpu"]
-        run([PYTHON, *uninstall], "Removing XGBoost", "Delete .venv to start afresh.")
+        run([PYTHON, *uninstall], "Removing XGBoost", f"Delete {VENV.name} to start afresh.")
     return "xgboost"
 
 
@@ -202,16 +263,19 @@ def install(what: str, pins: Sequence[str], ranges: Sequence[str]) -> None:
 def install_torch(pin: str) -> None:
     if not any(folder.name.startswith(pin.replace("==", "-")) for folder in installed("torch")):
         say("PyTorch for the CPU is a download of about 200 MB, and takes up to 1 GB of disk.")
-        if sys.platform == "linux" and not install_cpu_torch(pin):
-            say(
-                "No CPU build could be had, so taking PyTorch from PyPI. With its CUDA libraries "
-                "that is a download of about 3 GB, and 5 GB of disk. Ctrl-C stops."
-            )
+        if sys.platform == "linux":
+            if met := install_cpu_torch(pin):
+                pin = met  # asking for another version would replace it with PyPI's
+            else:
+                say(
+                    "No CPU build could be had, so taking PyTorch from PyPI. With its CUDA "
+                    "libraries that is a download of about 3 GB, and 5 GB of disk. Ctrl-C stops."
+                )
     install("PyTorch", [pin], [TORCH_RANGE])  # a CPU build meets this, and gains what it needs
 
 
-def install_cpu_torch(pin: str) -> bool:
-    """From where pip already looks, or else from PyTorch's own index."""
+def install_cpu_torch(pin: str) -> str | None:
+    """From where pip already looks, or else from PyTorch's own index. The requirement it meets."""
     attempts = [[f"{pin}+cpu"]]
     if index := os.environ.get("BOOSTCP_TORCH_INDEX", CPU_TORCH_INDEX):
         there = ["--index-url", index, "--retries=1", "--timeout=15"]
@@ -224,9 +288,10 @@ def install_cpu_torch(pin: str) -> bool:
         except SetupError:
             if "--index-url" in attempt:
                 break
-        else:
-            return True
-    return False
+        else:  # for a range, pip's extra indexes may have offered a CUDA build
+            if all("+cpu" in folder.name for folder in installed("torch")):
+                return attempt[-1].removesuffix("+cpu")
+    return None
 
 
 def pip(
@@ -243,14 +308,31 @@ def pip(
         advice = "The disk is full: free some space, in the temporary folder too."
     elif NO_NETWORK.search(errors):
         advice = "pip could not reach its package index: check the network and any proxy."
+    elif not hush and (status := index_refusal(errors)):
+        advice = (
+            f"pip's package index answered with HTTP error {status}: check its address and your "
+            "right to use it (see `pip config list`), and any proxy."
+        )
     elif (missing := NO_WHEEL.search(errors)) or CONFLICT.search(errors):
         lacking = f"wheel of {missing[1]}" if missing else "set of wheels that fit together"
         raise UnavailableError(
             f"{step} failed, because pip's index has no {lacking} for {this_machine()}.\n"
-            "  The newest Python gets its wheels last: delete .venv, and run this with an older "
-            "one (3.11 to 3.13)."
+            f"  The newest Python gets its wheels last: delete {VENV.name}, and run this with an "
+            "older one (3.11 to 3.13)."
         )
     raise failure(command, step, code, advice)
+
+
+def index_refusal(errors: str) -> str | None:
+    """pip reports a refused page as a package with no versions. Only its full log tells which."""
+    if (missing := NO_WHEEL.search(errors)) and "from versions: none" in errors:
+        flags = ["-vv", "--dry-run", "--no-deps", "--no-input", "--only-binary=:all:"]
+        command: list[str | Path] = [PYTHON, "-m", "pip", "install", *flags, missing[1]]
+        errors = subprocess.run(command, capture_output=True, check=False).stdout.decode("latin-1")
+        if "Fetched page http" in errors:  # some index did answer
+            return None
+    found = REFUSED.search(errors)
+    return (found[1] or found[2]) if found else None
 
 
 def this_machine() -> str:
@@ -272,7 +354,11 @@ def build_torchsort() -> None:
             advice="It needs a C++ compiler and Python's header files.",
             path=path_without_nvcc(os.environ.get("PATH", os.defpath), Path(scratch)),
         )
-    run([PYTHON, "-c", "import torchsort"], "Loading torchsort", "Delete .venv to start afresh.")
+    run(
+        [PYTHON, "-c", "import torchsort"],
+        "Loading torchsort",
+        f"Delete {VENV.name} to start afresh.",
+    )
 
 
 def path_without_nvcc(path: str, scratch: Path) -> str:

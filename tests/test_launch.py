@@ -1,11 +1,14 @@
-"""launch.py, on a scratch project. One test makes a real environment; the rest record steps."""
+"""launch.py, on a scratch project. Most tests record its steps; the last few run it."""
 
 import ast
+import http.server
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -109,6 +112,17 @@ def test_pytorchs_index_comes_next(project, capsys):
     assert "CUDA" not in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("build", ["2.14.0+cpu", "2.14.0"])
+def test_another_version_from_that_index_is_kept_unless_it_needs_cuda(project, capsys, build):
+    project.failing[r"\+cpu"] = NO_WHEEL
+    (project.packages / f"torch-{build}.dist-info").mkdir()  # what the range will bring
+    last = torch_steps(project)[-1]
+    warned = "3 GB" in capsys.readouterr().err
+    assert (last, warned) == (
+        (launch.TORCH_RANGE, False) if "cpu" in build else ("torch==2.13.0", True)
+    )
+
+
 @pytest.mark.parametrize("index", ["unreachable", ""])
 def test_pypi_comes_last_and_its_size_is_said_first(project, capsys, monkeypatch, index):
     monkeypatch.setenv("BOOSTCP_TORCH_INDEX", index)
@@ -203,18 +217,106 @@ def test_nvcc_is_hidden_but_the_compiler_beside_it_is_not(tmp_path):
     assert Path(shutil.which("c++", path=path)).samefile(tmp_path / "bin" / "c++")
 
 
-def test_a_half_made_environment_heals_and_a_real_failure_is_explained(tmp_path):
+@pytest.fixture
+def clone(tmp_path):
+    """Its launcher gets as far as the libraries, which pip is not allowed to find."""
     shutil.copy(launch.__file__, tmp_path)
     (tmp_path / "requirements.txt").write_text(PINS)
     (tmp_path / "pyproject.toml").write_text(RANGES)
-    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path / ".venv"], check=True)
-    command = [sys.executable, tmp_path / "launch.py"]
-    no_wheels = {**os.environ, "PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
-    ended = subprocess.run(command, capture_output=True, text=True, check=False, env=no_wheels)
-    assert ended.returncode == 1
-    assert "Installing the libraries failed" in ended.stderr
-    assert re.search(r"no wheel of numba\S*>=0.60", ended.stderr)
-    assert "Traceback" not in ended.stderr
+    return tmp_path
+
+
+def start(clone, **variables):
+    ours = {name: value for name, value in os.environ.items() if not name.startswith("PIP_")}
+    ours |= {"PIP_CONFIG_FILE": os.devnull, **(variables or {"PIP_NO_INDEX": "1"})}
+    command = [sys.executable, clone / "launch.py"]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=ours)
+
+
+def said_by(launcher):
+    said = launcher.communicate()[1]
+    assert launcher.returncode == 1
+    assert "Installing the libraries failed" in said
+    assert "Traceback" not in said
+    return said
+
+
+def venv(folder, *flags):
+    subprocess.run([sys.executable, "-m", "venv", *flags, folder], check=True)
+
+
+def contents(folder):
+    return {path: path.is_file() and path.read_bytes() for path in [folder, *folder.rglob("*")]}
+
+
+def chosen_in(clone):
+    return runpy.run_path(str(clone / "launch.py"))["VENV"].name
+
+
+def conda_prefix(folder):
+    (folder / "conda-meta").mkdir(parents=True)
+
+
+@pytest.mark.parametrize(
+    ("make", "chosen"),
+    [
+        (lambda folder: None, ".venv"),
+        (Path.mkdir, ".venv"),
+        (lambda folder: (folder / "installed-by-launch").mkdir(parents=True), ".venv"),
+        (lambda folder: venv(folder, "--without-pip"), ".venv-boostcp"),
+        (conda_prefix, ".venv-boostcp"),
+        (lambda folder: folder.write_text("the name of an environment"), ".venv-boostcp"),
+    ],
+)
+def test_the_launcher_works_only_in_a_folder_that_is_empty_or_its_own(clone, make, chosen):
+    make(clone / ".venv")
+    assert chosen_in(clone) == chosen
+
+
+def test_an_earlier_launchers_environment_is_taken_before_it_has_a_stamp(clone):
+    (clone / ".venv").mkdir()
+    command = f"command = /usr/bin/python3 -m venv --clear {clone / '.venv'}\n"
+    (clone / ".venv" / "pyvenv.cfg").write_text(command)
+    assert chosen_in(clone) == ".venv"
+
+
+def test_two_launchers_take_turns_and_leave_the_users_environment_alone(clone, monkeypatch):
+    venv(clone / ".venv", "--without-pip")  # as uv makes it
+    (clone / ".venv" / "notes.txt").write_text("mine")
+    before = contents(clone / ".venv")
+    monkeypatch.setattr(launch, "VENV", clone / ".venv-boostcp")
+    with launch.one_launcher_at_a_time():
+        launchers = [start(clone), start(clone)]
+        assert all("Waiting for another" in each.stderr.readline() for each in launchers)
+        assert not launch.VENV.exists()
+    said = "".join(map(said_by, launchers))
+    assert said.count("Making a Python environment") == said.count("Leaving .venv alone") == 1
+    assert re.search(r"no wheel of numba\S*>=0.60", said)
+    assert contents(clone / ".venv") == before
+
+
+def test_an_environment_whose_python_has_gone_is_set_aside_and_a_refusal_is_named(clone):
+    (clone / ".venv" / "installed-by-launch").mkdir(parents=True)
+    (clone / ".venv" / "pyvenv.cfg").write_text("home = gone")
+
+    class Forbidding(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_error(403)
+
+    with http.server.HTTPServer(("127.0.0.1", 0), Forbidding) as index:
+        threading.Thread(target=index.serve_forever, daemon=True).start()
+        said = said_by(start(clone, PIP_INDEX_URL=f"http://127.0.0.1:{index.server_port}/"))
+        index.shutdown()
+    assert "HTTP error 403" in said
+    assert "older one" not in said
+    (aside,) = clone.glob(".venv-old-*")
+    assert (aside / "pyvenv.cfg").read_text() == "home = gone"
+
+
+def test_a_folder_that_is_not_its_own_is_never_made_anew(project):
+    with pytest.raises(launch.SetupError, match="will not change it"):
+        launch.make_environment()
+    assert project.packages.exists()
 
 
 def test_needs_only_the_standard_library():
