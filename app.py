@@ -13,13 +13,13 @@ def show_activity(page: str) -> None:
 
 show_app(
     [
-        st.Page("pages/start.py", title="Start", icon=":material/home:", default=True),
-        st.Page("pages/data.py", title="Data", icon=":material/table:"),
-        st.Page("pages/settings.py", title="Settings", icon=":material/tune:"),
-        st.Page("pages/results.py", title="Results", icon=":material/bar_chart:"),
-        st.Page("pages/compare.py", title="Compare", icon=":material/compare_arrows:"),
-        st.Page("pages/predict.py", title="Predict", icon=":material/target:"),
-        st.Page("pages/learn.py", title="Learn", icon=":material/school:"),
+        st.Page("pages/start.py", title="Start", default=True),
+        st.Page("pages/data.py", title="Data"),
+        st.Page("pages/settings.py", title="Settings"),
+        st.Page("pages/results.py", title="Results"),
+        st.Page("pages/compare.py", title="Compare"),
+        st.Page("pages/predict.py", title="Predict"),
+        st.Page("pages/learn.py", title="Learn"),
     ],
     show_activity,
 )

@@ -36,6 +36,17 @@ def points(share: float) -> str:
     return f"{100 * share:.1f} points"
 
 
+def relative_change(before: float, after: float) -> float:
+    """Between the two as ``number`` writes them, so that a reader who divides gets the same."""
+    before, after = (float(number(value).replace(",", "")) for value in (before, after))
+    return after / before - 1
+
+
+def point_change(before: float, after: float) -> float:
+    """Between two shares as ``percent`` writes them, so that a reader who subtracts agrees."""
+    return (round(100 * after, 1) - round(100 * before, 1)) / 100
+
+
 def p_value(value: float) -> str:
     return "p < 0.001" if value < 0.001 else f"p = {value:.{2 if value >= 0.1 else 3}f}"
 

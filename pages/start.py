@@ -36,8 +36,7 @@ for column, (step, words) in zip(st.columns(3, border=True), steps.items(), stri
     column.markdown(f"**{step}**\n\n{words}")
 st.caption(
     "The method is from *Boosted Conformal Prediction Intervals* (Xie, Barber and Candès, 2024). "
-    "The demo runs our own engine for it, which gains more than the paper's procedure does; its "
-    "result offers both side by side."
+    "Your work is saved under this page's address: bookmark it, and keep it private."
 )
 
 warm_up(wait=False)

@@ -3,17 +3,15 @@
 from dataclasses import dataclass
 from itertools import accumulate
 
-import numpy as np
 import plotly.graph_objects as go
 
-from boostcp_core.figures.style import COLOURS, evenly_chosen, faded, finish, wrapped
-from boostcp_core.figures.truth import truth_points
+from boostcp_core.figures.overview import intervals_and_truth
 from boostcp_core.runs.result import Audit, Result
+from boostcp_core.summaries.comparison import compared
 from boostcp_core.summaries.point_prediction import point_error
 from boostcp_core.trust.summary import Reason
 from boostcp_core.wording import count, level, number, percent
 
-_CASES = 60
 _CHART_PIXELS = 230
 # What is left of an A4 or Letter sheet for the caveats, in lines of so many characters.
 _CAVEAT_LINES, _LINE = 14, 85
@@ -59,34 +57,9 @@ class FirstPage:
 
 
 def first_chart(assessment: Result | Audit) -> go.Figure:
-    """A few rows, with misses in the same share as among all, so that it flatters nothing."""
-    judged, order = assessment.judged, np.argsort(assessment.prediction, kind="stable")
-    cases, missed = min(_CASES, len(order)), judged.missed[order]
-    misses = round(cases * missed.mean())
-    places = [
-        (pool := np.flatnonzero(missed == kind))[evenly_chosen(len(pool) + 2, wanted + 2)[1:-1] - 1]
-        for kind, wanted in ((True, misses), (False, cases - misses))
-    ]
-    rows = order[np.sort(np.concatenate(places))]
-    x = np.arange(len(rows))
-    lines = go.Scatter(
-        name="Interval",
-        x=np.repeat(x, 3),
-        y=np.column_stack([judged.intervals[rows], np.full(len(rows), np.nan)]).ravel(),
-        mode="lines",
-        line={"color": faded(COLOURS["boosted"], 0.55), "width": 5},
-    )
-    figure = go.Figure(lines)
-    for kind in (False, True):
-        chosen = judged.missed[rows] == kind
-        figure.add_trace(truth_points(x[chosen], assessment.y[rows][chosen], kind))
-    figure.update_xaxes(
-        title="Cases, from the lowest prediction to the highest",
-        showticklabels=False,
-        showgrid=False,
-    )
-    figure.update_yaxes(title=wrapped(assessment.target, 24, 1))
-    return finish(figure, _CHART_PIXELS).update_layout(showlegend=False, hovermode=False)
+    *_, judged = compared(assessment).items()
+    figure = intervals_and_truth(assessment, dict([judged]))
+    return figure.update_layout(title=None, height=_CHART_PIXELS, margin_t=10, hovermode=False)
 
 
 def _promise(assessment: Result | Audit) -> str:

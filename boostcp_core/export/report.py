@@ -17,8 +17,9 @@ from boostcp_core.summaries.glossary import GLOSSARY
 from boostcp_core.summaries.python_lines import python_lines
 from boostcp_core.summaries.repair import repair_table
 from boostcp_core.summaries.result_tables import metrics_table, row_counts
+from boostcp_core.summaries.status_line import status_line
 from boostcp_core.summaries.time_order import over_time_sentences
-from boostcp_core.summaries.verdict import coverage_verdict, heading, verdict
+from boostcp_core.summaries.verdict import coverage_verdict, verdict
 from boostcp_core.wording import count, level, percent
 
 
@@ -67,7 +68,7 @@ def html_report(
     boosting, promised = None, level(1 - assessment.alpha)
     if isinstance(assessment, Result):
         sections, code = _result_sections(assessment), code or python_lines(assessment.settings)
-        boosting = {"heading": heading(assessment)[0], "text": verdict(assessment).text}
+        boosting = {"heading": status_line(assessment), "text": verdict(assessment).text}
         if assessment.original is not None:
             tables["Against your own intervals"] = repair_table(assessment, assessment.original)
     else:

@@ -24,7 +24,7 @@ from boostcp_core.summaries.result_tables import leaves_under
 from boostcp_core.wording import level, p_value, percent, points
 
 _RATE_AXIS = "Miss rate (% of the leaf's rows)"
-_HOVER = (
+LEAF_HOVER = (
     "%{customdata[3]}<br><b>%{customdata[7]} missed</b> of %{customdata[4]:,} rows<br>"
     "truth above: %{customdata[5]:,}, below: %{customdata[6]:,}<extra>%{customdata[0]}</extra>"
 )
@@ -144,6 +144,15 @@ def miss_sides(assessment: Assessment, method: str | None = None) -> go.Figure:
     return side_notes(finish(figure, rows.figure_height), rows.centres, both, 92)
 
 
+def leaf_data(leaves: Sequence[Leaf], method: str, tree: str) -> list[list[object]]:
+    """Each bar's customdata, for ``LEAF_HOVER`` and for a click."""
+    counts = [(leaf.rows, leaf.above, leaf.below, percent(leaf.miscoverage)) for leaf in leaves]
+    return [
+        [method, index, tree, hover_text(leaf.rule), *counts[index]]
+        for index, leaf in enumerate(leaves)
+    ]
+
+
 def _leaf_rows(assessment: Assessment, tree: str, least: int) -> LabelRows:
     if tree not in assessment.evaluations:
         raise InputError(f"Unknown method {tree!r}: choose {' or '.join(assessment.evaluations)}.")
@@ -159,7 +168,7 @@ def _label(leaf: Leaf, total: int) -> str:
 
 def _heading(method: str, evaluation: Evaluation) -> str:
     metrics = evaluation.metrics
-    heading = f"<b>{method.capitalize()}: worst leaf {points(metrics.max_deviation)} from α</b>"
+    heading = f"<b>{method.capitalize()}: leaves up to {points(metrics.max_deviation)} from α</b>"
     if metrics.noise_floor is None or metrics.unevenness_p_value is None:
         return f"{heading}<br>{wrapped(evaluation.tree_note)}"
     floor, chance = points(metrics.noise_floor), p_value(metrics.unevenness_p_value)
@@ -169,7 +178,6 @@ def _heading(method: str, evaluation: Evaluation) -> str:
 def _bars(
     leaves: Sequence[Leaf], centres: np.ndarray, method: str, tree: str, width: int
 ) -> go.Bar:
-    counts = [(leaf.rows, leaf.above, leaf.below, percent(leaf.miscoverage)) for leaf in leaves]
     return go.Bar(
         name=method.capitalize(),
         x=[100 * leaf.miscoverage for leaf in leaves],
@@ -177,11 +185,8 @@ def _bars(
         orientation="h",
         width=width,
         marker_color=COLOURS[method],
-        customdata=[
-            [method, index, tree, hover_text(leaf.rule), *counts[index]]
-            for index, leaf in enumerate(leaves)
-        ],
-        hovertemplate=_HOVER,
+        customdata=leaf_data(leaves, method, tree),
+        hovertemplate=LEAF_HOVER,
     )
 
 

@@ -59,9 +59,9 @@ def leaf_lengths(result: Result) -> go.Figure:
     figure = make_subplots(1, 1 + changed, shared_yaxes=True, horizontal_spacing=0.05)
     for index, (method, values) in enumerate(lengths.items()):
         centres = rows.centres[filled] + 28 * (index - (len(lengths) - 1) / 2)
-        figure.add_trace(_boxes(method, [values[member] for member in members], centres), 1, 1)
+        figure.add_trace(boxes(method, [values[member] for member in members], centres), 1, 1)
     if changed:
-        ratios = _log_ratios(lengths["baseline"], lengths["boosted"])
+        ratios = log_ratios(lengths["baseline"], lengths["boosted"])
         for member, centre in zip(members, rows.centres[filled], strict=True):
             figure.add_trace(_violin(ratios[member], centre), 1, 2)
         guide(figure, x=0, name="No change", panel=2)
@@ -105,6 +105,8 @@ def length_distribution(assessment: Assessment) -> go.Figure:
             marker={"color": faded(COLOURS[method], 0.6), "line_width": 0},
             hovertemplate="length about %{x:,.3r}: %{y:.1f}% of rows<extra></extra>",
         )
+    if isinstance(assessment, Result) and (same := assessment.summary.same_width):
+        guide(figure, x=same.mean_length, name=f"Same width for all ({number(same.mean_length)})")
     clipped = any(values.max() > edges[-1] for values in lengths.values())
     remark = "<br><i>the last bar includes all longer ones</i>" if clipped else ""
     figure.update_xaxes(title=in_units("Interval length", assessment.target, 80) + remark)
@@ -112,19 +114,19 @@ def length_distribution(assessment: Assessment) -> go.Figure:
     return finish(figure.update_layout(barmode="overlay", showlegend=True), 380)
 
 
-def _log_ratios(before: np.ndarray, after: np.ndarray) -> np.ndarray:
+def log_ratios(before: np.ndarray, after: np.ndarray) -> np.ndarray:
     # Bounds and tied targets give intervals of no length at all.
     shortest = 1e-3 * max(before.mean(), after.mean()) or 1.0
     return np.log(np.maximum(before, shortest) / np.maximum(after, shortest))
 
 
-def _boxes(method: str, samples: list[np.ndarray], centres: np.ndarray) -> go.Box:
+def boxes(method: str, samples: list[np.ndarray], centres: np.ndarray, width: float = 22) -> go.Box:
     quantiles = np.array([np.quantile(sample, list(_BOX_QUANTILES.values())) for sample in samples])
     return go.Box(
         name=method.capitalize(),
         y=centres,
         orientation="h",
-        width=22,
+        width=width,
         mean=[sample.mean() for sample in samples],
         line={"color": COLOURS[method], "width": 1.5},
         fillcolor=faded(COLOURS[method], 0.4),

@@ -1,36 +1,28 @@
-"""The objectives side by side: length against the miss rate of each one's worst region."""
+"""The objectives side by side, by the very figures on which one of them is recommended."""
 
 from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
-from boostcp_core.figures.style import COLOURS, NEUTRAL, faded, finish, hover_text, in_units, padded
+from boostcp_core.figures.style import COLOURS, NEUTRAL, finish, guide, in_units, padded
 from boostcp_core.figures.trade_off import name_at_the_side
+from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.runs.result import Result
+from boostcp_core.summaries.objective_choice import Choice, least_miss_rate
 from boostcp_core.wording import level, number, percent
 
 
-def objectives_compared(results: Mapping[str, Result], recommended: str | None) -> go.Figure:
-    """A point for each titled run, on the test rows; towards the lower left is better."""
-    first, figure, places = next(iter(results.values())), go.Figure(), {}
-    noise = max(result.boosted.metrics.noise_limit or 0 for result in results.values())
-    if noise:
-        figure.add_hrect(
-            100 * first.alpha,
-            100 * (first.alpha + noise),
-            name=f"What chance alone gives at {level(first.alpha)}",
-            showlegend=True,
-            fillcolor=faded(NEUTRAL, 0.22),
-            line_width=0,
-            layer="below",
-        )
-    for title, result in results.items():
-        worst = max(result.boosted.leaves, key=lambda leaf: leaf.miscoverage)
-        length, chosen = result.boosted.metrics.mean_length, title == recommended
-        places[f"{title} (recommended)" if chosen else title] = length, 100 * worst.miscoverage
+def objectives_compared(results: Mapping[str, Result], choice: Choice) -> go.Figure:
+    """A point for each objective, on held-out train rows; towards the lower left is better."""
+    figure, places = go.Figure(), {}
+    for name, found in choice.tried.items():
+        title, chosen = OBJECTIVES[name].title, name == choice.objective
+        rate, least = found.worst_miss_rate, max(least_miss_rate(found, choice.limit), 0)
+        places[f"{title} (recommended)" if chosen else title] = found.mean_length, 100 * rate
         figure.add_scatter(
-            x=[length],
-            y=[100 * worst.miscoverage],
+            x=[found.mean_length],
+            y=[100 * rate],
+            error_y={"array": [0], "arrayminus": [100 * (rate - least)], "color": NEUTRAL},
             name=title,
             mode="markers",
             marker={
@@ -38,14 +30,18 @@ def objectives_compared(results: Mapping[str, Result], recommended: str | None) 
                 "size": 17 if chosen else 11,
                 "symbol": "star" if chosen else "circle",
             },
-            hovertext=f"<b>{title}</b><br>mean length {number(length)}<br>missed "
-            f"{percent(worst.miscoverage, 0)} where {hover_text(worst.rule)}",
+            hovertext=f"<b>{title}</b><br>mean length {number(found.mean_length)}<br>"
+            f"worst region missed {percent(rate, 0)}",
             hoverinfo="text",
             showlegend=False,
         )
+    guide(figure, y=100 * choice.limit, name=f"Tolerated: {level(choice.limit)}")
     lengths, rates = zip(*places.values(), strict=True)
-    span = padded(0.97 * min(lengths), 1.03 * max(lengths), 0.15)
-    figure.update_xaxes(title=in_units("Mean length", first.target, 80), range=span)
-    top = 1.15 * max(*rates, 100 * (first.alpha + noise))
-    figure.update_yaxes(title="Miss rate of the worst region", ticksuffix="%", range=[0, top])
-    return name_at_the_side(finish(figure.update_layout(showlegend=True), 440), places)
+    target = next(iter(results.values())).target
+    figure.update_xaxes(
+        title=in_units("Mean length on held-out train rows", target, 80),
+        range=padded(0.97 * min(lengths), 1.03 * max(lengths), 0.15),
+    )
+    top = 1.15 * max(*rates, 100 * choice.limit)
+    figure.update_yaxes(title="Worst region missed", ticksuffix="%", range=[0, top])
+    return name_at_the_side(finish(figure.update_layout(showlegend=True), 400), places)

@@ -20,6 +20,7 @@ from boostcp_core.figures.style import (
 )
 from boostcp_core.rows.features import require_columns
 from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.summaries.comparison import outcome_sizes
 from boostcp_core.wording import count, level, number, percent
 
 _MOST_GROUPS = 20
@@ -78,6 +79,24 @@ def group_coverage(result: Result) -> go.Figure:
     return listed_profile(result, result.groups, str(result.settings.model.group_column))
 
 
+def coverage_by_outcome(assessment: Assessment) -> go.Figure:
+    """The coverage of the intervals that you get, from the smallest true values to the largest."""
+    sizes, method = outcome_sizes(assessment), list(assessment.distinct_evaluations)[-1]
+    shown = np.arange(len(sizes.names))
+    coverage, _, _, hover = _profile(assessment, method, sizes, shown)
+    labels = [percent(share / 100, 0) for share in coverage]
+    bars = go.Bar(x=shown, y=coverage, text=labels, textposition="outside", textfont_size=11)
+    figure = go.Figure(_styled(bars, method, hover).update(showlegend=False))
+    guide(
+        figure, y=100 * (1 - assessment.alpha), name=f"Aim, {level(1 - assessment.alpha)} overall"
+    )
+    names = [wrapped(name, 24, 1) for name in sizes.names]
+    figure.update_xaxes(tickvals=shown, ticktext=names, tickangle=-40)
+    figure.update_xaxes(title=wrapped(f"True {assessment.target}", 50, 1))
+    figure.update_yaxes(title="Coverage", ticksuffix="%", range=[0, 109])
+    return finish(figure.update_layout(showlegend=True), 480)
+
+
 def listed_profile(assessment: Assessment, slices: Slices, title: str) -> go.Figure:
     """The sets down the side, with their coverage and their length in two panels."""
     sizes = slices.sizes
@@ -125,7 +144,7 @@ def ordered_profile(assessment: Assessment, slices: Slices, title: str) -> go.Fi
     figure.update_yaxes(title=_COVERAGE_AXIS, ticksuffix="%", row=1)
     figure.update_yaxes(title=in_units("Mean length", assessment.target, 26), row=2)
     figure.update_yaxes(rangemode="tozero", row=2)
-    return finish(figure, 540)
+    return finish(figure, 470)
 
 
 def _profile(

@@ -66,7 +66,7 @@ def _scale(cells: pd.DataFrame, metric: str) -> tuple[str, float | pd.Series]:
     if metric == "coverage":
         return "Coverage (%)", 100
     if metric == "max_deviation":
-        return "Worst-leaf deviation (points)", 100
+        return "Largest leaf deviation (points)", 100
     name = metric.replace("_", " ").capitalize()
     if cells["table"].nunique() > 1:
         return f"{name} ÷ mean size of target", 1 / cells["target_scale"]

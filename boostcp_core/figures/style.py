@@ -15,9 +15,10 @@ import plotly.graph_objects as go
 from boostcp_core.tables.text_safety import chart_label
 from boostcp_core.wording import count
 
-COLOURS = {"baseline": "#E08E00", "boosted": "#2F86D6", "audited": "#12A07A"}
 MISS = "#D0368C"
 NEUTRAL = "#858B94"
+COLOURS = {"baseline": "#E08E00", "boosted": "#2F86D6", "audited": "#12A07A"}
+COLOURS |= {"yours": COLOURS["audited"], "same width": NEUTRAL}
 GRID = "rgba(133,139,148,0.22)"
 
 LINE_PIXELS = 15
@@ -196,6 +197,42 @@ def side_notes(
         for height, text in zip(heights, texts, strict=True)
     )
     return figure.update_layout(margin_r=pixels)
+
+
+def add_player(figure: go.Figure, labels: Sequence[str], pause: int) -> go.Figure:
+    """A slider and a Play button for the figure's frames, which run in the browser."""
+
+    def animate(label: str, frames: list[str | None], pause: int = 0) -> dict[str, object]:
+        timing = {"frame": {"duration": pause, "redraw": True}, "transition": {"duration": 0}}
+        return {
+            "label": label,
+            "method": "animate",
+            "args": [frames, {"mode": "immediate", **timing}],
+        }
+
+    names, place = (
+        [frame.name for frame in figure.frames],
+        {"y": 0, "yanchor": "top", "pad": {"t": 55}},
+    )
+    slider = {
+        "steps": [animate(label, [name]) for label, name in zip(labels, names, strict=True)],
+        "currentvalue": {"visible": False},
+        "x": 0.2,
+        "len": 0.8,
+    }
+    # Plotly's buttons turn pale under the pointer in any theme, so their text must be dark.
+    buttons = {
+        "type": "buttons",
+        "direction": "right",
+        "buttons": [animate("Play", names, pause), animate("Pause", [None])],
+        "showactive": False,
+        "bgcolor": "#E6E9EE",
+        "bordercolor": NEUTRAL,
+        "font": {"color": "#1F2530"},
+        "x": 0,
+        "xanchor": "left",
+    }
+    return figure.update_layout(sliders=[slider | place], updatemenus=[buttons | place])
 
 
 def placeholder(message: str, height: int = 160) -> go.Figure:

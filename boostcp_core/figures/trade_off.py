@@ -81,7 +81,7 @@ def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
     if len(targets) == 1:
         title = in_units("Mean length", targets.pop(), 80)
     figure.update_xaxes(title=title, range=ranges[0])
-    figure.update_yaxes(title="Worst-leaf deviation (points)", range=ranges[1])
+    figure.update_yaxes(title="Largest leaf deviation (points)", range=ranges[1])
     finish(figure, _HEIGHT)
     named = {name: at for name, at in zip(summaries, places["boosted"], strict=True) if name}
     return name_at_the_side(figure, named) if 0 < len(named) <= _MOST_LABELS else figure

@@ -51,7 +51,9 @@ def measured(
     monitor.report("Growing the contrast trees", 0)
     evaluator = _evaluator(trial, diagnostics)
     evaluations = _evaluate(evaluator, trial, data, monitor.part(0, 0.5))
-    same_width = replace(evaluator, shuffle=False).evaluate(
+    # Only where boosting changed nothing are the same-width leaves drawn, with their noise.
+    drawn = diagnostics and evaluations["boosted"] is evaluations["baseline"]
+    same_width = replace(evaluator, shuffle=drawn).evaluate(
         trial.same_width, monitor.part(0.5, 0.5)
     )
     updated = original = None

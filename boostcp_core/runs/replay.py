@@ -38,7 +38,7 @@ def replayed(
         ReplayedRound(
             number,
             found.intervals[rows],
-            found.metrics.coverage,
+            found.metrics.subject_coverage or found.metrics.coverage,
             found.metrics.mean_length,
             found.leaves,
         )

@@ -1,4 +1,4 @@
-"""The terms of art in a result, in plain words. The dashboard and the report share them."""
+"""The terms of art in a result, in plain words. The report ends with them."""
 
 GLOSSARY = {
     "Boosting": "reshaping the intervals row by row, in many small rounds.",
@@ -8,8 +8,9 @@ GLOSSARY = {
     "Points": "percentage points, with ± for how far chance (noise) could move a figure.",
     "Interval score": "the length plus a charge for each miss, by its distance. Lower is better, "
     "and giving up on hard rows cannot improve it.",
-    "Worst-leaf deviation": "how far the miss rate is from the one allowed, in the region of the "
+    "Largest leaf deviation": "how far the miss rate is from the one allowed, in the region of the "
     "table (a leaf) where it is furthest.",
+    "Same width": "plain conformal intervals around the same prediction, one width for all rows.",
     "Noise floor": "the deviation that chance alone gives.",
     "Contrast tree": "a search for the regions (leaves) whose miss rate is furthest from the one "
     "allowed.",
@@ -20,8 +21,3 @@ GLOSSARY = {
     "Calibration rows": "others, on which the intervals are sized to reach their coverage.",
     "Test rows": "those kept back from both, on which the intervals are judged.",
 }
-
-
-def glossed(*terms: str) -> str:
-    """Markdown that explains each of the terms."""
-    return " ".join(f"**{term}**: {GLOSSARY[term]}" for term in terms)

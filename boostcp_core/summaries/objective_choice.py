@@ -18,6 +18,8 @@ _SAME_LENGTH = 0.02  # a gain below this is no reason to leave the recommended o
 class Choice:
     objective: str
     sentence: str
+    tried: Mapping[str, OutOfFoldMetrics]  # by objective: all that the choice rests on
+    limit: float  # the miss rate that is tolerated in a region
 
 
 def candidates() -> list[str]:
@@ -32,7 +34,7 @@ def choose_objective(results: Mapping[str, Result]) -> Choice | None:
         return None
     alpha = next(iter(results.values())).alpha
     limit = min(_TOLERATED * alpha, (1 + alpha) / 2)
-    safe = [name for name, found in tried.items() if _least_miss_rate(found, limit) <= limit]
+    safe = [name for name, found in tried.items() if least_miss_rate(found, limit) <= limit]
     if not safe:
         name = min(tried, key=lambda name: tried[name].worst_miss_rate)
         return Choice(
@@ -40,6 +42,8 @@ def choose_objective(results: Mapping[str, Result]) -> Choice | None:
             f"Use {OBJECTIVES[name].title}: on the train rows every objective missed some region "
             f"more than {level(limit)} of the time, and this one least "
             f"({percent(tried[name].worst_miss_rate, 0)}).",
+            tried,
+            limit,
         )
     name = min(safe, key=lambda name: tried[name].mean_length)
     reason = "its intervals were the shortest"
@@ -57,9 +61,11 @@ def choose_objective(results: Mapping[str, Result]) -> Choice | None:
         name,
         f"Use {OBJECTIVES[name].title}: on the train rows, {reason} of those that missed no "
         f"region clearly more than {level(limit)} of the time.",
+        tried,
+        limit,
     )
 
 
-def _least_miss_rate(found: OutOfFoldMetrics, limit: float) -> float:
+def least_miss_rate(found: OutOfFoldMetrics, limit: float) -> float:
     """Less two standard errors, since the worst of many regions looks worse than it is."""
     return found.worst_miss_rate - 2 * float(np.sqrt(limit * (1 - limit) / found.worst_rows))

@@ -4,7 +4,7 @@ import pandas as pd
 
 from boostcp_core.diagnostics.measures import Evaluation
 from boostcp_core.runs.result import Result
-from boostcp_core.wording import count, level, number, percent
+from boostcp_core.wording import count, level, number, percent, relative_change
 
 
 def repair_sentence(result: Result, original: Evaluation) -> str:
@@ -16,7 +16,7 @@ def repair_sentence(result: Result, original: Evaluation) -> str:
     )
     if not before.mean_length:
         return text
-    change = after.mean_length / before.mean_length - 1
+    change = relative_change(before.mean_length, after.mean_length)
     word = "longer" if change > 0 else "shorter"
     return f"{text} The repaired ones are {percent(abs(change), 0)} {word} on average."
 

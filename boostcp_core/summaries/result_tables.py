@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from boostcp_core.diagnostics.measures import Leaf, Metrics
+from boostcp_core.diagnostics.measures import Evaluation, Leaf
 from boostcp_core.model.stray_points import stray_column
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.usable_rows import free_names
+from boostcp_core.summaries.comparison import every_evaluation, most_missed
 from boostcp_core.wording import count, number, percent, points
 
 OUTCOMES = np.array(["missed below", "covered", "missed above"])  # by side + 1
@@ -18,14 +19,12 @@ INTERVAL_SCORE = (
 
 def metrics_table(assessment: Assessment) -> pd.DataFrame:
     """Formatted text, with a row per figure and a column per method."""
-    evaluations = dict(assessment.evaluations)
+    evaluations = every_evaluation(assessment)
     if isinstance(assessment, Result) and assessment.updated is not None:
         evaluations["updated"] = assessment.updated
-    if isinstance(assessment, Result) and assessment.same_width is not None:
-        evaluations["same width"] = assessment.same_width
     return pd.DataFrame(
         {
-            method.capitalize(): _formatted(evaluation.metrics, assessment.target)
+            method.capitalize(): _formatted(evaluation, assessment.target)
             for method, evaluation in evaluations.items()
         }
     )
@@ -61,14 +60,11 @@ def interval_table(assessment: Assessment) -> pd.DataFrame:
 def leaf_rows(
     assessment: Assessment,
     method: str,
-    leaf: int,
-    *,
-    tree: str | None = None,
+    rows: np.ndarray,
     limit: int | None = None,
 ) -> pd.DataFrame:
-    """The rows in a leaf of ``tree`` (by default the method's own), the widest misses first."""
-    evaluation = assessment.evaluations[method]
-    rows = np.flatnonzero(assessment.evaluations[tree or method].leaf_of_row == leaf)
+    """The test ``rows`` of a leaf, with the method's intervals; the widest misses come first."""
+    evaluation = every_evaluation(assessment)[method]
     y, (lower, upper) = assessment.y[rows], evaluation.intervals[rows].T
     missed_by = np.maximum(np.maximum(lower - y, y - upper), 0)
     order = np.lexsort((assessment.positions[rows], -missed_by))[:limit]
@@ -90,28 +86,42 @@ def leaf_rows(
 
 def leaves_under(assessment: Assessment, method: str, tree: str | None = None) -> list[Leaf]:
     """The leaves of ``tree``, with their misses counted for ``method``."""
-    owner, side = assessment.evaluations[tree or method], assessment.evaluations[method].side
+    every = every_evaluation(assessment)
+    owner, side = every[tree or method], every[method].side
     return [
-        Leaf.count(leaf.rule, side[owner.leaf_of_row == index])
+        Leaf.count(leaf.rule, side[owner.leaf_of_row == index], leaf.full_rule)
         for index, leaf in enumerate(owner.leaves)
     ]
 
 
-def leaf_sentence(
-    assessment: Assessment, method: str, leaf: int, *, tree: str | None = None
-) -> str:
-    """How many rows a leaf has, and on which side their misses fall."""
-    found = leaves_under(assessment, method, tree)[leaf]
-    opening = f"Of the {count(found.rows, 'row')} in this leaf ({found.rule})"
-    if not found.above + found.below:
-        return f"{opening}, the {method} intervals miss none."
-    return (
-        f"{opening}, the {method} intervals miss {percent(found.miscoverage)}: "
-        f"the truth is above the interval in {found.above:,} and below it in {found.below:,}."
-    )
+def clicked_leaf(
+    assessment: Assessment, method: str, leaf: int, tree: str | None
+) -> tuple[str, np.ndarray]:
+    """A leaf of a method's contrast ``tree``, or of the regression tree: in words, and its rows."""
+    every = every_evaluation(assessment)
+    if tree is not None:
+        rule, among = every[tree].leaves[leaf].full_rule, every[tree].leaf_of_row == leaf
+    else:
+        assert isinstance(assessment, Result) and assessment.length_leaves is not None
+        rule, among = (
+            assessment.length_leaves.full_names[leaf],
+            assessment.length_leaves.of_row == leaf,
+        )
+    found = Leaf.count(rule, every[method].side[among])
+    whose = "your intervals" if method == "yours" else f"the {method} intervals"
+    sentence = f"Of the {count(found.rows, 'row')} in this leaf ({rule}), {whose} miss "
+    if found.above + found.below:
+        sentence += (
+            f"{percent(found.miscoverage)}: the truth is above the interval in {found.above:,} "
+            f"and below it in {found.below:,}."
+        )
+    else:
+        sentence += "none."
+    return sentence, np.flatnonzero(among)
 
 
-def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
+def _formatted(evaluation: Evaluation, target: str) -> dict[str, str]:
+    metrics = evaluation.metrics
     low, high = metrics.chance_range
     floor, uneven, score = metrics.noise_floor, metrics.unevenness_p_value, metrics.interval_score
     by_subject, nonzero = metrics.subject_coverage, metrics.nonzero_coverage
@@ -124,7 +134,8 @@ def _formatted(metrics: Metrics, target: str) -> dict[str, str]:
         f"Mean length ({target})": number(metrics.mean_length, 4),
         f"Median length ({target})": number(metrics.median_length, 4),
         f"Interval score ({target})": "not recorded" if score is None else number(score, 4),
-        "Worst-leaf deviation": points(metrics.max_deviation),
+        "Worst region missed": percent(most_missed(evaluation).miscoverage),
+        "Largest leaf deviation": points(metrics.max_deviation),
         "Noise floor": "not tested" if floor is None else points(floor),
         "p-value for uneven coverage": "not tested" if uneven is None else _chance(uneven),
     }

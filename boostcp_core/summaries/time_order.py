@@ -9,6 +9,8 @@ def over_time_sentences(result: Result) -> tuple[str, ...]:
         return ()
     frozen, updated = result.boosted.metrics, result.updated.metrics
     batch = count(result.settings.update_batch or 1, "row")
+    if delay := result.settings.outcome_delay:
+        batch += f", at most {count(delay, 'row')} late,"
     return (
         f"Frozen: if you use the model as it is and never update it, expect something like the "
         f"{percent(frozen.coverage)} that it covered here (mean length "

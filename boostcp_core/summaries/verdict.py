@@ -1,20 +1,27 @@
 """A result in plain sentences: did boosting help, and is its coverage more than chance?"""
 
 from dataclasses import dataclass
-from typing import Literal
 
 from boostcp_core.diagnostics.measures import SIGNIFICANCE, Change, Metrics
+from boostcp_core.objectives.guarded import GuardedLength
+from boostcp_core.objectives.length import Length
 from boostcp_core.runs.result import Assessment, Result
-from boostcp_core.runs.trust.doubts import coverage_status, tested_coverage
-from boostcp_core.wording import count, level, listing, number, p_value, percent, points
+from boostcp_core.runs.trust.doubts import coverage_status
+from boostcp_core.wording import (
+    count,
+    level,
+    number,
+    p_value,
+    percent,
+    point_change,
+    points,
+    relative_change,
+)
 
 _WEAK_FOREST = (
     "The baseline was the paper's deliberately weak forest, which leaves boosting much to repair; "
     "from the strong learner, expect a better start and a smaller gain."
 )
-_LARGE = 0.1  # a change in length or interval score that matters, if it is real
-
-Tone = Literal["good", "mixed", "bad"]
 
 
 @dataclass(frozen=True)
@@ -64,54 +71,6 @@ def verdict(result: Result) -> Verdict:
     return Verdict(outcome, sentences, caveat)
 
 
-def heading(result: Result) -> tuple[str, Tone]:
-    """The verdict in a few words, which own up to all that got worse and not just the objective."""
-    if result.summary.best_round == 0:
-        return "Boosting changed nothing", "mixed"
-    outcome, length = verdict(result).outcome, result.changes.length
-    if outcome == "worse":
-        return "Boosting made it worse", "bad"
-    costs = [
-        cost
-        for cost, paid in (
-            ("longer intervals", _Finding(length, "").worse),
-            ("less even coverage", _Finding(result.changes.deviation, "").worse),
-            ("larger misses", length.difference <= 0 and _scores_worse(result)),
-        )
-        if paid
-    ]
-    if outcome == "helped":
-        if result.trust.status == "unreliable":
-            return "Boosting's gain counts for little while the intervals are unreliable", "mixed"
-        if not costs and length.difference > _LARGE * length.before:
-            costs = ["intervals that may be longer"]
-        if costs:
-            return f"Boosting helped, at a price: {listing(costs)}", "mixed"
-        return "Boosting helped", "good"
-    if costs:
-        return f"Boosting brought no clear gain, and {listing(costs)}", "bad"
-    if abs(length.difference) > _LARGE * length.before:
-        change = "longer" if length.difference > 0 else "shorter"
-        doubt = "which could be chance" if length.within_noise else "which was not its aim"
-        return f"Boosting made the intervals {change}, {doubt}", "mixed"
-    return "Boosting made no clear difference", "mixed"
-
-
-def coverage_remark(metrics: Metrics, alpha: float) -> tuple[str, str, bool]:
-    """The gap between coverage and its target, a few words on it, and whether it is a worry."""
-    gap = tested_coverage(metrics) - (1 - alpha)
-    too_low = coverage_status(metrics, alpha) != "sound"
-    remark = f"vs target: {'too low' if too_low else 'fine'}"
-    if metrics.subject_coverage is not None:
-        remark += ", by subject"
-    return f"{100 * gap:+.1f} points", remark, too_low
-
-
-def _scores_worse(result: Result) -> bool:
-    before, after = result.baseline.metrics.interval_score, result.boosted.metrics.interval_score
-    return before is not None and after is not None and after > (1 + _LARGE) * before
-
-
 def coverage_verdict(assessment: Assessment, method: str) -> Verdict:
     """Whether one method's coverage is "sound", "too-low" overall, or "uneven" across regions."""
     evaluation, alpha = assessment.evaluations[method], assessment.alpha
@@ -124,19 +83,36 @@ def coverage_verdict(assessment: Assessment, method: str) -> Verdict:
     if metrics.unevenness_p_value is None or metrics.noise_floor is None:
         evenness = evaluation.tree_note or "Evenness was not tested in this run."
     else:
-        worst = max(evaluation.leaves, key=lambda leaf: abs(leaf.miscoverage - alpha))
+        furthest = max(evaluation.leaves, key=lambda leaf: abs(leaf.miscoverage - alpha))
+        which = "worst" if furthest.miscoverage > alpha else "most over-covered"
         if metrics.unevenness_p_value <= SIGNIFICANCE:
             outcome, judgement = "uneven", "so coverage really is uneven"
         else:
             judgement = "so this could well be chance"
         evenness = (
-            f"Their worst leaf ({worst.rule}) is missed {percent(worst.miscoverage)} of the time, "
+            f"Their {which} leaf ({furthest.rule}) is missed {percent(furthest.miscoverage)} of "
+            "the time, "
             f"{points(metrics.max_deviation)} from {level(alpha)}; shuffled misses give about "
             f"{points(metrics.noise_floor)}, {judgement} ({p_value(metrics.unevenness_p_value)})."
         )
     if metrics.coverage < metrics.expected_coverage_low:
         outcome = "too-low"
     return Verdict(outcome, (overall, evenness))
+
+
+def two_lengths(result: Result) -> str:
+    """Why the test curve at τ is not the result's mean length; empty if the loss is no length."""
+    curves, metrics = result.curves, result.boosted.metrics
+    if curves.name not in (Length.loss_name, GuardedLength.loss_name) or not len(curves.test):
+        return ""
+    on_curve = dict(zip(curves.test_rounds, curves.test, strict=True))[result.summary.best_round]
+    why = f"resizes the intervals to cover {level(1 - result.alpha)} of the rows that it measures"
+    if result.settings.calibration == "cross":
+        why = "is of the fit that boosted longest, on its own fifth of the rows"
+    return (
+        f"At τ the test curve reads {number(on_curve)}, because it {why}. The figure to quote is "
+        f"the mean length of the intervals that you get, {number(metrics.mean_length)}."
+    )
 
 
 def _findings(result: Result) -> tuple[_Finding, _Finding, bool]:
@@ -159,7 +135,7 @@ def _length(change: Change, target: str, measure: str) -> _Finding:
     if change.before == 0:
         verb = "left the length as it was" if change.after == 0 else "lengthened the intervals"
         return _Finding(change, f"{verb}: {figures}")
-    share, margin = change.difference / change.before, change.margin / change.before
+    share, margin = relative_change(change.before, change.after), change.margin / change.before
     decimals = 0 if min(abs(share), margin * 10) >= 0.1 else 1
     if change.within_noise:
         size = f"{100 * share:+.{decimals}f}% ± {percent(margin, decimals)}"
@@ -176,13 +152,15 @@ def _evenness(change: Change, place: str, alpha: float) -> _Finding:
         effect = f"made coverage {'more' if change.difference < 0 else 'less'} even"
     return _Finding(
         change,
-        f"{effect}: the worst {place}'s miss rate was {points(change.before)} from "
-        f"{level(alpha)} and is now {100 * change.after:.1f} ({_in_points(change)})",
+        f"{effect}: the largest gap between a {place}'s miss rate and {level(alpha)} was "
+        f"{points(change.before)} and is now {100 * change.after:.1f} ({_in_points(change)})",
     )
 
 
 def _in_points(change: Change) -> str:
-    return f"{100 * change.difference:+.1f} ± {100 * change.margin:.1f} points"
+    return (
+        f"{100 * point_change(change.before, change.after):+.1f} ± {100 * change.margin:.1f} points"
+    )
 
 
 def _coverage(result: Result) -> str:
@@ -215,7 +193,7 @@ def _against_range(metrics: Metrics, alpha: float, briefly: bool) -> str:
         return f"well below {target}, though in so small a test chance allows {usual}"
     if metrics.coverage < low:
         chance = p_value(metrics.undercoverage_p_value)
-        return f"too far below {target} for chance, which allows {usual} ({chance})"
+        return f"further below {target} than chance usually takes it ({usual}; {chance})"
     if metrics.coverage > high:
         return f"on the safe side of {target} (chance explains {usual})"
     return f"in line with {target}" + ("" if briefly else f" (chance allows {usual})")

@@ -1,35 +1,34 @@
-"""The demo: one table boosted by our engine, and by the paper's procedure to set beside it."""
+"""The demo: the bike sample from the paper's forest, by our procedure or by the paper's."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 from boostcp_core.model_options import ModelOptions
+from boostcp_core.objectives.registry import RECOMMENDED
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.recipe import Recipe
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 
 DEMO_TABLE = Recipe("sample", "bike")
-# Quoted as a record until the visitor has run it. A test runs it, and fails if this goes stale.
-RECORDED_PAPER_GAIN = 0.16
 
 
-def demo_request(store: Store, preset: str = "auto") -> Request:
-    """The bike sample with the paper's forest. Both presets get the same split."""
+def demo_request(store: Store) -> Request:
+    """As in the paper, the rows are split at random: the next ones are more of the same."""
     frame = store.table(DEMO_TABLE).frame
-    draft = Draft.begin(DEMO_TABLE, frame).with_share_chosen(frame)
-    options = ModelOptions(learner="forest", preset=preset)
-    return Request("experiment", draft.with_settings(model=options))
+    draft = Draft.begin(DEMO_TABLE, frame).with_share_chosen(frame).with_next_rows()
+    return Request("experiment", draft.with_settings(model=_options("auto")))
 
 
-def demo_pair(store: Store, run: SavedRun, runs: Sequence[SavedRun]) -> dict[str, SavedRun]:
-    """By preset, ``run`` and its newest counterpart, if any. Empty if ``run`` is not the demo."""
+def other_procedure(run: SavedRun) -> Request | None:
+    """For a run on the demo's table, the paper's procedure on the same split, or ours again."""
     if run.request is None or run.draft.recipe != DEMO_TABLE:
-        return {}
-    pair = {}
-    for preset in ("auto", "paper"):
-        request = demo_request(store, preset)
-        for each in (run, *runs):
-            if each.request == request and each.state in ("finished", "active"):
-                pair[preset] = each
-                break
-    return pair if run in pair.values() else {}
+        return None
+    now = run.draft.settings.model
+    other = _options("auto" if now.preset == "paper" else "paper")
+    other = replace(other, alpha=now.alpha, random_state=now.random_state)
+    return Request("experiment", run.draft.with_settings(model=other))
+
+
+def _options(preset: str) -> ModelOptions:
+    objective = "length" if preset == "paper" else RECOMMENDED
+    return ModelOptions(learner="forest", preset=preset, objective=objective, bounds=(0, None))

@@ -23,7 +23,7 @@ def start_siblings(store: Store, run: SavedRun) -> None:
     there = siblings(run, store.runs())
     for name in candidates():
         if name not in there:
-            start(store, _request(run, name))
+            start(store, _request(run, name), preview=False)
 
 
 def _request(run: SavedRun, objective: str) -> Request:

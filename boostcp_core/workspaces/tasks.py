@@ -40,9 +40,12 @@ def start(store: Store, request: Request, *, preview: bool = True) -> SavedRun:
     if request.kind == "audit":
         check_alpha(settings.model.alpha)
     else:
+        draft = request.draft.resolved(frame)
+        if request.train_shares:  # which cross-conformal would ignore
+            draft = draft.with_settings(calibration=settings.calibration)
         for share in request.train_shares or (settings.train_share,):
-            prepare(frame, replace(settings, train_share=share))
-        request = replace(request, draft=request.draft.with_learner_chosen(len(frame)))
+            prepare(frame, replace(draft.settings, train_share=share))
+        request = replace(request, draft=draft)
     work, memory = partial(_perform, store, request, preview), require_memory(frame, request)
     return shared_pool().submit(store, run_name(request), request, work, memory)
 

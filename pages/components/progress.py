@@ -4,11 +4,11 @@ import time
 
 import streamlit as st
 
-from boostcp_core import figures
+from boostcp_core.workspaces.exploring import preview_of
 from boostcp_core.workspaces.jobs import Status, shared_pool
 from boostcp_core.workspaces.saved_run import SavedRun
-from pages.components.session import start_and_watch, store
-from pages.components.widgets import chart, fragment, plain
+from pages.components.session import start_on_click, store
+from pages.components.widgets import fragment, plain
 
 _ENDINGS = {
     "cancelled": "This run was cancelled.",
@@ -16,30 +16,28 @@ _ENDINGS = {
 }
 
 
-@fragment(every=0.5)
-def live_progress(run: SavedRun) -> None:
+@fragment(every=0.4)
+def live_progress(
+    run: SavedRun, *, beside: SavedRun | None = None, awaits_preview: bool = False
+) -> None:
+    """One line. The page is drawn again when the run ends, or when its baseline can be shown."""
     now = store().run(run.id)
-    if now is None or now.state != "active":
+    if now is None or now.state != "active" or (awaits_preview and preview_of(run)):
         st.rerun()
     status, stopping = shared_pool().status(run), run.stop_file.exists()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        fraction = status.progress.fraction if status else 0.0
-        st.progress(fraction, "Stopping" if stopping else _stage(status))
+    words = f"{'Stopping' if stopping else _stage(status)} ({time.time() - run.started:.0f} s)"
+    if beside is not None:
+        words = f"This is still \\#{beside.number}. \\#{run.number}: {words}"
+    with st.container(horizontal=True, vertical_alignment="center", key="progress"):
+        st.progress(status.progress.fraction if status else 0.0, words)
         st.button(
             "Cancel",
+            type="tertiary",
             on_click=shared_pool().cancel,
             args=(run,),
             disabled=stopping,
-            help="Stops this run. Your table and settings stay.",
+            help="Stops this run. It goes on if you only leave the page or close the tab.",
         )
-    st.caption(
-        f"Started {time.time() - run.started:.0f} s ago. "
-        "You can use the other pages or close the tab; the run goes on."
-    )
-    if status and not status.place and run.kind == "experiment":
-        st.header("Cross-validation loss", anchor=False)
-        st.caption("Lower is better. Boosting keeps the rounds up to where the mean stops falling.")
-        chart(figures.live_cv_loss(status.progress), key="live-loss")
 
 
 def unfinished(run: SavedRun) -> None:
@@ -48,10 +46,9 @@ def unfinished(run: SavedRun) -> None:
     else:
         opening = "This run failed. " if run.state == "failed" else ""
         st.error(opening + plain(run.message), icon=":material/error:")
-    if run.request and st.button(
-        "Run it again", help="A new run with the same table and settings."
-    ):
-        start_and_watch(run.request)
+    if run.request:
+        help = "A new run with the same table and settings."
+        st.button("Run it again", on_click=start_on_click, args=(run.request,), help=help)
 
 
 def _stage(status: Status | None) -> str:

@@ -1,14 +1,19 @@
 """Picking one of the visitor's runs, and renaming, deleting or reusing it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Literal
 
 import streamlit as st
 
+from boostcp_core.workspaces.draft import Draft
+from boostcp_core.workspaces.naming import by_table, telling_apart
 from boostcp_core.workspaces.saved_run import LONGEST_NAME, SavedRun
 from boostcp_core.workspaces.tasks import start_demo
 from pages.components.session import attempt, bound, store
-from pages.components.shell import go_to, link_to
+from pages.components.shell import go_to, head_for, link_to
+from pages.components.widgets import plain
 
+Look = Literal["secondary", "tertiary"]
 _LAST_SEEN = "last-seen-run"
 
 
@@ -40,46 +45,61 @@ def no_runs_yet(promise: str) -> None:
         go_to("results", run=start_demo(store()).id)
 
 
-def run_bar(title: str, run: SavedRun, runs: Sequence[SavedRun]) -> None:
-    labels = {each.id: each.label for each in runs}
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.title(title, width="content")
-        bound(
-            st.selectbox,
-            "Run",
-            f"run-{hash(tuple(labels.values()))}",  # a new key, so that a new name shows
-            run.id,
-            lambda chosen: st.query_params.update(run=chosen),
-            options=list(labels),
-            format_func=labels.get,
-            label_visibility="collapsed",
-            help="Which of your runs to show.",
-        )
-        run_actions(run)
+def result_in_view(run: SavedRun, runs: Sequence[SavedRun]) -> SavedRun | None:
+    """``run`` if it has a result; while it works, the one that it was started beside."""
+    wanted = st.query_params.get("beside") if run.state == "active" else run.id
+    with_result = (each for each in runs if each.state == "finished" and each.kind != "study")
+    return next((each for each in with_result if each.id == wanted), None)
 
 
-def run_actions(run: SavedRun) -> None:
-    if run.request is not None:
-        if st.button(
-            "Edit settings",
-            icon=":material/tune:",
-            help="Puts this run's table and settings on the Data and Settings pages, in place of "
-            "what is there, for you to change and run again.",
-        ):
-            store().save_draft(run.draft)
-            go_to("settings")
-        with st.popover(
-            "Rename",
-            key=f"rename-{run.id}-{hash(run.name)}",
-            help="Give this run a name of your own.",
-        ):
-            _rename_form(run)
-    delete_button([run])
+def run_picker(run: SavedRun, runs: Sequence[SavedRun]) -> None:
+    # The box is narrow, so where all runs are of one table their names leave it out.
+    one_table = len(runs) > 1 and len(by_table(runs)) == 1
+    labels = telling_apart(runs) if one_table else {each.id: each.label for each in runs}
+    bound(
+        st.selectbox,
+        "Showing",
+        f"run-{hash(tuple(labels.values()))}",  # a new key, so that a new name shows
+        run.id,
+        lambda chosen: head_for("results", run=chosen),
+        options=list(labels),
+        format_func=labels.get,
+        help=f"Which of your runs to show. This is {plain(run.label)}.",
+    )
 
 
-def delete_button(runs: Sequence[SavedRun]) -> None:
+def run_actions(
+    run: SavedRun, draft: Callable[[], Draft] | None = None, *, compact: bool = False
+) -> None:
+    """``draft`` gives what to edit, if that is not the run's own."""
+    look: Look = "tertiary" if compact else "secondary"
+    with st.container(horizontal=True, gap="xsmall", vertical_alignment="center", width="content"):
+        if run.request is not None:
+            st.button(
+                "All settings",
+                type=look,
+                on_click=lambda: edit_on_click(draft() if draft else run.draft),
+                help="Puts this run's table and settings on the Data and Settings pages, in place "
+                "of what is there, for you to change and run again.",
+            )
+            key, help = f"rename-{run.id}-{hash(run.name)}", "Give this run a name of your own."
+            with st.popover("Rename", key=key, type=look, help=help):
+                _rename_form(run)
+        delete_button([run], look)
+
+
+def edit_on_click(draft: Draft) -> None:
+    def edit() -> None:
+        store().save_draft(draft)
+        head_for("settings")
+
+    _then_redraw(edit)
+
+
+def delete_button(runs: Sequence[SavedRun], look: Look = "secondary") -> None:
     with st.popover(
         "Delete",
+        type=look,
         key=f"delete-{hash(tuple(run.id for run in runs))}",
         disabled=any(run.state == "active" for run in runs),
         help="Frees the disk space. A run in progress has to be cancelled first.",
@@ -89,10 +109,15 @@ def delete_button(runs: Sequence[SavedRun]) -> None:
         st.button(
             "Yes, delete",
             type="primary",
-            on_click=attempt,
+            on_click=_then_redraw,
             args=(_delete, runs),
             help="This cannot be undone.",
         )
+
+
+def _then_redraw(action: Callable[..., None], *arguments: object) -> None:
+    attempt(action, *arguments)
+    st.rerun()  # the whole page, if the button is in a fragment
 
 
 def _rename_form(run: SavedRun) -> None:
@@ -101,7 +126,7 @@ def _rename_form(run: SavedRun) -> None:
         st.text_input("Name", run.name, LONGEST_NAME, key, help="Shown in lists and on charts.")
         st.form_submit_button(
             "Save name",
-            on_click=lambda: attempt(run.rename, st.session_state[key]),
+            on_click=lambda: _then_redraw(run.rename, st.session_state[key]),
             help="Only the name changes.",
         )
 

@@ -10,10 +10,10 @@ from typing import Any
 import streamlit as st
 
 from boostcp_core.workspaces.draft import Draft
-from boostcp_core.workspaces.saved_run import Request
+from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import start
-from pages.components.shell import PROBLEM, explain, go_to, showing_errors
+from pages.components.shell import PROBLEM, explain, go_to, head_for, showing_errors
 
 
 def store() -> Store:
@@ -23,6 +23,20 @@ def store() -> Store:
 def start_and_watch(request: Request) -> None:
     with showing_errors():
         go_to("results", run=start(store(), request).id)
+
+
+def start_on_click(request: Request, beside: SavedRun | None = None) -> None:
+    """A button's callback, which runs even if the draw that follows the click is cut short.
+
+    The result of ``beside`` stays in view while the new run works.
+    """
+
+    def begin() -> None:
+        run = start(store(), request, preview=beside is None)
+        head_for("results", run=run.id, beside=beside.id if beside else None)
+
+    attempt(begin)
+    st.rerun()  # the whole page, if the button is in a fragment
 
 
 def attempt(action: Callable[..., Any], *arguments: Any) -> None:

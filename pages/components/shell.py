@@ -25,23 +25,47 @@ PROBLEM = "problem"  # the session's note of an error in a callback, which canno
 _ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" stroke-width="2">
 <path d="M1 1h6M4 1v14M1 15h6" stroke="#E08E00"/><path d="M9 4h6M12 4v8M9 12h6" stroke="#2F86D6"/>
 </svg>"""
+# The header's bar is given to the page, whose first screen needs it. A phone keeps it, and so does
+# a closed sidebar, because it then holds the button that opens the sidebar.
+_STYLE = """<style>
+@media (min-width: 641px) {
+  .stApp:not(:has([data-testid="stExpandSidebarButton"])) {
+    .stAppHeader { background: none; pointer-events: none; }
+    .stAppToolbar { pointer-events: none; }
+    .stMainMenu, .stStatusWidget { pointer-events: auto; }
+    .stStatusWidget { position: fixed; right: 1rem; bottom: 0.5rem; }
+    .stMainBlockContainer { padding: 0.6rem 1.8rem 2rem; }
+  }
+}
+[data-testid="stSidebarHeader"] { position: absolute; right: 1rem; z-index: 1; }
+[data-testid="stSidebarUserContent"] { padding: 0.2rem 0 1rem; }
+.stSidebar .stVerticalBlock:has(> div > .st-key-pages) { gap: 0.6rem; }
+.st-key-pages { gap: 0.5rem 0; padding: 0.4rem 0; margin: 0 -0.3rem; max-width: none; }
+.stSidebar div:has(> .st-key-activity) { order: 1; }
+.st-key-pages a { padding: 0 0.3rem; }
+</style>"""
+_HEADING = "heading-for"  # the page and the address that the visitor is being taken to
 _framed = ContextVar("framed", default=False)
 
 
 def show_app(pages: Sequence["Page"], show_activity: Callable[[str], None]) -> None:
-    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=200)
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=250)
     page = st.navigation(pages, position="hidden")
     st.set_page_config(page_title=f"{page.title} · BoostCP")
     broken_link = _join_workspace()
+    _keep_heading(page.url_path)
     watch_screen()
+    st.html(_STYLE)
     with st.sidebar:
-        st.header("BoostCP", anchor=False)
-        for each in pages:
-            st.page_link(each, query_params=_address(), width="stretch")
-        activity_place = st.container()
-        st.caption(
-            "Your work is saved under this page's address. Bookmark it, and keep it private."
+        st.subheader(
+            "BoostCP",
+            anchor=False,
+            help="Your work is saved under this page's address. Bookmark it, and keep it private.",
         )
+        with st.container(horizontal=True, gap="xxsmall", key="pages"):
+            for each in pages:
+                st.page_link(each, query_params=_address())
+        activity_place = st.container(key="activity")
     if broken_link:
         st.toast(
             "The workspace id in that address was not whole, so this is a new workspace.",
@@ -74,12 +98,30 @@ def enter_page() -> None:
         st.stop()
 
 
-def link_to(page: str, label: str, *, icon: str | None = None, run: str | None = None) -> None:
-    st.page_link(f"pages/{page}.py", label=label, icon=icon, query_params=_address(run))
+def link_to(page: str, label: str, *, icon: str | None = None, **address: str | None) -> None:
+    st.page_link(f"pages/{page}.py", label=label, icon=icon, query_params=_address(**address))
 
 
-def go_to(page: str, *, run: str | None = None) -> NoReturn:
-    st.switch_page(f"pages/{page}.py", query_params=_address(run))
+def go_to(page: str, **address: str | None) -> NoReturn:
+    head_for(page, **address)
+    st.switch_page(f"pages/{page}.py", query_params=_address(**address))
+
+
+def head_for(page: str, **address: str | None) -> None:
+    """Have the next draw go to this page. Unlike ``go_to``, it can be called from a callback."""
+    st.session_state[_HEADING] = page, _address(**address)
+
+
+def _keep_heading(page: str) -> None:
+    """Streamlit merges a switch of page with any timer's request, and keeps the later address.
+
+    On a busy server that is the old one, so the destination is kept until it has been reached.
+    """
+    if heading := st.session_state.get(_HEADING):
+        wanted, address = heading
+        if wanted != page or any(st.query_params.get(name) != address[name] for name in address):
+            st.switch_page(f"pages/{wanted}.py", query_params=address)
+        del st.session_state[_HEADING]
 
 
 @contextmanager
@@ -112,5 +154,6 @@ def _join_workspace() -> bool:
     return asked is not None
 
 
-def _address(run: str | None = None) -> dict[str, str]:
-    return {"workspace": st.session_state.workspace, **({"run": run} if run else {})}
+def _address(**more: str | None) -> dict[str, str]:
+    given = {name: value for name, value in more.items() if value}
+    return {"workspace": st.session_state.workspace, **given}

@@ -1,70 +1,86 @@
-"""The trust summary, as every page shows it: the answer, its reasons, and a button for each."""
+"""The trust summary: in a line on every page that gives intervals, and in full on request."""
 
 import streamlit as st
 
+from boostcp_core.trust.remedies import Remedy
 from boostcp_core.trust.summary import Reason, Trust
-from boostcp_core.workspaces.next_steps import request_after
-from boostcp_core.workspaces.saved_run import SavedRun
-from pages.components.session import start_and_watch
+from boostcp_core.workspaces.saved_run import Request, SavedRun
+from pages.components.session import start_on_click
 from pages.components.shell import link_to
 from pages.components.widgets import notes, plain
 
-_BOXES = {
-    "sound": (st.success, "check_circle"),
-    "caution": (st.warning, "warning"),
-    "unreliable": (st.error, "dangerous"),
+_LOOKS = {
+    "sound": ("green", "check_circle"),
+    "caution": ("orange", "warning"),
+    "unreliable": ("red", "dangerous"),
 }
-_MARKS = {"caution": ":orange[:material/warning:]", "unreliable": ":red[:material/dangerous:]"}
-MOST_IN_VIEW = 3
-_BELOW = "Upload rows with their outcomes below."
-_SIDE_BELOW = "Choose *At most* or *At least* below."
-_CALIBRATING = "(To calibrate is to size the intervals on rows that the model did not learn from.)"
+_SIDES = {"upper-limit": "upper", "lower-limit": "lower"}
 
 
-def trust_banner(trust: Trust, run: SavedRun | None = None, *, on_predict: bool = False) -> None:
-    """With the ``run`` that was judged, a next step is a button; without, it is a sentence."""
-    box, icon = _BOXES[trust.status]
-    with st.container(key="trust", gap="small"):
-        opening = trust.evidence or "No test stands behind the intervals that this model gives."
-        box(plain(opening), title=trust.title, icon=f":material/{icon}:")
-        steps = [reason.next_step for reason in trust.reasons]
-        in_view, folded = st.container(), len(steps) - MOST_IN_VIEW
-        rest = st.expander(f"{folded} more to know") if folded > 0 else in_view
-        for place, reason in enumerate(trust.reasons):
-            with in_view if place < MOST_IN_VIEW else rest:
-                if reason.next_step in steps[:place]:  # one step may answer several reasons
-                    st.markdown(_text(reason))
-                else:
-                    _with_next_step(reason, place, run, on_predict)
-        if trust.promise:
-            gloss = _CALIBRATING if "calibrat" in trust.promise.lower() else ""
-            st.caption(f"**In theory:** {trust.promise} {gloss}")
-        if trust.dismissed:
-            with st.expander(f"Warnings that were knowingly dismissed: {len(trust.dismissed)}"):
-                notes(trust.dismissed)
+def trust_banner(trust: Trust) -> None:
+    """The status and its gravest reason."""
+    with st.container(key="trust", horizontal=True, vertical_alignment="center"):
+        words = plain(trust.reasons[0].brief) if trust.reasons else "They held up in their test."
+        st.markdown(f"{badge(trust)} {words}", width="stretch")
+        with st.popover("Why", type="tertiary", help="The test, the guarantee and every reason."):
+            trust_details(trust)
 
 
-def _text(reason: Reason) -> str:
-    return f"{_MARKS[reason.status]} {plain(reason.text)}"
+def badge(trust: Trust) -> str:
+    colour, icon = _LOOKS[trust.status]
+    return f":{colour}-badge[:material/{icon}: {trust.status.capitalize()}]"
 
 
-def _with_next_step(reason: Reason, place: int, run: SavedRun | None, on_predict: bool) -> None:
-    words, action = st.columns([3, 1], vertical_alignment="center")
-    words.markdown(f"{_text(reason)} **Next step:** {plain(reason.next_step)}")
+def gravest_reason(trust: Trust) -> str:
+    """Markdown for one line. A next step that is no button is said in it."""
+    first, *others = trust.reasons
+    step = "" if first.remedy else f" :gray[{plain(first.next_step)}]"
+    more = f" :gray[(+{len(others)} under Trust)]" if others else ""
+    return f"{plain(first.brief)}{step}{more}"
+
+
+def trust_details(trust: Trust, run: SavedRun | None = None) -> None:
+    steps = [reason.next_step for reason in trust.reasons]
+    for place, reason in enumerate(trust.reasons):
+        colour, icon = _LOOKS[reason.status]
+        is_new = reason.next_step not in steps[:place]  # one step may answer several reasons
+        step = f" **Next step:** {plain(reason.next_step)}" if is_new else ""
+        st.markdown(f":{colour}[:material/{icon}:] {plain(reason.text)}{step}")
+        if is_new and place:  # the first has its button beside the status
+            next_step_button(reason, run, str(place))
+    evidence = trust.evidence or "No test stands behind the intervals that this model gives."
+    st.markdown(f"**The test.** {plain(evidence)}")
+    if trust.promise:
+        st.markdown(f"**The guarantee.** {plain(trust.promise)}")
+    if trust.notes:
+        notes(trust.notes)
+    if trust.dismissed:
+        st.markdown("**Warnings that you settled or dismissed**")
+        notes(trust.dismissed)
+
+
+def next_step_button(reason: Reason, run: SavedRun | None, key: str) -> None:
+    """Draws nothing unless a click can take the step."""
     if run is None or (remedy := reason.remedy) is None:
         return
-    if (request := request_after(run, remedy)) is None:
-        with action:
-            if on_predict:
-                st.caption(_BELOW if remedy.action == "update" else _SIDE_BELOW)
-            else:
-                link_to("predict", plain(remedy.label), icon=":material/target:", run=run.id)
-    elif action.button(
-        plain(remedy.label),
-        key=f"next-step-{run.id}-{place}",
-        icon=":material/replay:",
-        width="stretch",
-        wrap=True,
-        help="Starts a new run with this one change. This run and your file stay as they are.",
-    ):
-        start_and_watch(request)
+    if (request := _request_after(run, remedy)) is not None:
+        st.button(
+            plain(remedy.label),
+            key=f"next-step-{run.id}-{key}",
+            icon=":material/replay:",
+            on_click=start_on_click,
+            args=(request, run),
+            help=f"{plain(reason.next_step)} This run and your file stay as they are.",
+        )
+    else:
+        side = _SIDES.get(remedy.action)
+        link_to("predict", plain(remedy.label), icon=":material/target:", run=run.id, side=side)
+
+
+def _request_after(run: SavedRun, remedy: Remedy) -> Request | None:
+    """None for a step that is taken when predicting, and needs no new run."""
+    if remedy.action in ("update", *_SIDES):
+        return None
+    if remedy.action == "repair":
+        return Request("experiment", run.draft)
+    return Request(run.kind or "experiment", run.draft.with_remedy(remedy))

@@ -68,7 +68,7 @@ class Visitor:
 
     def __init__(self, browser, server, **options):
         self.server, self.hosts = server, set()
-        self.context = browser.new_context(viewport={"width": 1280, "height": 720}, **options)
+        self.context = browser.new_context(viewport={"width": 1366, "height": 768}, **options)
         self.context.set_default_timeout(PATIENCE * 1000)
         self.context.on("request", lambda request: self.hosts.add(urlsplit(request.url).hostname))
         self.page = self.context.new_page()
@@ -82,8 +82,8 @@ class Visitor:
         self.page.goto(f"{self.server.url}/{path}{query}")
 
     def go(self, title):
-        self.page.get_by_test_id("stSidebar").get_by_role("link", name=title).click()
-        expect(self.page.get_by_role("heading", level=1, name=title)).to_be_visible()
+        self.page.get_by_test_id("stSidebar").get_by_role("link", name=title, exact=True).click()
+        expect(self.page).to_have_title(f"{title} · BoostCP")
         self.settle()
 
     def settle(self):

@@ -8,10 +8,9 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from boostcp_core import load
-from boostcp_core.workspaces.tasks import open_result
-from tests.pages.tables import AWKWARD, as_csv, finished_run, houses, store_with
+from tests.pages.tables import as_csv, finished_run, houses, store_with
 
-VERDICT = re.compile("Coverage of the 120 test rows|They cover")
+VERDICT = "600 test rows"
 
 
 def start_a_long_run(visitor, store):
@@ -40,28 +39,28 @@ def test_upload_to_export(new_visitor, tmp_path):
     visitor.sees("1,500 rows, 4 columns")
     visitor.press("Next: settings")
     visitor.sees("Intervals for price")
-    visitor.text("Advanced settings").click()
     visitor.choose("Baseline", "Residual")
     visitor.sees("the same width for every row")
     visitor.press("Run")
     page.wait_for_url(re.compile("/results.*run="))
     page.reload()
 
-    visitor.sees("Boosting shortened")
+    visitor.sees(re.compile(r"Boosting made the intervals \d+% shorter"))
     assert visitor.workspace == workspace
     for key, mark in (
-        ("leaf-miscoverage", ".bars"),
-        ("leaf-lengths", ".box"),
-        ("cv-loss", ".js-line"),
+        ("overview-leaves", ".bars"),
+        ("overview-lengths", ".box"),
+        ("overview-loss", ".js-line"),
     ):
         expect(visitor.chart(key).locator(mark).first).to_be_attached()
     visitor.settle()
-    bar = visitor.chart("leaf-miscoverage").locator(".bars .point path").first
+    bar = visitor.chart("overview-leaves").locator(".bars .point path").first
     bar.scroll_into_view_if_needed()
     bar.click(force=True)  # Plotly listens on a layer above the bars
     expect(page.get_by_role("dialog")).to_contain_text("the truth is above the interval in")
     page.keyboard.press("Escape")
 
+    visitor.press("Download")
     intervals = pd.read_csv(io.BytesIO(visitor.download("Intervals (CSV)")))
     assert len(intervals) == 300
     assert 0.8 < intervals["boosted_covered"].mean() < 0.98
@@ -98,23 +97,6 @@ def test_two_visitors_see_only_their_own_work(new_visitor):
     assert stranger.workspace != owner.workspace
 
 
-def test_predict_with_an_uploaded_model(new_visitor, tmp_path):
-    model = open_result(finished_run(store_with(houses()))).model
-    model.save(tmp_path / "saved.boostcp")
-    rows = houses(5, seed=1)[[AWKWARD, "town", "size"]].assign(size=[2, 3, 4, 5, 99], note="x")
-    (tmp_path / "new.csv").write_bytes(as_csv(rows))
-    visitor = new_visitor()
-    visitor.open("predict")
-    visitor.sees("No model yet")
-    visitor.upload(".boostcp", tmp_path / "saved.boostcp")
-    visitor.sees(f"from 3 columns: size, town and {AWKWARD}.")
-    visitor.upload("model's columns", tmp_path / "new.csv")
-    visitor.sees("1 row had values unlike any in training")
-    found = pd.read_csv(io.BytesIO(visitor.download("Predictions (CSV)")))
-    assert list(found.columns[:4]) == list(rows.columns)
-    np.testing.assert_allclose(found[["lower", "upper"]], model.predict_interval(rows))
-
-
 def test_a_kill_keeps_finished_runs_and_marks_the_rest_interrupted(new_visitor, server):
     visitor, store = new_visitor(), store_with(houses())
     finished = finished_run(store)
@@ -126,19 +108,5 @@ def test_a_kill_keeps_finished_runs_and_marks_the_rest_interrupted(new_visitor, 
     server.start()
     visitor.page.goto(address)
     visitor.sees("This run was interrupted")
-    visitor.choose("Run", finished.label)
+    visitor.choose("Showing", finished.label)
     visitor.sees(VERDICT)
-
-
-def test_the_level_control_widens_a_typed_rows_interval(new_visitor):
-    visitor, store = new_visitor(), store_with(houses(700), learner="gbm", objective="length")
-    finished_run(store)
-    visitor.open("predict", store.folder.name)
-    visitor.page.get_by_role("tab", name="Type a row").click()
-    visitor.press("Predict")
-    expect(visitor.chart("fan").locator(".bars")).to_be_attached()
-    upper = visitor.page.get_by_test_id("stMetricValue").last
-    before = upper.inner_text()
-    visitor.page.get_by_role("slider").press("ArrowRight")
-    expect(upper).not_to_have_text(before)
-    assert float(upper.inner_text()) > float(before)

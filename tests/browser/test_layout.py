@@ -39,7 +39,7 @@ def test_on_a_phone_the_bars_get_most_of_the_width_and_still_open(new_visitor):
     page = visitor.page
     page.set_viewport_size({"width": 390, "height": 800})
     visitor.open("results", store.folder.name)
-    chart = visitor.chart("leaf-miscoverage")
+    chart = visitor.chart("overview-leaves")
     expect(chart.locator(".nsewdrag")).to_have_attribute("width", re.compile(r"^(2[5-9]|3\d)\d\b"))
     visitor.settle()
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 390

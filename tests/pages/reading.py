@@ -28,3 +28,8 @@ def said(app, *kinds):
 
 def charts(app):
     return app.get("plotly_chart")
+
+
+def open_tab(app, label):
+    app.session_state[f"tab-{len(app.tabs)}"] = label
+    return app.run()

@@ -8,7 +8,7 @@ import pytest
 from boostcp_core import InputError, ModelOptions, Settings
 from boostcp_core.workspaces.jobs import cause_of
 from boostcp_core.workspaces.tasks import open_result
-from tests.pages.reading import control, said, shown
+from tests.pages.reading import control, said
 from tests.pages.tables import finished_run, houses, store_with
 from tests.source_tree import module_name, source_files
 
@@ -50,27 +50,6 @@ def test_an_argument_takes_its_controls_name_and_a_column_keeps_its_own(settings
     with pytest.raises(InputError) as raised:
         settings.check()
     assert cause_of(raised.value).startswith(message)
-
-
-def test_each_term_is_explained_where_it_first_appears(visit, finished):
-    glosses = {
-        "test rows": "had not seen (the test rows)",
-        "baseline": "the intervals before boosting",
-        "coverage": "true value fell inside",
-        "mean length": "upper end minus lower end",
-        "interval score": "a charge for each miss",
-        "leaf": "region of the table (a leaf)",
-        "noise floor": "chance alone gives",
-        "contrast tree": "hunts for the regions",
-        "α": "rate you allowed, α",
-        "train rows": "learns from (train rows)",
-        "folds": "parts (folds)",
-        "τ": "to keep τ",
-    }
-    kinds = ("markdown", "caption", "info", "success", "warning", "error")
-    texts = [shown(each.value) for each in visit("results", finished).main if each.type in kinds]
-    for term, gloss in glosses.items():
-        assert gloss in next(text for text in texts if term in text.lower())
 
 
 def test_a_dismissed_warning_is_kept_with_the_draft_and_listed_with_the_result(visit):

@@ -3,18 +3,13 @@
 import subprocess
 import sys
 import tomllib
-from functools import partial
 
 import pytest
 
-from boostcp_core.model_options import ModelOptions
 from boostcp_core.paths import resource_root
-from boostcp_core.workspaces.demo import RECORDED_PAPER_GAIN
 from boostcp_core.workspaces.store import Store
-from boostcp_core.workspaces.tasks import open_result
 from boostcp_core.workspaces.workspace import is_workspace_id
 from tests.pages.reading import charts, control, controls, said
-from tests.pages.tables import ended
 
 
 @pytest.mark.parametrize("page", ["data", "settings", "results", "compare", "predict"])
@@ -43,31 +38,6 @@ def test_an_unforeseen_errors_cause_goes_to_the_log(visit, finished, monkeypatch
     shown = said(visit("settings", finished), "error")
     assert "server's log" in shown and "ZeroDivisionError" not in shown
     assert "ZeroDivisionError: division by zero" in caplog.text
-
-
-def test_the_demo_takes_one_click_and_the_papers_procedure_another(visit, monkeypatch):
-    # Both choose τ before this round, so the figures are those of the whole runs.
-    shorter = partial(ModelOptions, max_rounds=100)
-    monkeypatch.setattr("boostcp_core.workspaces.demo.ModelOptions", shorter)
-    app = visit("start")
-    control(app, "Run the demo").click().run()
-    store = Store(app.session_state.workspace)
-    run = ended(store, store.runs()[0])
-    assert (run.draft.recipe.name, run.draft.settings.model.learner) == ("bike", "forest")
-    app.run()
-    assert "Boosting shortened" in said(app)
-    assert len(charts(app)) >= 3
-
-    assert "own engine, not the paper's" in said(app)
-    control(app, "Run both side by side").click().run()
-    paper = ended(store, store.runs()[0])
-    ours, theirs = (open_result(each) for each in (run, paper))
-    assert list(ours.positions) == list(theirs.positions)
-    gains = [1 - r.changes.length.after / r.changes.length.before for r in (ours, theirs)]
-    assert gains[1] == pytest.approx(RECORDED_PAPER_GAIN, abs=0.01)
-    assert f"BoostCP's engine: **{gains[0]:.0%} shorter" in said(app.run())
-    assert f"The paper's procedure: **{gains[1]:.0%} shorter" in said(app)
-    assert "when we last ran it" not in said(app)
 
 
 def test_the_first_screen_waits_for_no_slow_library():

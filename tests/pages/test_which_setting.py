@@ -1,5 +1,6 @@
 """Trying the other objectives in one click, and the recommendation among them."""
 
+import json
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +11,7 @@ from boostcp_core.runs.preparation import prepare
 from boostcp_core.summaries.objective_choice import choose_objective
 from boostcp_core.workspaces.tasks import open_result
 from tests.diagnostics import example_runs as example
-from tests.pages.reading import control, said
+from tests.pages.reading import charts, control, open_tab, said
 from tests.pages.tables import ended, finished_run, houses, store_with
 
 
@@ -41,6 +42,7 @@ def test_one_click_tries_the_others_on_the_same_split(visit):
     store = store_with(houses(700), baseline="residual", learner="gbm", max_rounds=8)
     first = finished_run(store)
     app = visit("results", store, run=first.id)
+    open_tab(app, "Model")
     control(app, "Try the other objectives").click().run()
     results = [open_result(ended(store, run)) for run in store.runs()]
     assert {r.settings.model.objective for r in results} == {
@@ -50,4 +52,6 @@ def test_one_click_tries_the_others_on_the_same_split(visit):
         "balanced",
     }
     assert len({r.summary.baseline.mean_length for r in results}) == 1
-    assert "on the train rows" in said(app.run(), "info")
+    assert "on the train rows" in said(open_tab(app, "Model"), "info")
+    drawn = {mark["name"]: mark["x"] for mark in json.loads(charts(app)[-1].proto.spec)["data"]}
+    assert drawn == {r.objective.title: [r.rehearsal.mean_length] for r in results}

@@ -13,7 +13,7 @@ from boostcp_core.progress import Monitor
 from boostcp_core.runs.audit import audit_intervals
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.settings import ROW_ORDER
-from boostcp_core.summaries.result_tables import leaf_rows, leaf_sentence
+from boostcp_core.summaries.result_tables import clicked_leaf, leaf_rows
 from tests.diagnostics import example_runs as example
 
 
@@ -141,10 +141,11 @@ def test_an_audit_orders_crossed_ends_and_counts_what_it_left_out():
 def test_a_leafs_rows_come_with_the_side_of_each_miss():
     result = example.result()
     leaf = result.baseline.leaves[0]
-    rows = leaf_rows(result, "baseline", 0)
+    sentence, among = clicked_leaf(result, "baseline", 0, "baseline")
+    rows = leaf_rows(result, "baseline", among)
     assert len(rows) == leaf.rows
     assert list(rows["cost"]) == list(example.table()["cost"][rows["row"] - 1])
     assert list(rows["outcome"] == "missed above") == list(rows["cost"] > rows["upper"])
     assert rows["outcome"].head(leaf.above + leaf.below).str.startswith("missed").all()
-    assert f"in {leaf.above} and below it in {leaf.below}" in leaf_sentence(result, "baseline", 0)
-    assert set(leaf_rows(result, "boosted", 0, tree="baseline")["row"]) == set(rows["row"])
+    assert f"in {leaf.above} and below it in {leaf.below}" in sentence
+    assert list(clicked_leaf(result, "boosted", 0, "baseline")[1]) == list(among)

@@ -9,8 +9,7 @@ import pytest
 from boostcp_core import ModelOptions, Settings
 from boostcp_core.diagnostics.measures import Change
 from boostcp_core.runs.audit import audit_intervals
-from boostcp_core.summaries.verdict import coverage_remark, coverage_verdict, heading, verdict
-from boostcp_core.trust.summary import Reason, Trust
+from boostcp_core.summaries.verdict import coverage_verdict, verdict
 from tests.diagnostics import example_runs as example
 
 SHORTER, SAME, LONGER = Change(10, 6, 0.5), Change(10, 9.8, 0.5), Change(10, 12, 0.5)
@@ -41,32 +40,6 @@ def test_the_verdict_follows_the_objective(objective, length, deviation, outcome
     assert first in found.sentences[0]
     assert f"to {100 * result.summary.boosted.coverage:.1f}%" in found.sentences[1]
     assert last in found.sentences[2]
-
-
-@pytest.mark.parametrize(
-    ("objective", "length", "deviation", "words", "tone"),
-    [
-        ("length", SHORTER, EVENER, "Boosting helped", "good"),
-        ("length", SHORTER, LESS_EVEN, "at a price: less even coverage", "mixed"),
-        ("coverage", Change(10, 17.6, 1), STEADY, "no clear gain, and longer intervals", "bad"),
-        ("length", Change(10, 17.6, 9), STEADY, "longer, which could be chance", "mixed"),
-        ("length", SAME, STEADY, "no clear difference", "mixed"),
-    ],
-)
-def test_the_heading_owns_up_to_what_got_worse(objective, length, deviation, words, tone):
-    result = replace(
-        example.result(), settings=example.settings(objective=objective), trust=Trust()
-    )
-    result = replace(result, changes=replace(result.changes, length=length, deviation=deviation))
-    assert (heading(result)[0].endswith(words), heading(result)[1]) == (True, tone)
-    spoilt = Trust(reasons=(Reason("missing-code", "unreliable", "", ""),))
-    assert heading(replace(result, trust=spoilt))[1] != "good"
-
-
-def test_coverage_is_captioned_against_its_target():
-    metrics = replace(example.result().boosted.metrics, coverage=0.638, undercoverage_p_value=0)
-    assert coverage_remark(metrics, 0.1) == ("-26.2 points", "vs target: too low", True)
-    assert coverage_remark(replace(metrics, coverage=0.892), 0.1)[1:] == ("vs target: fine", False)
 
 
 def test_a_real_gain_is_reported():

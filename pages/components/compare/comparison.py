@@ -30,7 +30,7 @@ _GLOSSES = {
     "Coverage (%)": "The share of test rows whose true value fell inside the interval.",
     "Mean length": "Upper end minus lower end, on average, in the target's units.",
     "Interval score": INTERVAL_SCORE,
-    "Worst leaf (points)": "How far the miss rate is from α in the region where it is furthest.",
+    "Leaf deviation (points)": "How far the miss rate is from α, where it is furthest.",
     "τ": "The rounds of boosting that were kept.",
 }
 
@@ -84,7 +84,8 @@ def runs_plot(runs: Sequence[SavedRun], labels: Mapping[str, str]) -> None:
         return
     st.header("Length against deviation", anchor=False)
     st.caption(
-        "Deviation is how far the miss rate is from α in the worst region (leaf). Each arrow goes "
+        "Deviation is how far the miss rate is from α in the region where it is furthest. "
+        "Each arrow goes "
         "from a baseline to its boosted intervals. Lower left is better."
     )
     chart(figures.compare_runs(summaries), key="compare")
@@ -153,6 +154,6 @@ def _cells(
         "Coverage (%)": shares("coverage"),
         "Mean length": lengths("mean_length"),
         "Interval score": lengths("interval_score"),
-        "Worst leaf (points)": shares("max_deviation"),
+        "Leaf deviation (points)": shares("max_deviation"),
         "τ": "" if rounds is None else f"{rounds:.0f}",
     }

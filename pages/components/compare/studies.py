@@ -20,7 +20,7 @@ from pages.components.widgets import chart, fragment, notes, plain, receive_file
 _METRICS = {
     "mean_length": "Length",
     "interval_score": "Interval score",
-    "max_deviation": "Worst-leaf deviation",
+    "max_deviation": "Largest leaf deviation",
     "coverage": "Coverage",
 }
 _TRAIN_SHARES = [tenths / 10 for tenths in range(1, 10)]

@@ -15,9 +15,9 @@ from pages.components.shell import link_to
 from pages.components.widgets import chart, fragment, plain
 
 
-def which_setting(run: SavedRun, runs: list[SavedRun]) -> None:
-    st.header("Which setting?", anchor="setting")
-    tried = siblings(run, runs)
+def which_setting(run: SavedRun) -> None:
+    st.markdown("**Which objective?**")
+    tried = siblings(run, store().runs())
     if active := [other.id for other in tried.values() if other.state == "active"]:
         _wait_for(active)
     elif untried := [name for name in candidates() if name not in tried]:
@@ -26,13 +26,18 @@ def which_setting(run: SavedRun, runs: list[SavedRun]) -> None:
                 "Try the other objectives",
                 icon=":material/compare_arrows:",
                 on_click=attempt,
-                args=(start_siblings, store(), run),
-                help="Each becomes a run of its own, and takes about as long as this one.",
+                args=(_start_beside, run),
+                help="Each becomes a run of its own.",
             )
             titles = listing([OBJECTIVES[name].title for name in untried])
             st.caption(f"Runs {titles} on the same baseline and split, and recommends one.")
     else:
         _compare(run, tried)
+
+
+def _start_beside(run: SavedRun) -> None:
+    st.query_params["run"] = run.id  # or the page would move on to the newest run
+    start_siblings(store(), run)
 
 
 @fragment(every=1.5)
@@ -44,16 +49,15 @@ def _wait_for(run_ids: list[str]) -> None:
 
 def _compare(run: SavedRun, tried: dict[str, SavedRun]) -> None:
     results = {name: open_result(other) for name, other in tried.items()}
-    choice = choose_objective(results)
-    if choice is not None:
-        st.info(plain(choice.sentence), icon=":material/recommend:")
-        if (best := tried[choice.objective]).id != run.id:
-            link_to("results", "Open that run", icon=":material/bar_chart:", run=best.id)
-    titled = {OBJECTIVES[name].title: result for name, result in results.items()}
-    recommended = OBJECTIVES[choice.objective].title if choice else None
+    if (choice := choose_objective(results)) is None:
+        st.caption("These runs kept no figures to choose by: run them again.")
+        return
     key = (*(other.folder for other in tried.values()), "objectives")
-    chart(remember(key, lambda: objectives_compared(titled, recommended)), key="objectives")
+    chart(remember(key, lambda: objectives_compared(results, choice)), key="objectives")
+    st.info(plain(choice.sentence), icon=":material/recommend:")
     st.caption(
-        "Lower and further left is better. The chart shows the test rows; they had no say in the "
-        "recommendation, so they still test it fairly."
+        "A line below a point shows how much of its worst miss rate could be chance. The test "
+        "rows had no say in this choice, so they still test it fairly."
     )
+    if (best := tried[choice.objective]).id != run.id:
+        link_to("results", "Open that run", icon=":material/bar_chart:", run=best.id)

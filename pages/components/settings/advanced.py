@@ -1,4 +1,4 @@
-"""The settings that are folded away: baseline, learner, split, rounds, bounds and groups."""
+"""The settings that are folded away: learner, split, rounds, bounds and groups."""
 
 import pandas as pd
 import streamlit as st
@@ -11,7 +11,7 @@ from boostcp_core.options import GRADIENTS, PRESETS, SELECTIONS
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.train_share import LARGEST_SHARE
 from pages.components.session import change_draft, draft_control, option, setting
-from pages.components.settings.method import baseline_control, group_controls, objective_settings
+from pages.components.settings.method import LEARNER_HELP, group_controls, objective_settings
 
 _WORDS = {
     "auto": "Auto",
@@ -27,10 +27,9 @@ _MOST_FOLDS = 20
 
 
 def advanced_settings(draft: Draft, frame: pd.DataFrame) -> None:
-    baseline_control(draft)
     if draft.settings.model.objective == RECOMMENDED:
         objective_settings(draft, frame)
-    _model(draft, len(frame))
+    _model(draft, frame)
     _split(draft, frame)
     _rounds(draft)
     _bounds(draft)
@@ -55,8 +54,9 @@ def _word(choice: str) -> str:
     return _WORDS.get(choice, choice)
 
 
-def _model(draft: Draft, rows: int) -> None:
+def _model(draft: Draft, frame: pd.DataFrame) -> None:
     options = draft.settings.model
+    automatic = draft.with_options(learner=None).resolved(frame)
     learner, preset, gradients = st.columns(3)
     with learner:
         option(
@@ -66,14 +66,10 @@ def _model(draft: Draft, rows: int) -> None:
             "learner",
             options=list(LEARNERS),
             format_func=lambda name: LEARNERS[name].title,
-            placeholder=f"Automatic: {draft.automatic_learner(rows)}",
+            placeholder=f"Automatic: {automatic.settings.model.resolved_learner}",
             disabled=options.baseline == "none" or bool(draft.settings.prediction_columns),
-            help="The model behind the baseline. The blend is usually the strongest, and takes "
-            "about three times as long as gradient boosting; the paper's forest is weak on "
-            "purpose. Unused with no baseline or your own predictions.",
+            help=LEARNER_HELP,
         )
-        if problem := LEARNERS[options.resolved_learner].problem():
-            st.caption(problem)
     with preset:
         draft_control(
             st.selectbox,
@@ -114,8 +110,8 @@ def _split(draft: Draft, frame: pd.DataFrame) -> None:
             options=list(_CALIBRATIONS),
             format_func=_CALIBRATIONS.get,
             help="The split sets rows aside and has the exact guarantee. Cross-conformal uses and "
-            "tests every row, by five fits, and has a weaker one. Automatic chooses it for up to "
-            "500 rows that are not in time order.",
+            "tests every row, by five fits, and has a weaker one. Automatic chooses it where a "
+            "split would test too few rows, unless they are in time order.",
         )
     share = {"min_value": 0.05, "max_value": 0.95, "step": 0.05}
     with test:

@@ -13,11 +13,11 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import middle_cut
 from boostcp_core.workspaces.saved_run import Request
 from pages.components.data.findings import findings_of
-from pages.components.session import draft_control, option, start_and_watch
+from pages.components.session import draft_control, option, start_on_click, store
 from pages.components.shell import link_to, showing_errors
 from pages.components.widgets import notes, plain
 
-_BASELINES = {
+BASELINES = {
     "local": ("Local", "A prediction, with a width that follows the error expected for that row."),
     "cqr": ("CQR", "A low and a high quantile, both then moved out by the same amount."),
     "cqr-r": ("CQR-r", "A low and a high quantile, stretched in proportion to their distance."),
@@ -25,6 +25,19 @@ _BASELINES = {
     "residual": ("Residual", "A prediction, with the same width for every row."),
     "none": ("None", "No model to start from: boosting learns the centre and the width itself."),
 }
+_AIMS = {
+    "baseline": "The intervals that boosting starts from.",
+    "objective": "What boosting should improve.",
+}
+ALPHA_HELP = (
+    "The share of rows whose true value may fall outside the interval: 0.1 gives 90% intervals. "
+    "A smaller α gives longer intervals and needs more rows."
+)
+LEARNER_HELP = (
+    "The model behind the baseline. The blend is usually the strongest, and takes about three "
+    "times as long as gradient boosting. The paper's forest is weak on purpose, which leaves "
+    "boosting much to repair. Unused with no baseline or your own predictions."
+)
 _MOST_CUTS = 9
 _LARGE_TABLE = (
     " A few thousand rows calibrate well, so this large table trains on more than usual; "
@@ -34,21 +47,27 @@ _LARGE_TABLE = (
 
 def main_settings(draft: Draft) -> None:
     options = draft.settings.model
-    objective, alpha = st.columns(2, border=True)
+    baseline, objective, alpha = st.columns(3, border=True)
+    with baseline:
+        _menu(draft, "baseline", BASELINES)
     with objective:
         described = {
             name: (spec.title + " (recommended)" * (name == RECOMMENDED), spec.help)
             for name, spec in OBJECTIVES.items()
         }
-        _menu(draft, "objective", described, "What boosting should improve.")
+        _menu(draft, "objective", described)
     with alpha:
         alpha_control(draft, "Miss rate, α")
         if 0 < options.alpha < 1:
             st.caption(f"{level(1 - options.alpha)} of intervals are meant to hold the truth.")
 
 
-def baseline_control(draft: Draft) -> None:
-    _menu(draft, "baseline", _BASELINES, "The intervals that boosting starts from.")
+def menu_help(name: str, described: dict[str, tuple[str, str]]) -> str:
+    return (
+        _AIMS[name]
+        + "\n"
+        + "".join(f"\n- **{title}**: {meaning}" for title, meaning in described.values())
+    )
 
 
 def alpha_control(draft: Draft, label: str) -> None:
@@ -59,8 +78,7 @@ def alpha_control(draft: Draft, label: str) -> None:
         "alpha",
         step=0.01,
         format="%g",
-        help="The share of rows whose true value may fall outside the interval: 0.1 gives 90% "
-        "intervals. A smaller α gives longer intervals and needs more rows.",
+        help=ALPHA_HELP,
     )
 
 
@@ -113,14 +131,15 @@ def group_controls(draft: Draft, frame: pd.DataFrame) -> None:
 def run_button(draft: Draft, frame: pd.DataFrame) -> None:
     prepared = None
     with showing_errors():
-        prepared = prepare(frame, draft.with_share_chosen(frame).settings)
+        prepared = prepare(frame, draft.resolved(frame).settings)
     with st.container(horizontal=True, vertical_alignment="center"):
-        pressed = st.button(
+        st.button(
             "Run",
             type="primary",
             icon=":material/play_arrow:",
             disabled=prepared is None,
             width=140,
+            on_click=_start_the_draft,
             help="Runs in the background. You can leave the page, or close the tab.",
         )
         if prepared is not None and prepared.settings.calibration == "cross":
@@ -136,8 +155,6 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
                 f"{len(split.train):,} rows will train the model, {len(split.calibration):,} "
                 f"calibrate it and {len(split.test):,} test it." + (_LARGE_TABLE if by_size else "")
             )
-    if pressed:
-        start_and_watch(Request("experiment", draft))
     if prepared is not None:
         notes(prepared.notes)
     if warnings := sum(finding.is_warning for finding in findings_of(draft, frame)):
@@ -145,8 +162,13 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
         link_to("data", label, icon=":material/warning:")
 
 
-def _menu(draft: Draft, name: str, described: dict[str, tuple[str, str]], help: str) -> None:
-    listed = "".join(f"\n- **{title}**: {meaning}" for title, meaning in described.values())
+def _start_the_draft() -> None:
+    """As it is saved now: a setting that was typed just before the click is in it."""
+    if (draft := store().draft()) is not None:
+        start_on_click(Request("experiment", draft))
+
+
+def _menu(draft: Draft, name: str, described: dict[str, tuple[str, str]]) -> None:
     option(
         st.selectbox,
         name.capitalize(),
@@ -154,7 +176,7 @@ def _menu(draft: Draft, name: str, described: dict[str, tuple[str, str]], help: 
         name,
         options=list(described),
         format_func=lambda choice: described[choice][0],
-        help=f"{help}\n{listed}",
+        help=menu_help(name, described),
     )
     st.caption(described[getattr(draft.settings.model, name)][1])
 
