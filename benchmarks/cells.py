@@ -29,14 +29,20 @@ def cells(
     method: str, name: str, frame: pd.DataFrame, seeds: Sequence[int], out: Path
 ) -> list[Cell]:
     """A cell per seed. Those that ``out`` lacks are run, in a process of their own."""
-    # A table that has changed under its name must not get the old one's intervals.
-    digest = hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy()).hexdigest()[:8]
-    paths = {seed: out / method.replace(" ", "-") / f"{name}-{digest}-{seed}.npz" for seed in seeds}
+    paths = cell_paths(method, name, frame, seeds, out)
     if missing := [seed for seed in seeds if not paths[seed].exists()]:
         runs, memory = in_fresh_process(_timed_runs, method, frame, missing)
         for seed, (intervals, seconds) in zip(missing, runs, strict=True):
             _save(Cell(intervals, seconds, memory), paths[seed])
     return [_load(path) for path in paths.values()]
+
+
+def cell_paths(
+    method: str, name: str, frame: pd.DataFrame, seeds: Sequence[int], out: Path
+) -> dict[int, Path]:
+    # A table that has changed under its name must not get the old one's intervals.
+    digest = hashlib.sha256(pd.util.hash_pandas_object(frame).to_numpy()).hexdigest()[:8]
+    return {seed: out / method.replace(" ", "-") / f"{name}-{digest}-{seed}.npz" for seed in seeds}
 
 
 def _timed_runs(

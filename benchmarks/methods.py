@@ -1,5 +1,6 @@
 """The methods compared. Each fits and calibrates on one core, and returns the test intervals."""
 
+import tempfile
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.protocol import ALPHA, Parts, Rows
+from benchmarks.protocol import ALPHA, TARGET, Parts, Rows
 
 Method = Callable[[Parts, int], np.ndarray]
 
@@ -66,13 +67,45 @@ def catboost_cqr(parts: Parts, seed: int) -> np.ndarray:
     )
     X, y, cut = parts.train.X, parts.train.y, len(parts.train.y) // 5
     model.fit(X.iloc[cut:], y[cut:], eval_set=(X.iloc[:cut], y[:cut]))
+    return _cqr(partial(model.predict, thread_count=1), parts)
 
-    low, high = np.sort(model.predict(parts.calibration.X, thread_count=1), axis=1).T
-    scores = np.sort(np.maximum(low - parts.calibration.y, parts.calibration.y - high))
-    margin = scores[min(int(np.ceil((1 - ALPHA) * (len(scores) + 1))), len(scores)) - 1]
-    return np.sort(model.predict(parts.test.X, thread_count=1), axis=1) + np.array(
-        [-margin, margin]
-    )
+
+def autogluon(parts: Parts, seed: int) -> np.ndarray:
+    """Its weighted ensemble, with no bagging or tuning. It draws its own seeds."""
+    from autogluon.tabular import TabularPredictor
+
+    members = {
+        "GBM": [{}, {"extra_trees": True, "ag_args": {"name_suffix": "XT"}}],
+        "CAT": {"iterations": 600, "learning_rate": 0.08},
+        "RF": {"n_estimators": 100},
+        "XT": {"n_estimators": 100},
+        "NN_TORCH": {"num_epochs": 60},
+    }
+    levels = [ALPHA / 2, 0.5, 1 - ALPHA / 2]
+    with tempfile.TemporaryDirectory() as folder:
+        model = TabularPredictor(
+            TARGET, "quantile", quantile_levels=levels, path=f"{folder}/model", verbosity=0
+        )
+        rows = parts.train.X.assign(**{TARGET: parts.train.y})
+        model.fit(rows, hyperparameters=members, num_cpus=1, num_gpus=0)
+        return _cqr(lambda X: model.predict(X).to_numpy()[:, [0, -1]], parts)
+
+
+def skrub_cqr(parts: Parts, seed: int) -> np.ndarray:
+    from skrub import StringEncoder, TableVectorizer
+
+    encoder = TableVectorizer(high_cardinality=StringEncoder(random_state=seed))
+    matrix = encoder.fit_transform(parts.train.X).to_numpy()
+    ends = [
+        _lightgbm(seed, objective="quantile", alpha=level).fit(matrix, parts.train.y)
+        for level in (ALPHA / 2, 1 - ALPHA / 2)
+    ]
+
+    def quantiles(X: pd.DataFrame) -> np.ndarray:
+        encoded = encoder.transform(X).to_numpy()
+        return np.column_stack([end.predict(encoded) for end in ends])
+
+    return _cqr(quantiles, parts)
 
 
 def crepes(parts: Parts, seed: int) -> np.ndarray:
@@ -99,6 +132,14 @@ def conformal_tights(parts: Parts, seed: int) -> np.ndarray:
     model = ConformalCoherentQuantileRegressor(estimator=XGBRegressor(n_jobs=1), random_state=seed)
     model.fit(parts.labelled.X.to_numpy(), parts.labelled.y)
     return np.asarray(model.predict_interval(parts.test.X.to_numpy(), coverage=1 - ALPHA))
+
+
+def _cqr(quantiles: Callable[[pd.DataFrame], np.ndarray], parts: Parts) -> np.ndarray:
+    """Conformalised quantile regression, from a model's lower and upper ``quantiles``."""
+    low, high = np.sort(quantiles(parts.calibration.X), axis=1).T
+    scores = np.sort(np.maximum(low - parts.calibration.y, parts.calibration.y - high))
+    margin = scores[min(int(np.ceil((1 - ALPHA) * (len(scores) + 1))), len(scores)) - 1]
+    return np.sort(quantiles(parts.test.X), axis=1) + np.array([-margin, margin])
 
 
 def _lightgbm(seed: int, **options: Any) -> Any:
@@ -158,6 +199,8 @@ PEERS: dict[str, Method] = {
     "CatBoost CQR": catboost_cqr,
     "crepes": crepes,
     "conformal-tights": conformal_tights,
+    "AutoGluon": autogluon,
+    "skrub CQR": skrub_cqr,
 }
 METHODS = OURS | PEERS
 MODULES_NEEDED = {
@@ -168,4 +211,6 @@ MODULES_NEEDED = {
     "CatBoost CQR": ("catboost",),
     "crepes": ("crepes",),
     "conformal-tights": ("conformal_tights",),
+    "AutoGluon": ("autogluon",),
+    "skrub CQR": ("skrub", "lightgbm"),
 }

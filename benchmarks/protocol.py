@@ -29,7 +29,7 @@ HELD_OUT = (
     "nmes_visits",
     "powerplant",
 )
-_NOT_FEATURES = (TARGET, "subject", "time", "weight")
+_ROLES = ("subject", "time", "weight")
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Parts:
     @classmethod
     def of(cls, frame: pd.DataFrame, seed: int) -> "Parts":
         """A fifth of the rows test; of the rest, 70% train and 30% calibrate."""
-        X = frame.drop(columns=list(_NOT_FEATURES), errors="ignore")
+        X = frame.drop(columns=[TARGET, *_ROLES], errors="ignore")
         y = frame[TARGET].to_numpy(dtype=float)
         test, rest = np.split(np.random.default_rng(seed).permutation(len(y)), [round(len(y) / 5)])
         train, calibration = np.split(rest, [int(0.7 * len(rest))])
@@ -71,16 +71,26 @@ def table_paths(folder: Path) -> dict[str, Path]:
     return {path.name.split(".")[0]: path for path in sorted(folder.glob("*.csv*"))}
 
 
-def read_tables(folder: Path, names: Sequence[str] | None) -> dict[str, pd.DataFrame]:
-    """By name, the one with the fewest cells first."""
+def read_tables(
+    folder: Path, names: Sequence[str] | None, *, raw: bool = False
+) -> dict[str, pd.DataFrame]:
+    """By name, the one with the fewest cells first. ``raw`` tables are as pandas reads them."""
     paths = table_paths(folder)
     if not paths or set(names or ()) - set(paths):
         sys.exit(f"{folder} holds these CSV tables: {', '.join(paths) or 'none'}.")
-    tables = {name: read_table(paths[name]).frame for name in names or paths}
+    tables = {
+        name: _raw_table(paths[name]) if raw else read_table(paths[name]).frame
+        for name in names or paths
+    }
     for name, frame in tables.items():
         if TARGET not in frame.select_dtypes("number") or frame[TARGET].isna().any():
             sys.exit(f"{paths[name]} needs a column {TARGET} with a number in every row.")
     return dict(sorted(tables.items(), key=lambda item: item[1].size))
+
+
+def _raw_table(path: Path) -> pd.DataFrame:
+    """No column has a role here: ``weight`` is a feature like any other."""
+    return pd.read_csv(path).rename(columns={name: f"{name}_" for name in _ROLES})
 
 
 def in_fresh_process(work: Callable[..., Outcome], *arguments: Any) -> tuple[Outcome, float]:
