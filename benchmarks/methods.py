@@ -72,7 +72,7 @@ def catboost_cqr(parts: Parts, seed: int) -> np.ndarray:
 
 def autogluon(parts: Parts, seed: int) -> np.ndarray:
     """Its weighted ensemble, with no bagging or tuning. It draws its own seeds."""
-    from autogluon.tabular import TabularPredictor
+    from autogluon.tabular import TabularPredictor  # type: ignore[import-not-found]
 
     members = {
         "GBM": [{}, {"extra_trees": True, "ag_args": {"name_suffix": "XT"}}],

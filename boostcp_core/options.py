@@ -84,6 +84,14 @@ class Options:
         return preset.quantile_learner if self.baseline in QUANTILE_BASELINES else preset.learner
 
     @property
+    def learns_text(self) -> bool:
+        """Whether words and written dates are learnt from, and not only taken as levels.
+
+        :meta private:
+        """
+        return self.resolved_preset.name != "paper" and isinstance(self.resolved_learner, str)
+
+    @property
     def uses_autograd(self) -> bool:
         return self.gradients == "autograd" or not isinstance(self.objective, str)
 

@@ -43,5 +43,5 @@ LEARNERS = {
     "gbm": LearnerSpec("Gradient boosting (gbm)", "blend:fit_gbm"),
     "blend": LearnerSpec("A blend of several models", "blend:fit_blend"),
     "forest": LearnerSpec("The paper's forest", "forest:fit_forest", weak=True),
-    "network": LearnerSpec("The paper's network", "network:fit_network", needs_torch=True),
+    "network": LearnerSpec("The paper's network", "network:fit_network"),
 }

@@ -42,6 +42,20 @@ def first_iterate(task: BoostingTask) -> Iterate:
 
 
 def boost_auto(task: BoostingTask, losses: Losses, monitor: Monitor) -> Boosted:
+    """Grow a tree a round in every fold, and choose τ by the held-out loss.
+
+    The trees see a row's columns with μ₀ and σ₀, and add up to two outputs, f₁ and f₂:
+
+        μ = μ₀ + q₀ σ₀ f₁,    σ = σ₀ exp(f₂),
+
+    where q₀ is the 1 − α quantile of the starting scores. So f₁ moves an interval in units of its
+    half-length, f₂ stretches it, and neither has the target's units. In each round the objective
+    gives a gradient g and a hessian h, both (rows, 2), and a leaf takes the Newton step
+    −rate · Σg / (Σh + shrinkage) (Friedman 2001; Chen and Guestrin 2016).
+
+    Xie, Barber and Candès (2024) refit on all train rows for τ rounds; here the model is the mean
+    of the folds' trees. Boosting promises nothing by itself: coverage comes from calibration.
+    """
     objective, layer = losses.auto, empty_layer(task)
     if losses.groups_only:
         layer = replace(layer, group_order=_groups_by_miss_rate(task, layer))

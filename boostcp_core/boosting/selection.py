@@ -81,7 +81,17 @@ class BoostingTask(Training):
         stopping: Stopping,
         monitor: Monitor,
     ) -> np.ndarray:
-        """The held-out losses, folds x rounds + 1. Round 0 is the baseline's own intervals."""
+        """The boosting loop, with the cross-validation of Xie, Barber and Candès (2024).
+
+        Each of the ``steps`` grows one round on its fold's train rows, and returns
+
+            L[k, t] = ℓ(μₜ − Q σₜ, μₜ + Q σₜ) on the held-out rows of fold k,
+
+        where Q is the 1 − α quantile of those rows' scores |y − μₜ| / σₜ. Thus every round is
+        judged at the same coverage. The result is L, (folds, rounds + 1), and τ is the t with the
+        least mean. Round 0 is the baseline's own intervals. No calibration row takes part, so the
+        choice of τ costs nothing of the guarantee.
+        """
         band_of = BANDS[self.options.baseline]
         start = [
             cv_loss.loss(self.rows.take(held), band_of(self.estimate.take(held)))

@@ -31,10 +31,13 @@ def layer_effects(layer: Layer, task: BoostingTask, preprocessor: Preprocessor) 
     else:
         seen = layer.trees.influence(layer.matrix(rows, task.estimate.take(sample)))
         effects[:, -2:] = seen[:, -2:]
-        encoded = np.array([preprocessor.view.credit(row, len(sources)) for row in seen[:, :-2]])
+        width = rows.matrix.shape[1]
+        encoded = np.array([preprocessor.view.credit(row, width) for row in seen[:, :-2]])
     place = {name: index for index, name in enumerate(schema.columns)}
     columns = np.array([place[feature.column] for feature in schema.features])[sources]
-    np.add.at(effects.T, columns, encoded.T)
+    np.add.at(effects.T, columns, encoded.T[: len(columns)])
+    if (words := preprocessor.words) is not None:
+        effects[:, [place[name] for name in words.columns]] += encoded[:, -1:] * words.shares
     return _shares(effects)
 
 

@@ -13,6 +13,7 @@ from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.conformal.scores import BANDS, Band, Estimate
 from boostcp_core.conformal.uncalibrated import UncalibratedPrediction
 from boostcp_core.errors import InputError
+from boostcp_core.model.baseline_cache import once_for_rows
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.encoding import Encoder
@@ -20,6 +21,7 @@ from boostcp_core.rows.features import FeatureSchema, level_names
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale
+from boostcp_core.rows.word_ridge import WordRidge
 from boostcp_core.stored import stored
 from boostcp_core.trees.view import TreeView
 
@@ -31,7 +33,9 @@ _PREDICTIONS = {
 }
 
 
-@stored("preparation", "schema scale encoder view group_column prediction_columns", left_out="own")
+@stored(
+    "preparation", "schema scale encoder view group_column prediction_columns words", left_out="own"
+)
 @dataclass(frozen=True)
 class Preprocessor:
     """From a sample to the forms that the models take."""
@@ -43,10 +47,13 @@ class Preprocessor:
     group_column: str | None
     prediction_columns: int = 0  # how many the baseline starts from
     own: OwnLearner | None = None  # makes them, where the user gives none
+    words: WordRidge | None = None  # its score is the matrix's last column
 
     def encode(self, sample: Sample) -> EncodedRows:
         features, predictions = self.schema.matrix(sample.X), sample.predictions
         matrix = self.encoder.apply(features)
+        if self.words is not None:
+            matrix = np.column_stack([matrix, self.words.scores(self.schema.select(sample.X))])
         if predictions is None and self.own is not None:
             predictions = self.own.predict(sample.X)
         given = self._scaled(predictions)
@@ -101,22 +108,19 @@ class FittedModel:
     training_range: TrainingRange
     groups: tuple[str, ...]  # those that the train rows hold
     baseline_residuals: ResidualDistribution = field(default_factory=ResidualDistribution)
-    boosted_residuals: ResidualDistribution | None = (
-        None  # None if the baseline's band is the more even
-    )
+    boosted_residuals: ResidualDistribution | None = None  # None if the baseline's band is evener
     cv_loss: CVLoss | None = None
     cv_intervals: np.ndarray | None = None  # of the train rows, each while it was held out
 
     def points(self, sample: Sample) -> np.ndarray:
-        estimate = self.baseline.estimate(self.preprocessor.encode(sample))
+        _, estimate = self._start(sample)
         return self.preprocessor.scale.undo(estimate.point)
 
     def uncalibrated_predictions(
         self, sample: Sample, rounds: Sequence[int]
     ) -> list[UncalibratedPrediction]:
         """One for each of the ascending ``rounds``."""
-        rows = self.preprocessor.encode(sample)
-        estimate, uncalibrated_predictions = self.baseline.estimate(rows), []
+        (rows, estimate), uncalibrated_predictions = self._start(sample), []
         for count, band in zip(rounds, self._bands(rows, estimate, rounds), strict=True):
             centre, spread, distribution = estimate.centre, estimate.spread, self.baseline_residuals
             if count and self.boosted_residuals is not None:
@@ -133,13 +137,21 @@ class FittedModel:
         """The CV loss's formula on these rows, at each of the ascending ``rounds``."""
         if self.cv_loss is None:
             raise InputError("A model file ends at τ: fit the model again to see every round.")
-        rows, losses = replace(self.preprocessor.encode(sample), alpha=alpha), []
+        rows, estimate = self._start(sample)
+        rows, losses = replace(rows, alpha=alpha), []
         # A guarded curve starts from the baseline with the floor, as the folds' curves do.
         bands = self.layer.bands if isinstance(self.layer, GuardedLayer) else self._bands
-        for band in bands(rows, self.baseline.estimate(rows), rounds):
+        for band in bands(rows, estimate, rounds):
             monitor.check()
             losses.append(self.cv_loss.loss(rows, band))
         return np.array(losses)
+
+    def _start(self, sample: Sample) -> tuple[EncodedRows, Estimate]:
+        def estimated() -> tuple[EncodedRows, Estimate]:
+            rows = self.preprocessor.encode(sample)
+            return rows, self.baseline.estimate(rows)
+
+        return once_for_rows(estimated, self.baseline, sample)
 
     def _bands(
         self, rows: EncodedRows, estimate: Estimate, rounds: Sequence[int]

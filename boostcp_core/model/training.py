@@ -28,7 +28,9 @@ from boostcp_core.rows.folds import Splitter
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 from boostcp_core.rows.target import TargetScale, single_precision, without_wild_values
+from boostcp_core.rows.text_columns import with_pieces
 from boostcp_core.rows.times import clocks
+from boostcp_core.rows.word_ridge import WordRidge
 from boostcp_core.trees.view import TreeView
 
 
@@ -39,6 +41,21 @@ def train(
     schema: FeatureSchema,
     usual_folds: int | None = None,
 ) -> FittedModel:
+    """Fit a baseline, and boost its conformity score (Xie, Barber and Candès 2024).
+
+    1. The n rows of ``sample`` become an (n, d) matrix. Whatever uses the target, as target
+       encoding and the ridge on words do, reaches a row from the folds that hold that row out.
+    2. The baseline gives each row a centre μ₀ and a spread σ₀, both (n,). For ``gbm`` and
+       ``blend`` these are out of fold too, so boosting meets errors as large as a new row's.
+    3. Boosting turns them into μ and σ, and cross-validation picks its number of rounds, τ.
+
+    The result is a fixed score such as |y − μ(x)| / σ(x). Since only train rows shaped it, the
+    scores of calibration rows and of a new row are exchangeable if those rows are. Calibration then
+    covers the new row with probability at least 1 − α, however good or bad the fit.
+
+    ``schema`` says what kind each column is. The fits of a cross-conformal model share it, and each
+    finds the words and repeated cells of the text columns in its own rows.
+    """
     sample = sample.for_learning()
     preprocessor, baseline, task = reused(
         lambda: _baseline_stage(sample, options, monitor.part(0, 0.5), schema, usual_folds),
@@ -114,12 +131,18 @@ def _preprocess(
     y = single_precision(scale.apply(sample.y))
 
     group_column = _group_column(options, schema, sample.X)
+    schema, folds = with_pieces(schema, sample.X), splitter.cross_fitting()
     features = schema.matrix(sample.X)
     monitor.check()
     ignored = () if sample.time is None else np.flatnonzero(clocks(schema, features, sample.time))
-    encoder, matrix = Encoder.learn(schema, features, y, splitter.cross_fitting(), ignored)
+    encoder, matrix = Encoder.learn(schema, features, y, folds, ignored)
+    words = None
+    if schema.texts:
+        texts = schema.select(sample.X)[list(schema.texts)]
+        words, scores = WordRidge.learn(texts, matrix, y, sample.weight, folds, monitor)
+        matrix = np.column_stack([matrix, scores])
     view = TreeView.learn(matrix, y, seed, monitor)
-    preprocessor = Preprocessor(schema, scale, encoder, view, group_column)
+    preprocessor = Preprocessor(schema, scale, encoder, view, group_column, words=words)
     rows = EncodedRows(
         preprocessor.grouped(sample),
         schema,

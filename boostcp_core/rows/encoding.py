@@ -1,8 +1,8 @@
 """From named features to the float32 matrix that learners take.
 
-A text column becomes the target's mean per level. Where levels have few rows each, that mean
-would give a row's own target away, so train rows get it from the other folds, along with the
-level's scatter and size.
+A category gets target encoding (Micci-Barreca 2001): each level becomes the target's mean in that
+level, shrunk towards the table's. Where levels have few rows each, that mean would give a row's own
+target away, so train rows get it from the other folds, along with the level's scatter and size.
 """
 
 from collections.abc import Collection
@@ -12,10 +12,10 @@ import numpy as np
 
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.folds import Fold
+from boostcp_core.rows.words import FEWEST_ROWS, ROWS_PER_LEVEL
 from boostcp_core.stored import stored
 
 _PRIOR_ROWS = 5.0  # a level's statistics are shrunk by this many average rows
-_ROWS_PER_LEVEL = 40  # with fewer on average, a column is cross-fitted
 _FARTHEST = 1e15  # squares stay finite in float32
 _SAMPLE_ROWS = 2000
 
@@ -68,10 +68,11 @@ class Encoder:
             size = len(feature.levels) + 1
             level = _level_rows(values, size)
             statistics = _level_statistics(level, y, size)
-            if len(y) >= _ROWS_PER_LEVEL * len(feature.levels):
+            if len(y) >= ROWS_PER_LEVEL * len(feature.levels) and not feature.is_text:
                 statistics = statistics[:, :1]
             else:
-                cross_fitted[index] = _out_of_fold(level, y, size, folds)
+                fewest = FEWEST_ROWS if feature.is_text else 0
+                cross_fitted[index] = _out_of_fold(level, y, size, folds, fewest)
             codes.append(ColumnCode(by_level=statistics))
         encoder = cls(tuple(codes))
         matrix = encoder.apply(features)
@@ -143,8 +144,12 @@ def _level_statistics(level: np.ndarray, y: np.ndarray, size: int) -> np.ndarray
     return np.column_stack([mean, scatter, np.log1p(1000 * count / len(y))])
 
 
-def _out_of_fold(level: np.ndarray, y: np.ndarray, size: int, folds: list[Fold]) -> np.ndarray:
+def _out_of_fold(
+    level: np.ndarray, y: np.ndarray, size: int, folds: list[Fold], fewest: int
+) -> np.ndarray:
+    """A level with under ``fewest`` rows in the other folds is new, as it would be to the model."""
     columns = np.empty((len(y), 3))
     for train, held in folds:
-        columns[held] = _level_statistics(level[train], y[train], size)[level[held]]
+        known = np.where(np.bincount(level[train], minlength=size)[level] < fewest, size - 1, level)
+        columns[held] = _level_statistics(known[train], y[train], size)[known[held]]
     return columns

@@ -1,13 +1,14 @@
 """From a table's columns to numeric features that keep their names and levels.
 
-Numbers stay as they are, text becomes level numbers, and a date becomes parts that a tree can
-cut. Gaps, infinities and levels that the schema never saw become NaN.
+Numbers stay as they are, a category becomes level numbers, and dates and text also give parts that
+a tree can cut. Gaps, infinities and levels that the schema never saw become NaN.
 """
 
 import datetime as dt
 import difflib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +16,9 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.column_readings import ColumnReading
+from boostcp_core.rows.words import Words
+from boostcp_core.rows.written_dates import read_written
 from boostcp_core.stored import stored
 
 Kind = Literal["number", "boolean", "category", "date", "duration"]
@@ -26,25 +30,40 @@ _DATE_PARTS: dict[str, Callable[[pd.Series], pd.Series]] = {
     "weekday": lambda dates: dates.dt.day_of_week + 1,
     "hour": lambda dates: dates.dt.hour + dates.dt.minute / 60,
 }
+_TEXT_PARTS: dict[str, Callable[["Feature", Words], np.ndarray]] = {
+    "first word": lambda feature, words: _values(feature, words.first()),
+    "word count": lambda _, words: words.counts,
+    "number": lambda feature, words: words.number_before(feature.word),
+    "has": lambda feature, words: words.has(feature.word),
+}
 _NUMERIC_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 
 
-@stored("feature", "column kind part levels")
+@stored("feature", "column kind part levels is_text word reading")
 @dataclass(frozen=True)
 class Feature:
     """One column of the feature matrix.
 
     A ``date`` counts days since 1970 and a ``duration`` hours; a ``category`` is an index into
     ``levels``. A date's ``part`` (month, day, weekday from Monday = 1, hour) is a ``number``.
+    The parts of text are its "first word", its "word count", the "number" before the unit
+    ``word`` (with no unit, the first number), and whether it "has" a ``word``.
     """
 
     column: str
     kind: Kind
     part: str = ""
     levels: tuple[str, ...] = ()
+    is_text: bool = False  # a category in which new cells are ordinary; its levels are the repeated
+    word: str = ""
+    reading: ColumnReading | None = field(default=None, hash=False)  # of dates written as text
 
     @property
     def name(self) -> str:
+        if self.part == "has":
+            return f"{self.column} has {self.word}"
+        if self.part == "number":
+            return f"{self.word or 'first number'} in {self.column}"
         return f"{self.part} of {self.column}" if self.part else self.column
 
 
@@ -65,6 +84,11 @@ class FeatureSchema:
     @property
     def columns(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(feature.column for feature in self.features))
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        """The columns whose words are learnt from."""
+        return tuple(f.column for f in self.features if f.is_text and not f.part)
 
     @property
     def categorical(self) -> np.ndarray:
@@ -89,8 +113,16 @@ class FeatureSchema:
         """A float64 array with a column per feature."""
         frame = self.select(X)
         matrix = np.empty((len(frame), len(self.features)), order="F")
+        words_of = lru_cache(1)(lambda name: Words.of(level_names(frame[name])))
+        dates_of = lru_cache(1)(lambda whole: _written(whole, frame[whole.column]))
         for index, feature in enumerate(self.features):
-            matrix[:, index] = _values(feature, frame[feature.column])
+            if feature.part in _TEXT_PARTS:
+                matrix[:, index] = _TEXT_PARTS[feature.part](feature, words_of(feature.column))
+            elif feature.reading is not None:
+                whole = replace(feature, kind="date", part="") if feature.part else feature
+                matrix[:, index] = _values(feature, dates_of(whole))
+            else:
+                matrix[:, index] = _values(feature, frame[feature.column])
         matrix[np.isinf(matrix)] = np.nan
         return matrix
 
@@ -220,10 +252,27 @@ def _features_of(name: str, column: pd.Series) -> list[Feature]:
             ) from error
         return [Feature(name, kind, levels=tuple(levels))]
     if kind == "date":
-        dates = _dates(column)
-        parts = [part for part, take in _DATE_PARTS.items() if take(dates).nunique() > 1]
-        return [Feature(name, kind), *(Feature(name, "number", part) for part in parts)]
+        return date_features(Feature(name, kind), _dates(column))
     return [Feature(name, kind)]
+
+
+def date_features(whole: Feature, dates: pd.Series) -> list[Feature]:
+    """The ``whole`` date, and those of its parts that vary."""
+    parts = [part for part, take in _DATE_PARTS.items() if take(dates).nunique() > 1]
+    return [whole, *(replace(whole, kind="number", part=part) for part in parts)]
+
+
+def _written(feature: Feature, column: pd.Series) -> pd.Series:
+    """A column whose dates or times were text in training. A stray cell is a gap, as in a file."""
+    if feature.reading is None or _kind_of(column) != "category":
+        return column
+    cells = level_names(column)
+    values = read_written(cells, feature.kind, feature.reading).rename(column.name)
+    unread = values.isna() & cells.str.contains(r"\d", na=False)
+    if unread.sum() > values.count():
+        expected = "times" if feature.kind == "duration" else "dates"
+        raise _mismatch(column, f"{feature.reading.date_order or ''} {expected}".strip(), unread)
+    return values
 
 
 def _values(feature: Feature, column: pd.Series) -> np.ndarray:

@@ -9,13 +9,15 @@ import pandas as pd
 from pandas.api import types
 
 from boostcp_core.errors import InputError
+from boostcp_core.rows.column_readings import require_exact
 from boostcp_core.rows.zeros import Zeros
 from boostcp_core.stored import stored
 
 _WILD = 5  # times the range of the bulk
+_ATOM_SHARE, _ATOM_ROWS = 0.02, 5  # that must tie at an extreme for it to be a floor or a cap
 
 
-@stored("target-scale", "offset unit zeros")
+@stored("target-scale", "offset unit zeros floor cap")
 @dataclass(frozen=True)
 class TargetScale:
     """Takes y's offset and units away, so that no threshold or step size depends on them."""
@@ -23,6 +25,8 @@ class TargetScale:
     offset: float
     unit: float
     zeros: Zeros | None = None  # if most targets are 0
+    floor: float | None = None  # the least train target, if many rows sit on it
+    cap: float | None = None  # likewise the greatest
 
     @classmethod
     def learn(cls, y: np.ndarray, *, centred: bool) -> "TargetScale":
@@ -33,7 +37,11 @@ class TargetScale:
                 "choose a column that varies."
             )
         offset = float(np.median(y)) if centred else 0.0
-        return cls(offset, float(np.abs(y - offset).mean()), Zeros.learn(y))
+        fewest = max(_ATOM_SHARE * len(y), _ATOM_ROWS)
+        floor, cap = (
+            float(end) if np.sum(y == end) >= fewest else None for end in (y.min(), y.max())
+        )
+        return cls(offset, float(np.abs(y - offset).mean()), Zeros.learn(y), floor, cap)
 
     def apply(self, values: np.ndarray) -> np.ndarray:
         return (values - self.offset) / self.unit
@@ -62,6 +70,8 @@ def as_target(y: Any, rows: int) -> np.ndarray:
     """``y`` as a float array with NaN for gaps."""
     if y is None:
         raise InputError("This model requires y to be passed, but the target y is None.")
+    if isinstance(y, pd.Series):
+        require_exact(y)
     columns = _as_columns(y, "The target")
     if columns.shape[1] != 1:
         raise InputError(f"The target must be one column, not {columns.shape[1]}.")

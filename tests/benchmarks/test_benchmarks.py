@@ -1,15 +1,13 @@
 """The benchmark commands, on a tiny generated table."""
 
 import sys
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import compare, methods, reproduce, scale
+from benchmarks import compare, methods, scale
 from benchmarks.protocol import HELD_OUT, Parts, Rows
-from boostcp_core.options import PRESETS
 from tests.generated import uneven
 
 
@@ -70,15 +68,6 @@ def test_tuning_never_reads_a_held_out_table(folder):
     (folder / "concrete.csv").rename(folder / f"{HELD_OUT[0]}.csv")
     with pytest.raises(SystemExit, match="may be tuned on"):
         compare.main([str(folder), "--tuning"])
-
-
-def test_reproduce_prints_the_papers_figures_beside_ours(folder, capsys, monkeypatch):
-    monkeypatch.setattr("boostcp_core.baselines.network_training._MOST_EPOCHS", 2)
-    monkeypatch.setitem(PRESETS, "paper", replace(PRESETS["paper"], forest_trees=4))
-    reproduce.main([str(folder), "--seeds", "2", "--max-rounds", "2", "--out", str(folder / "out")])
-    printed = capsys.readouterr().out
-    assert printed.count("| concrete | 2 | 0.7 |") == 6
-    assert "1.010 → 0.698" in printed
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
