@@ -5,11 +5,13 @@ from contextlib import suppress
 import streamlit as st
 
 from boostcp_core.errors import InputError
+from boostcp_core.wording import count
 from pages.components.data.findings import findings
+from pages.components.data.next_rows import is_suggested, next_rows_question
 from pages.components.data.own_model import audit_offer, own_predictions
-from pages.components.data.preview import preview
-from pages.components.data.roles import feature_roles, split_roles, target_role
-from pages.components.data.sources import table_picker
+from pages.components.data.preview import how_it_was_read, preview
+from pages.components.data.roles import feature_roles, target_role, weight_role
+from pages.components.data.sources import table_picker, upload_was_refused
 from pages.components.session import store
 from pages.components.shell import enter_page, go_to
 from pages.components.widgets import plain
@@ -23,7 +25,7 @@ with suppress(InputError):  # a damaged draft must not hide the way to a new one
 if draft is None:
     picker = st.container()
 else:
-    # Folded away, so that the target and the warnings are on the first screen.
+    # Folded away, so that the table and the question are on the first screen.
     title = f"**{plain(draft.recipe.title)}** · choose another table"
     picker = st.expander(title, key=f"picker-{hash(draft.recipe.key)}")
 with picker:
@@ -35,31 +37,37 @@ if draft is None:
         "No table yet. Upload one with a row per case and a number to predict, or try a sample."
     )
     st.stop()
+if upload_was_refused():
+    st.stop()
 table = store().table(draft.recipe)
+frame = table.frame
 
-st.header("Say what to predict", anchor=False)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container():
+        target_role(draft, frame)
+    st.caption(f"{count(len(frame), 'row')}, {count(frame.shape[1], 'column')}", width="content")
+    if not draft.target_unsure and st.button(
+        "Next: settings",
+        type="primary",
+        icon=":material/arrow_forward:",
+        help="Your choices here are already saved.",
+    ):
+        go_to("settings")
+preview(draft, table)
+asks = not draft.target_unsure and is_suggested(draft, frame)
 with st.container():
-    target_role(draft, table.frame)
-with st.container():
+    if asks:
+        next_rows_question(draft, frame)
     if not draft.target_unsure:
         audit_offer(draft)
-        st.header("Check for traps", anchor=False)
-        findings(draft, table.frame)
-
-st.header("Check how the table was read", anchor=False)
-preview(draft, table)
+        findings(draft, frame)
+how_it_was_read(draft, table)
 if draft.target_unsure:
     st.stop()
 
-st.header("Say what to predict it from", anchor=False)
-feature_roles(draft, table.frame)
-split_roles(draft, table.frame)
-own_predictions(draft, table.frame)
-
-if st.button(
-    "Next: settings",
-    type="primary",
-    icon=":material/arrow_forward:",
-    help="Your choices here are already saved.",
-):
-    go_to("settings")
+feature_roles(draft, frame)
+with st.expander("Weights" if asks else "Time order, subjects and weights"):
+    if not asks:
+        next_rows_question(draft, frame)
+    weight_role(draft, frame)
+own_predictions(draft, frame)

@@ -1,4 +1,25 @@
-"""The contrast tree: where in feature space the miss rate strays furthest from α."""
+"""The contrast tree: where in feature space the miss rate strays furthest from α.
+
+The input is a table X of shape (n, p) and a flag for each row, of shape (n,), that says whether
+its interval missed. A set of rows S deviates from the target by
+
+    d(S) = |misses(S) / size(S) − α|,
+
+and the tree estimates the worst conditional miscoverage as ℓ_M = max d(S) over its M leaves.
+
+It grows greedily. For each feature it tries about ten cuts of a leaf into L and R, and keeps the
+one that maximises size(L) size(R) D², where D = max(d(L), d(R)), which favours even cuts. The
+feature with the largest D makes the leaf's proposal. The leaf whose proposal gains most over its
+own deviation is cut next, until there are M leaves or none gains.
+
+The tree itself guarantees nothing. It searches for extremes on the rows that it reports, so ℓ_M
+is above 0 even where coverage is perfectly even, and a small region can go unseen. The shuffle
+test does have a guarantee: if independent rows are missed regardless of X, its p-value is at most
+u with a chance of at most u.
+
+Friedman (2020), "Contrast trees and distribution boosting", PNAS 117(35). Xie, Barber and Candès
+(2024), "Boosted Conformal Prediction Intervals", use it to measure conditional coverage.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace

@@ -68,6 +68,10 @@ class Lesson:
         metrics = self.result.baseline.metrics
         return metrics.expected_coverage_low, metrics.expected_coverage_high
 
+    def is_usual(self, stage: Stage) -> bool:
+        low, high = self.chance_range
+        return low <= round(stage.coverage, 9) <= high
+
     @property
     def rounds(self) -> list[int]:
         return list(self.stages)

@@ -157,7 +157,7 @@ class Draft:
         chosen = self.automatic_learner(rows)
         return self if chosen == options.resolved_learner else self.with_options(learner=chosen)
 
-    def with_next_rows(self, *, later: str | None = None, subject: str | None = None) -> "Draft":
+    def with_next_rows(self, later: str | None = None, subject: str | None = None) -> "Draft":
         """Answer what the next rows will be, by the columns of time and of subjects, if any."""
         draft = self.with_roles(subject=subject, predictions=self.settings.prediction_columns)
         draft = draft.with_settings(dismissed=[*self.settings.dismissed, *SETTLED])

@@ -1,11 +1,22 @@
 """A table at a glance: a line on each column, and starting values for controls that need them."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from boostcp_core.runs.settings import Settings
+from boostcp_core.trust.remedies import Finding
 from boostcp_core.wording import number
 
 _TYPES = {"b": "boolean", "i": "number", "u": "number", "f": "number", "M": "date", "m": "time"}
+_USES = {
+    "boolean": "yes/no",
+    "number": "number",
+    "date": "date",
+    "time": "duration",
+    "text": "category",
+}
 
 
 def column_overview(frame: pd.DataFrame) -> pd.DataFrame:
@@ -18,6 +29,35 @@ def column_overview(frame: pd.DataFrame) -> pd.DataFrame:
         }
         for name, column in frame.items()
     )
+
+
+def column_uses(
+    frame: pd.DataFrame, settings: Settings, findings: Sequence[Finding]
+) -> dict[str, str]:
+    """What a run makes of each column, in a word."""
+    uses = dict.fromkeys(frame.columns, "unused")
+    uses |= {name: _USES[_type_of(frame[name])] for name in settings.features or ()}
+    for finding in findings:
+        if finding.kind in ("id", "constant"):
+            uses |= dict.fromkeys(finding.columns, "ID" if finding.kind == "id" else "constant")
+    uses |= dict.fromkeys(settings.prediction_columns, "prediction")
+    roles = {
+        settings.latest_by: "time",
+        settings.subject_column: "subject",
+        settings.weight_column: "weight",
+        settings.target: "target",
+    }
+    return {name: roles.get(name, use) for name, use in uses.items()}
+
+
+def suggested_split(
+    settings: Settings, frame: pd.DataFrame, findings: Sequence[Finding]
+) -> tuple[str | None, str | None]:
+    """The columns of time and of subjects that were chosen, or else that the table suggests."""
+    found = {finding.kind: finding.columns[0] for finding in findings if finding.columns}
+    dates = (name for name, column in frame.items() if _type_of(column) == "date")
+    time = settings.latest_by or found.get("time-order") or next(dates, None)
+    return time, settings.subject_column or found.get("subjects")
 
 
 def number_columns(frame: pd.DataFrame) -> list[str]:

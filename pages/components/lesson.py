@@ -36,7 +36,7 @@ def lesson_picker() -> Lesson:
             args=({_SEED: seed + 1},),
             help="Fresh rows from the same source, to see what is luck and what is not.",
         )
-    st.caption(f"{EXAMPLES[example].description} This is draw {seed + 1}.")
+    st.caption(f"Generated data, draw {seed + 1}. {EXAMPLES[example].description}")
     with st.spinner("Running the example"):
         return remember(
             ("lesson", example, objective, alpha, rows, seed),
@@ -90,10 +90,31 @@ def drift_of(lesson: Lesson) -> Drift:
 def stage_sentence(lesson: Lesson, stage: Stage) -> str:
     """What follows "The band"."""
     low, high = map(percent, lesson.chance_range)
+    usual = "within" if lesson.is_usual(stage) else "by rare luck outside"
     return (
-        f"covers **{percent(stage.coverage)}** of the test rows (chance allows {low} to {high}) "
-        f"with mean length **{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})"
+        f"covers **{percent(stage.coverage)}** of the test rows ({usual} the usual {low} to "
+        f"{high}) with mean length **{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})"
     )
+
+
+def rounds_sentence(lesson: Lesson) -> str:
+    """What the figures of the rounds show in this draw, also where luck has put them out."""
+    low, high = map(percent, lesson.chance_range)
+    stages, best = lesson.stages.values(), lesson.stage(lesson.best_round)
+    least, most = (percent(end(stage.coverage for stage in stages)) for end in (min, max))
+    text = (
+        f"Here the rounds cover {least} to {most}. Any one round falls between {low} and {high} "
+        "in 19 draws of 20"
+    )
+    if outside := sum(not lesson.is_usual(stage) for stage in stages):
+        text += f"; the rounds share their rows and so their luck, which puts {outside} outside"
+    text += (
+        f". At τ the band's length is {number(best.mean_length)}, and that of the dashed ideal "
+        f"is {number(lesson.ideal_length)}."
+    )
+    if min(stage.mean_length for stage in stages) < lesson.ideal_length:
+        text += " A round can be shorter than the ideal only by covering less, or less evenly."
+    return text
 
 
 @fragment()

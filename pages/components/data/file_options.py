@@ -49,8 +49,11 @@ def reading_controls(key: str, options: ReadOptions, detected: Detected | None, 
     with st.container(horizontal=True):
         for name, (label, choices, help) in _MENUS.items():
             choices = detected.sheets if name == "sheet" and detected else choices
-            only_for_text = name in ("separator", "encoding")
-            if not choices or (only_for_text and detected and detected.format != "text"):
+            unused = {
+                "separator": detected and detected.format != "text",
+                "encoding": detected and detected.encoding is None,
+            }
+            if not choices or unused.get(name):
                 continue
             control(
                 st.selectbox,

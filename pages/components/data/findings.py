@@ -3,6 +3,7 @@
 import pandas as pd
 import streamlit as st
 
+from boostcp_core.runs.trust.next_rows import SETTLED
 from boostcp_core.runs.trust.table_findings import checked_choices
 from boostcp_core.trust.remedies import Finding
 from boostcp_core.workspaces.draft import Draft
@@ -22,45 +23,45 @@ def findings_of(draft: Draft, frame: pd.DataFrame) -> list[Finding]:
 
 
 def findings(draft: Draft, frame: pd.DataFrame) -> None:
-    with st.spinner("Checking the table"):
-        found = findings_of(draft, frame)
-    if draft.settings.target not in number_columns(frame):
-        st.info("The checks run once the target holds numbers.")
-    elif not any(finding.is_warning for finding in found):
-        st.success("The checks found nothing to warn of.", icon=":material/check_circle:")
+    """Warnings in full, then notes in a line each. Subjects and time order are asked instead."""
+    found = [finding for finding in findings_of(draft, frame) if finding.kind not in SETTLED]
     dismissed = [finding for finding in found if finding.is_among(draft.settings.dismissed)]
-    for finding in (finding for finding in found if finding not in dismissed):
-        message, action = st.columns([3, 1], vertical_alignment="center")
-        if finding.is_warning:
-            message.warning(plain(finding.message), icon=":material/warning:")
-        else:
-            message.info(plain(finding.message), icon=":material/lightbulb:")
-        action = action.container(gap=None)
-        if remedy := finding.remedy:
-            action.button(
-                plain(remedy.label),
-                key=f"remedy-{finding.kind}-{hash(finding)}",
-                on_click=change_draft,
-                args=(Draft.with_remedy, remedy),
-                width="stretch",
-                wrap=True,
-                help="Changes only what BoostCP works with. Your file stays as it is.",
-            )
-        if finding.bears_on_trust:
-            action.button(
-                "I have checked: dismiss",
-                key=f"dismiss-{finding.key}",
-                type="tertiary",
-                on_click=change_draft,
-                args=(Draft.with_dismissed, finding, True),
-                width="stretch",
-                wrap=True,
-                help="A warning that you neither resolve nor dismiss counts against the results. "
-                "A dismissed one is only listed with them.",
-            )
+    for finding in sorted(found, key=lambda finding: not finding.is_warning):
+        if finding in dismissed:
+            continue
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if finding.is_warning:
+                st.warning(plain(finding.message), icon=":material/warning:")
+            else:
+                line = f":gray[:material/lightbulb:] {plain(finding.brief)}"
+                st.markdown(line, help=plain(finding.message), width="content")
+            _actions(finding)
     _applied(draft)
     for finding in dismissed:
         _dismissed(finding)
+
+
+def _actions(finding: Finding) -> None:
+    if remedy := finding.remedy:
+        st.button(
+            plain(remedy.label),
+            key=f"remedy-{finding.kind}-{hash(finding)}",
+            type="secondary" if finding.is_warning else "tertiary",
+            icon=None if finding.is_warning else ":material/arrow_forward:",
+            on_click=change_draft,
+            args=(Draft.with_remedy, remedy),
+            help="Changes only what BoostCP works with. Your file stays as it is.",
+        )
+    if finding.bears_on_trust:
+        st.button(
+            "I have checked: dismiss",
+            key=f"dismiss-{finding.key}",
+            type="tertiary",
+            on_click=change_draft,
+            args=(Draft.with_dismissed, finding, True),
+            help="A warning that you neither resolve nor dismiss counts against the results. "
+            "A dismissed one is only listed with them.",
+        )
 
 
 def _dismissed(finding: Finding) -> None:

@@ -61,5 +61,5 @@ def own_predictions(draft: Draft, frame: pd.DataFrame) -> None:
         )
         st.caption(
             "Name the prediction, the lower and upper ends, or all three in that order. With the "
-            "ends named, an audit of them is offered under the target."
+            "ends named, an audit of them is offered under the table."
         )

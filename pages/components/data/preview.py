@@ -6,21 +6,42 @@ import pandas as pd
 import streamlit as st
 
 from boostcp_core.tables.table import ReadOptions, Table
-from boostcp_core.wording import count
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.memory import remember
-from boostcp_core.workspaces.overview import column_overview
+from boostcp_core.workspaces.overview import column_overview, column_uses
 from pages.components.data.file_options import detected_in_brief, first_lines, reading_controls
+from pages.components.data.findings import findings_of
 from pages.components.session import attempt, store
 from pages.components.widgets import notes, plain, rows_view
 
-_HEIGHT = 250
+_HEIGHT, _ROWS = 215, 100
 
 
 def preview(draft: Draft, table: Table) -> None:
-    recipe, frame = draft.recipe, table.frame
-    size = f"{count(len(frame), 'row')}, {count(frame.shape[1], 'column')}"
-    st.markdown(f"**{plain(recipe.title)}**: {size}")
+    """The first rows, under a word for how each column is used."""
+    frame = table.frame
+    shown, overview = frame.head(_ROWS), _overview(draft, frame)
+    if not draft.target_unsure:
+        with st.spinner("Checking the table"):
+            uses = column_uses(frame, draft.settings, findings_of(draft, frame))
+        names = sorted(frame.columns, key=lambda name: name != draft.settings.target)
+        shown = shown[names].set_axis(
+            pd.MultiIndex.from_tuples((uses[n], n) for n in names), axis=1
+        )
+        overview = overview.assign(Use=list(uses.values()))
+    rows, columns = st.tabs(["Rows", "Columns"])
+    with rows:
+        rows_view(shown, height=_HEIGHT)
+    with columns:
+        widths = {"Column": 220, "Use": 90, "Type": 70, "Gaps": 70, "Values": 420}
+        layout = {name: st.column_config.Column(width=width) for name, width in widths.items()}
+        st.dataframe(
+            overview, hide_index=True, height=_HEIGHT, column_config=layout, column_order=widths
+        )
+
+
+def how_it_was_read(draft: Draft, table: Table) -> None:
+    recipe = draft.recipe
     if recipe.about is not None:
         st.caption(plain(f"{recipe.about.description} Source: {recipe.about.credit}."))
     else:
@@ -36,13 +57,6 @@ def preview(draft: Draft, table: Table) -> None:
                     "for the wrong thing, click what it is. Several lines of names are joined."
                 )
                 first_lines("read", recipe.options, table.detected, _reread)
-    rows, columns = st.tabs(["Rows", "Columns"])
-    with rows:
-        rows_view(frame, height=_HEIGHT)
-    with columns:
-        widths = {"Column": 220, "Type": 70, "Gaps": 70, "Values": 480}
-        layout = {name: st.column_config.Column(width=width) for name, width in widths.items()}
-        st.dataframe(_overview(draft, frame), hide_index=True, height=_HEIGHT, column_config=layout)
     if recipe.origin == "upload":
         with st.expander("Read the file another way"):
             reading_controls("read", recipe.options, table.detected, _reread)

@@ -1,12 +1,12 @@
-"""The roles of a table's columns: target, features, subject and time."""
+"""The roles of a table's columns: target, features and weights."""
 
 import pandas as pd
 import streamlit as st
 
-from boostcp_core.runs.settings import ROW_ORDER
+from boostcp_core.errors import InputError
+from boostcp_core.rows.column_readings import require_exact
 from boostcp_core.workspaces.draft import Draft
-from boostcp_core.workspaces.overview import number_columns, ordered_columns
-from pages.components.results.updates import BATCH_HELP
+from boostcp_core.workspaces.overview import number_columns
 from pages.components.session import change_draft, draft_control, setting
 from pages.components.widgets import plain
 
@@ -43,6 +43,11 @@ def target_role(draft: Draft, frame: pd.DataFrame) -> None:
             "The target must hold numbers: choose another column, or correct its type under "
             "*Read the file another way* on the Data page."
         )
+    elif not draft.target_unsure:
+        try:
+            require_exact(frame[target])
+        except InputError as error:
+            st.warning(plain(str(error)))
 
 
 def feature_roles(draft: Draft, frame: pd.DataFrame) -> None:
@@ -59,54 +64,16 @@ def feature_roles(draft: Draft, frame: pd.DataFrame) -> None:
     )
 
 
-def split_roles(draft: Draft, frame: pd.DataFrame) -> None:
-    settings = draft.settings
-    with st.expander("Rows that belong together, come in time order, or have weights"):
-        left, right = st.columns(2)
-        with left:
-            draft_control(
-                st.selectbox,
-                "Subject column",
-                "subject_column",
-                settings.subject_column,
-                lambda d, name: d.with_roles(
-                    subject=name, predictions=d.settings.prediction_columns
-                ),
-                options=[name for name in frame.columns if name != settings.target],
-                placeholder="None: every row stands alone",
-                help="If several rows come from one patient, shop or machine, name that column. "
-                "Subjects are then kept whole and counted, so the intervals are for new ones.",
-            )
-            draft_control(
-                st.selectbox,
-                "Weight column",
-                "weight_column",
-                settings.weight_column,
-                Draft.with_weights,
-                options=[name for name in number_columns(frame) if name != settings.target],
-                placeholder="None: every row counts alike",
-                help="Rows with more weight count for more in what the model learns. Coverage "
-                "stays a share of rows, not of weight.",
-            )
-        with right:
-            setting(
-                st.selectbox,
-                "Test on the latest rows, by",
-                draft,
-                "latest_by",
-                options=[ROW_ORDER, *(c for c in ordered_columns(frame) if c != settings.target)],
-                placeholder="No: test on random rows",
-                help="The earliest rows then train, the next calibrate and the latest test, which "
-                "shows what the rows still to come can expect.",
-            )
-            if settings.latest_by is not None:
-                setting(
-                    st.number_input,
-                    "Rows between updates",
-                    draft,
-                    "update_batch",
-                    min_value=1,
-                    step=1,
-                    placeholder="Automatic",
-                    help=BATCH_HELP,
-                )
+def weight_role(draft: Draft, frame: pd.DataFrame) -> None:
+    draft_control(
+        st.selectbox,
+        "Weight column",
+        "weight_column",
+        draft.settings.weight_column,
+        Draft.with_weights,
+        options=[name for name in number_columns(frame) if name != draft.settings.target],
+        placeholder="None: every row counts alike",
+        width=420,
+        help="Rows with more weight count for more in what the model learns. Coverage stays a "
+        "share of rows, not of weight.",
+    )

@@ -39,6 +39,19 @@ def table_picker() -> None:
         _catalogue()
 
 
+def upload_was_refused() -> bool:
+    """If so, offers the way back to the earlier table, which must not pass for the new one."""
+    if _REFUSED in st.session_state:
+        st.button(
+            "Go back to the earlier table",
+            icon=":material/undo:",
+            on_click=st.session_state.pop,
+            args=(_REFUSED, None),
+            help="It is still here, with all your choices.",
+        )
+    return _REFUSED in st.session_state
+
+
 def _upload() -> None:
     file = receive_file(
         "CSV, Excel, Stata, SPSS, SAS or another table; gzip and zip work too",
