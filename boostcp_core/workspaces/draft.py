@@ -164,8 +164,10 @@ class Draft:
         return draft._in_time_order(later)
 
     def _in_time_order(self, column: str | None) -> "Draft":
+        if column is None:
+            return self.with_settings(latest_by=None, update_batch=None, outcome_delay=0)
         draft = self.with_settings(latest_by=column)
-        clashes = column and self.settings.calibration == "cross"  # its folds ignore time
+        clashes = self.settings.calibration == "cross"  # its folds ignore time
         return draft.with_settings(calibration="auto") if clashes else draft
 
     def with_bounds(self, lower: float | None, upper: float | None) -> "Draft":

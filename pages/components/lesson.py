@@ -93,7 +93,8 @@ def stage_sentence(lesson: Lesson, stage: Stage) -> str:
     usual = "within" if lesson.is_usual(stage) else "by rare luck outside"
     return (
         f"covers **{percent(stage.coverage)}** of the test rows ({usual} the usual {low} to "
-        f"{high}) with mean length **{number(stage.mean_length)}** (ideal {number(lesson.ideal_length)})"
+        f"{high}) with mean length **{number(stage.mean_length)}** "
+        f"(ideal {number(lesson.ideal_length)})"
     )
 
 
