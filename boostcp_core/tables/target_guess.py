@@ -22,7 +22,7 @@ _WORDS = {
 }
 _LIKELIHOOD = {word: weight for weight, words in _WORDS.items() for word in words.split()}
 _OUTPUT_NAME = re.compile(r"(?:y_?)?(?:pred|hat|forecast|lower|upper)", re.IGNORECASE)
-_FEW_VALUES = 5
+_FEW_VALUES, _MOST_LIKELY = 5, 4
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def suggest_target(frame: pd.DataFrame) -> TargetGuess:
     if not signs:
         return TargetGuess(None, sure=False)
     best = max(reversed(signs), key=lambda name: signs[name])
-    named = [name for name, sign in signs.items() if sign.named_as_target or sign.likelihood == 3]
+    named = [name for name, sign in signs.items() if sign.named_as_target or sign.often_predicted or sign.likelihood == 3]
     measurements = [name for name, sign in signs.items() if sign.measurement]
     plainly_named = named == [best] and (signs[best].named_as_target or signs[best].often_predicted)
     return TargetGuess(best, sure=plainly_named or measurements == [best])
@@ -74,4 +74,7 @@ def _candidates(frame: pd.DataFrame) -> dict[str, _Signs]:
             many_values=distinct > (2 if max(weights) > 0 else _FEW_VALUES),
             likelihood=min(weights) if min(weights) == -2 else max(weights) or min(weights),
         )
+    # A census has a dozen columns about rent and cost, so there those words single nothing out.
+    if sum(sign.likelihood == 3 for sign in signs.values()) > _MOST_LIKELY:
+        return {name: sign._replace(likelihood=0) for name, sign in signs.items()}
     return signs

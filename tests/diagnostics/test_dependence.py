@@ -1,5 +1,7 @@
 """Tests and margins for dependent rows; benchmarks/dependence.py runs the trials at length."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,3 +149,14 @@ def test_a_daily_pattern_does_not_survive_the_shuffle_of_a_series():
         shuffled = shuffle(hour < 6, random)
         assert shuffled.sum() == np.sum(hour < 6)
         assert pd.Series(shuffled).groupby(hour).mean().max() < 0.5
+
+
+def test_the_chance_range_holds_the_target_though_rows_and_subjects_differ_widely(visits):
+    rare_ones_missed = visits.assign(y=2.0 * (visits["patient"] >= 30))
+    metrics = audit_intervals(
+        rare_ones_missed, "y", "lo", "hi", subject_column="patient"
+    ).audited.metrics
+    assert metrics.coverage > metrics.subject_coverage + 0.15
+    assert metrics.chance_range == pytest.approx((0.81, 0.97), abs=0.015)
+    as_format_2 = replace(metrics, expected_coverage_high=1.0)
+    assert as_format_2.chance_range[1] > 0.9

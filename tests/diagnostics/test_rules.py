@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from boostcp_core import contrast_tree
+from boostcp_core import audit_intervals, contrast_tree
 
 BLOCKS = np.repeat(np.arange(4), 100)
 
@@ -65,3 +65,14 @@ def test_a_rule_selects_exactly_its_leafs_rows():
     for leaf, rule in enumerate(tree.leaves["rule"]):
         selected = X.eval(rule.replace("≥", ">=").replace("≤", "<="))
         assert list(selected) == list(tree.apply(X) == leaf)
+
+
+def test_a_long_set_of_levels_fits_a_line_and_is_kept_in_full():
+    makes = ["BMW"] * 3 + ["Audi"] * 2 + [f"make {number}" for number in range(30)]
+    make = np.tile(makes, 20)
+    bad = np.isin(make, makes[:17])
+    frame = pd.DataFrame({"make": make, "y": 2.0 * bad, "lo": -1, "hi": 1})
+    leaf = audit_intervals(frame, "y", "lo", "hi").audited.leaves[0]
+    named = leaf.full_rule.removeprefix("make is ").replace(" or ", ", ").split(", ")
+    assert leaf.rule == f"make is BMW, {named[1]} or {len(named) - 2} others"
+    assert np.isin(make, named).sum() == leaf.rows

@@ -38,7 +38,10 @@ def test_a_bad_upload_is_explained_and_keeps_the_table(visit, store):
     app = visit("data", store)
     upload(app, "nothing.csv", b"\n\n")
     assert "empty" in said(app, "error")
-    assert "600 rows" in said(app, "markdown")
+    assert not app.dataframe
+    control(app, "Go back to the earlier table").click().run()
+    assert "600 rows" in said(app, "caption")
+    assert not app.error
 
 
 def test_the_detected_format_is_shown_and_can_be_overruled(visit):
@@ -48,7 +51,7 @@ def test_the_detected_format_is_shown_and_can_be_overruled(visit):
     assert "semicolons, decimal comma" in said(app, "caption")
     for order, first in (("month-first", "2020-01-04"), ("day-first", "2020-04-01")):
         control(app, "Date order").set_value(order).run()
-        assert app.dataframe[0].value["day"][0] == pd.Timestamp(first).date()
+        assert app.dataframe[0].value["date", "day"][0] == pd.Timestamp(first).date()
     control(app, "Header row").set_value(500).run()
     assert app.toast
     assert control(app, "Header row").value is None
@@ -59,7 +62,7 @@ def test_remedies_take_one_click_and_can_be_undone(visit):
     frame.loc[::9, "size"] = -999
     store = store_with(frame)
     app = visit("data", store)
-    assert "'constant'" in said(app, "warning")
+    assert "same in every row" in said(app, "markdown")
     for kind in ("constant", "missing-code", "bound"):
         next(b for b in app.button if f"remedy-{kind}" in str(b.key)).click().run()
     assert not app.warning
@@ -75,14 +78,38 @@ def test_the_remedies_for_subjects_zeros_and_a_cap_change_the_settings(visit):
     frame["price"] = frame["size"].clip(upper=frame["size"].median()).where(frame["shop"] < 2, 0)
     store = store_with(frame)
     app = visit("data", store)
-    assert "Will new rows come from new subjects?" in said(app, "warning")
-    for label in ("test on new subjects", "Aim at 98", "Set an upper bound"):
+    assert "subjects in" in app.radio[0].label
+    app.radio[0].set_value("from new subjects").run()
+    for label in ("Aim at 98", "Set an upper bound"):
         next(b for b in app.button if label in b.label).click().run()
     assert not app.warning
     draft = store.draft()
     assert (draft.settings.subject_column, draft.settings.model.alpha) == ("shop", 0.02)
     assert draft.bounds == (None, frame["price"].max())
     assert "shop" not in draft.features
+
+
+def test_the_question_sets_the_split_and_each_column_says_its_use(visit):
+    days = pd.date_range("2020-01-01", periods=600)
+    store = store_with(houses().assign(day=days, row=range(600)))
+    app = visit("data", store)
+    assert app.radio[0].value is None
+    app.radio[0].set_value("later in time").run()
+    control(app, "Outcomes come late by (rows)").set_value(7).run()
+    app.radio[0].set_value("later and from new subjects").run()
+    assert store.draft().settings.subject_column is None
+    control(app, "Subject column").set_value("town").run()
+    settings = store.draft().settings
+    assert (settings.latest_by, settings.outcome_delay, settings.subject_column) == (
+        "day",
+        7,
+        "town",
+    )
+    uses = [use for use, _ in app.dataframe[0].value.columns]
+    assert uses == ["target", "number", "subject", "number", "time", "ID"]
+    assert visit("data", store).radio[0].value == "later and from new subjects"
+    upload(app, "other.csv", as_csv(houses()))
+    assert (app.radio[0].value, store.draft().settings.latest_by) == (None, None)
 
 
 def test_a_text_target_is_refused_on_both_pages(visit, store):

@@ -3,6 +3,7 @@
 import ast
 import re
 
+import pandas as pd
 import pytest
 
 from boostcp_core import InputError, ModelOptions, Settings
@@ -53,12 +54,12 @@ def test_an_argument_takes_its_controls_name_and_a_column_keeps_its_own(settings
 
 
 def test_a_dismissed_warning_is_kept_with_the_draft_and_listed_with_the_result(visit):
-    store = store_with(houses(300).assign(country="x"), max_rounds=0, baseline="none")
+    store = store_with(pd.concat([houses(150)] * 2), max_rounds=0, baseline="none")
     control(visit("data", store), "I have checked: dismiss").click().run()
     app = visit("data", store)
-    assert "same in every row" not in said(app, "warning")
+    assert "repeat another row" not in said(app, "warning")
     trust = open_result(finished_run(store)).trust
-    assert trust.dismissed == ("'country' is the same in every row.",)
-    assert "constant" not in [reason.code for reason in trust.reasons]
+    assert "repeat another row" in trust.dismissed[0]
+    assert "duplicates" not in [reason.code for reason in trust.reasons]
     control(app, "Undo").click().run()
-    assert "same in every row" in said(app, "warning")
+    assert "repeat another row" in said(app, "warning")

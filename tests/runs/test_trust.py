@@ -1,6 +1,7 @@
 """The trust summary: what it weighs, how seldom it cries wolf, and where it is kept."""
 
 import io
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +19,9 @@ from boostcp_core import (
 )
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.result_files import read_audit, read_result, write_result
+from boostcp_core.runs.trust.doubts import measured_doubts
+from boostcp_core.trust.phrases import BRIEFS
+from boostcp_core.trust.summary import Reason
 from tests.diagnostics import example_runs as example
 
 TESTS = Path(__file__).parents[1]
@@ -106,7 +110,8 @@ def test_a_weak_end_is_found_though_the_tree_dilutes_it():
 def test_the_side_and_the_size_of_misses_are_weighed():
     (lopsided,) = audit_with(2000, 0.1, above=1).trust.reasons
     assert (lopsided.code, "above the interval in 10.0%" in lopsided.text) == ("one-sided", True)
-    assert codes(audit_with(2000, 0.1, far=20).trust) == ["large-misses"]
+    (large,) = audit_with(2000, 0.1, far=20).trust.reasons
+    assert (large.code, large.remedy) == ("large-misses", None)
 
 
 def test_sound_intervals_are_seldom_called_unreliable():
@@ -180,8 +185,6 @@ def test_updates_excuse_only_a_moderate_drift(growth, status):
     assert f"{result.summary.updated.coverage:.1%}" in result.trust.evidence
     assert "Without updates nothing is promised" in result.trust.promise
     assert "Coverage over time" in html_report(result)
-    result.model.update(frame[-50:], cost[-50:], predictions=np.zeros(50))
-    assert "recalibrated" in codes(result.model.trust_)
 
 
 def test_a_bad_spell_cannot_hide_behind_the_wide_range_that_it_causes():
@@ -198,8 +201,11 @@ def test_too_few_subjects_are_no_guarantee_and_cross_calibration_is_offered():
         reason.code: reason for reason in quick_run(frame, subject_column="shop").trust.reasons
     }
     assert "There is no guarantee" in reasons["no-guarantee"].text
-    (few,) = (r for r in quick_run(frame[:150]).trust.reasons if r.code == "few-rows")
-    assert few.remedy.action == "cross"
+    for rows, remedy in ((300, "cross"), (100, None)):
+        (few,) = (r for r in quick_run(frame[:rows]).trust.reasons if r.code == "few-rows")
+        assert (few.remedy and few.remedy.action) == remedy
+        crossed = quick_run(frame[:rows], calibration="cross").trust
+        assert ("few-rows" in codes(crossed)) == (remedy is None)
 
 
 def test_a_model_without_a_test_says_so():
@@ -218,3 +224,55 @@ def test_runs_of_format_1_get_theirs_on_opening():
     assert result.model.trust_ == result.trust
     audit = read_audit(TESTS / "runs/fixtures/audit_format_1")
     assert audit.trust.coverage == audit.audited.metrics.coverage
+
+
+def steady_run(**settings):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": random.integers(0, 2, 4000), "guess": 0.0})
+    return quick_run(frame.assign(cost=random.normal(size=4000)), **settings)
+
+
+def missing_a_fifth(evaluation):
+    metrics = replace(evaluation.metrics, coverage=0.8, undercoverage_p_value=1e-6)
+    return replace(evaluation, metrics=metrics)
+
+
+def test_updates_that_spoil_good_intervals_are_a_reason():
+    result = steady_run(latest_by="(row order)")
+    assert measured_doubts(result) == []
+    (reason,) = measured_doubts(replace(result, updated=missing_a_fifth(result.updated)))
+    assert (reason.code, reason.status, reason.remedy) == ("low-coverage", "caution", None)
+    assert reason.brief.startswith("With updates they missed 20.0%")
+
+
+def test_low_coverage_is_luck_on_a_random_split_and_not_in_time_order():
+    for order, cause in ((None, "luck"), ("(row order)", "not-luck")):
+        result = steady_run(latest_by=order)
+        low = {"boosted": missing_a_fifth(result.boosted)}
+        (reason,) = measured_doubts(replace(result, evaluations=result.evaluations | low))
+        assert reason.facts["cause"] == cause
+        assert ("too often to be bad luck" in reason.text) == (order is not None)
+
+
+def test_an_update_leaves_the_status_unless_its_outcomes_belie_it():
+    trust = steady_run().trust
+    doubted = trust.updated(200, 0.39, 0.1)
+    assert (doubted.status, doubted.reasons[0].facts["missed"]) == ("caution", 0.39)
+    assert (doubted.updated(200, None, 0.1).status, doubted.coverage) == ("sound", None)
+
+
+def test_harmless_ids_and_constants_are_notes():
+    frame = example.table()[["load", "guess", "cost"]]
+    trust = quick_run(frame.assign(row=np.arange(1500), country="x")).trust
+    assert not {"id", "constant"} & set(codes(trust))
+    assert [note.split()[0] for note in trust.notes] == ["'row'", "'country'"]
+
+
+def test_every_reason_has_a_line_even_if_it_was_stored_without_one():
+    spell = audit_with(1600, lambda x: np.where(x == 9, 0.8, 0.15), latest_by="(row order)", far=20)
+    reasons = [*spell.trust.reasons, *audit_with(50, 0.4, above=1).trust.reasons]
+    assert len({reason.code for reason in reasons}) >= 5
+    for reason in reasons:
+        older = Reason(reason.code, reason.status, reason.text, reason.next_step)
+        assert older.brief == BRIEFS[reason.code] != reason.brief
+        assert len(reason.brief.split()) <= 17

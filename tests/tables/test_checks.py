@@ -1,5 +1,7 @@
 """Each warning fires on its fault, goes with its remedy, and is silent on an ordinary table."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -133,3 +135,40 @@ def test_no_alpha_is_offered_for_a_handful_of_other_rows(frame):
 def test_a_missing_code_is_no_floor(frame):
     found = findings(frame.assign(y=coded(frame["y"], -999)))
     assert [finding.kind for finding in found] == ["missing-code"]
+
+
+@pytest.mark.parametrize(
+    ("name", "target", "expected"),
+    [
+        ("false-give-away-trends", "index_b", {"time-order": ("year",)}),
+        (
+            "miss-near-exact-sum",
+            "total",
+            {"give-away": ("teaching", "research", "citations", "income")},
+        ),
+        ("miss-two-column-subject", "yield", {"subjects": ("area", "item")}),
+        ("miss-panel-time-order", "life", {"subjects": ("country",), "time-order": ("year",)}),
+    ],
+)
+def test_tables_that_mislead_a_simple_check(name, target, expected):
+    table = pd.read_csv(Path(__file__).with_name("cases") / f"{name}.csv")
+    found = check_table(table, target, table.columns)
+    assert {f.kind: f.columns for f in found if f.is_warning} == expected
+
+
+def test_a_give_away_is_still_caught_in_a_trend(frame):
+    y = np.cumsum(frame["b"])
+    table = pd.DataFrame(
+        {"year": 1700 + frame.index, "trend": frame["a"].cumsum(), "vat": y / 5, "y": y}
+    )
+    assert [f.columns for f in findings(table) if f.kind == "give-away"] == [("vat",)]
+
+
+def test_a_strong_but_noisy_sum_is_no_give_away(frame):
+    assert findings(frame.assign(y=frame["y"] + 0.7 * (frame["a"] - frame["b"]))) == []
+
+
+def test_an_id_is_a_warning_only_if_its_numbering_tracks_the_target(frame):
+    for table, harms in ((frame, False), (frame.sort_values("y"), True)):
+        (found,) = findings(table.assign(n=np.arange(ROWS)))
+        assert (found.kind, found.is_warning) == ("id", harms)

@@ -31,7 +31,7 @@ SIGNS = {
     "rows that stand together": lambda: bare().sort_values("q"),
     "codes": lambda: bare().assign(q=lambda f: "P0" + f["q"].astype(str)),
     "many of them": lambda: bare(units=100),
-    "two or three visits each": lambda: table(units=500, effect=2),
+    "two or three visits each": lambda: table(units=500, effect=2).groupby("q").filter(lambda rows: len(rows) in (2, 3)),
     "gaps": lambda: table().assign(q=lambda f: f["q"].astype("Int64").mask(f.index % 9 == 0)),
     "a categorical type": lambda: table().astype({"q": "category"}),
 }
@@ -57,12 +57,28 @@ def test_a_unit_that_is_left_out_counts_only_if_the_features_give_it_away():
     assert found(frame, ["x"]) == []
 
 
+def at_random(name):
+    """Some values are common and many are rare."""
+    random = np.random.default_rng(0)
+    q = random.geometric(0.01, ROWS)
+    y = random.normal(size=q.max() + 1)[q] + random.normal(size=ROWS)
+    return pd.DataFrame({name: [f"a{each}" for each in q], "y": y})
+
+
+@pytest.mark.parametrize("name", ["customer", "patient_id", "engine no"])
+def test_units_that_come_at_random_are_found_by_their_name(name):
+    assert found(at_random(name)) == [name]
+
+
 ORDINARY = {
     "a weekday": lambda: table(units=7).sort_values("q"),
     "a category of two dozen levels": bare,
     "a week of the year": lambda: table(units=52).rename(columns={"q": "week_of_year"}),
     "a measurement": lambda: table(60, 0).assign(y=lambda f: f.y + f.q / 9).sort_values("q"),
     "units that do not differ": lambda: table(effect=0).rename(columns={"q": "patient"}),
+    "values that arrive row by row": lambda: at_random("zip"),
+    "a description of an engine": lambda: at_random("engine"),
+    "styles that were sampled evenly": lambda: bare(units=100).rename(columns={"q": "beer_style"}),
     "a mostly empty code": lambda: table(units=60).assign(q=lambda f: f["q"].clip(30)),
 }
 

@@ -18,6 +18,11 @@ from boostcp_core.tables.target_guess import TargetGuess, suggest_target
         ("price sales a", "sales", False),
         ("a b town id", "b", False),
         ("town id", "id", False),
+        ("Store Weekly_Sales Temperature", "Weekly_Sales", False),
+        ("RentedBikeCount snowfall", "RentedBikeCount", False),
+        ("demand demand_lag_1", "demand", False),
+        ("a year latitude", "a", False),
+        ("price unit_cost", "price", False),
         ("town", None, False),
     ],
 )

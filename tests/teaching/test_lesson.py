@@ -1,5 +1,7 @@
 """The generated examples and the lesson built on them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from boostcp_core.teaching import charts
 from boostcp_core.teaching.drift import run_drift
 from boostcp_core.teaching.examples import EXAMPLES
 from boostcp_core.teaching.lesson import run_lesson
+from pages.components.lesson import rounds_sentence
 
 
 @pytest.fixture(scope="module")
@@ -80,3 +83,12 @@ def test_the_charts_draw_the_lesson(lesson):
     assert charts.loss_by_round(lesson, 3).layout.shapes[-1].x0 == 3
     assert np.array_equal(charts.split_band(lesson).data[1].y, lesson.prediction)
     assert len(charts.contrast_leaves(lesson).data) == 2
+
+
+def test_the_sentence_on_the_rounds_owns_up_to_those_outside_the_chance_range(lesson):
+    usual = replace(lesson.stage(0), coverage=0.9)
+    stages = dict.fromkeys(lesson.stages, usual)
+    assert "outside" not in rounds_sentence(replace(lesson, stages=stages))
+    unlucky = rounds_sentence(replace(lesson, stages=stages | {1: replace(usual, coverage=0.85)}))
+    assert "cover 85.0% to 90.0%" in unlucky
+    assert "puts 1 outside" in unlucky

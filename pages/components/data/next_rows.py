@@ -33,14 +33,13 @@ def next_rows_question(draft: Draft, frame: pd.DataFrame) -> None:
             columns = (time or ROW_ORDER) if later else None, subject if new else None
             change_draft(Draft.with_next_rows, *columns)
 
-    seen = [
-        f"{name!r} {sign}" for name, sign in ((time, "tells time"), (subject, "repeats")) if name
-    ]
-    hint = f" :gray[{plain(' and '.join(seen))}.]" if seen and answer is None else ""
+    signs = (("times", time), ("subjects", subject))
+    seen = " and ".join(f"{sign} in {name!r}" for sign, name in signs if name)
+    hint = f" :gray[The table seems to have {plain(seen)}.]" if seen and answer is None else ""
     bound(
         st.radio,
         f"**What will the next rows be?**{hint}",
-        "next-rows",
+        f"next-rows-{hash(draft.recipe.key)}",
         answer,
         save,
         options=list(_SPLITS),

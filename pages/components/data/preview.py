@@ -14,7 +14,7 @@ from pages.components.data.findings import findings_of
 from pages.components.session import attempt, store
 from pages.components.widgets import notes, plain, rows_view
 
-_HEIGHT, _ROWS = 215, 100
+_HEIGHT, _ROWS = 215, 1_000
 
 
 def preview(draft: Draft, table: Table) -> None:
