@@ -5,25 +5,12 @@ An entry packs a row's rank (high 32 bits), its number, and whether it was misse
 Indices are cast to unsigned so that numba leaves out its check for negative ones.
 """
 
-from collections.abc import Callable
-from typing import Any
-
 import numpy as np
-from numba import njit
+
+from boostcp_core.trees.compiled import compiled
 
 
-def _compiled(signature: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    def compile_now(function: Callable[..., None]) -> Any:
-        options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-        try:
-            return njit(signature, cache=True, **options)(function)
-        except (RuntimeError, OSError):  # nowhere to write the cache
-            return njit(signature, **options)(function)
-
-    return compile_now
-
-
-@_compiled("void(i8[:, ::1], u1[::1], i8[:, ::1])")
+@compiled("void(i8[:, ::1], u1[::1], i8[:, ::1])")
 def mark_misses(unmarked: np.ndarray, missed: np.ndarray, entries: np.ndarray) -> None:
     for line in range(unmarked.shape[0]):
         for i in range(unmarked.shape[1]):
@@ -31,7 +18,7 @@ def mark_misses(unmarked: np.ndarray, missed: np.ndarray, entries: np.ndarray) -
             entries[line, i] = entry | missed[(entry >> 1) & 0x7FFFFFFF]
 
 
-@_compiled("void(i8[:, ::1], i8, i8, u1[::1], i8[::1])")
+@compiled("void(i8[:, ::1], i8, i8, u1[::1], i8[::1])")
 def move_left(
     entries: np.ndarray, start: int, stop: int, goes_left: np.ndarray, spare: np.ndarray
 ) -> None:
@@ -50,7 +37,7 @@ def move_left(
             entries[line, np.uint64(end_of_left + i)] = spare[i]
 
 
-@_compiled("void(i8[:, ::1], i8, i8, i8, i8, f8, f8[::1], i8[::1])")
+@compiled("void(i8[:, ::1], i8, i8, i8, i8, f8, f8[::1], i8[::1])")
 def best_cuts(
     entries: np.ndarray,
     start: int,

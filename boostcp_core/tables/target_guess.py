@@ -53,7 +53,11 @@ def suggest_target(frame: pd.DataFrame) -> TargetGuess:
     if not signs:
         return TargetGuess(None, sure=False)
     best = max(reversed(signs), key=lambda name: signs[name])
-    named = [name for name, sign in signs.items() if sign.named_as_target or sign.often_predicted or sign.likelihood == 3]
+    named = [
+        name
+        for name, sign in signs.items()
+        if sign.named_as_target or sign.often_predicted or sign.likelihood == 3
+    ]
     measurements = [name for name, sign in signs.items() if sign.measurement]
     plainly_named = named == [best] and (signs[best].named_as_target or signs[best].often_predicted)
     return TargetGuess(best, sure=plainly_named or measurements == [best])

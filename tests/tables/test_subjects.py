@@ -31,7 +31,9 @@ SIGNS = {
     "rows that stand together": lambda: bare().sort_values("q"),
     "codes": lambda: bare().assign(q=lambda f: "P0" + f["q"].astype(str)),
     "many of them": lambda: bare(units=100),
-    "two or three visits each": lambda: table(units=500, effect=2).groupby("q").filter(lambda rows: len(rows) in (2, 3)),
+    "two or three visits each": lambda: (
+        table(units=500, effect=2).groupby("q").filter(lambda rows: len(rows) in (2, 3))
+    ),
     "gaps": lambda: table().assign(q=lambda f: f["q"].astype("Int64").mask(f.index % 9 == 0)),
     "a categorical type": lambda: table().astype({"q": "category"}),
 }
