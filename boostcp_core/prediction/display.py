@@ -16,12 +16,13 @@ _DIGITS_OF_A_LENGTH = 4  # more than these say nothing, however finely the targe
 def id_columns(rows: NewRows) -> list[str]:
     """The columns that tell the rows apart: their IDs, and then their subject and time."""
     model, table = rows.model, rows.table.head(_PROBE_ROWS)
+    categories = set(model.schema.columns) - set(model.schema.texts)
 
     def names_rows(column: pd.Series) -> bool:
         if column.name == model.target_name or column.isna().any() or not column.is_unique:
             return False
-        unused_text = is_text(column) and column.name not in model.schema.columns
-        return unused_text or bool(ID_NAME.search(str(column.name))) or is_id(column)
+        is_name = is_text(column) and column.name not in categories
+        return is_name or bool(ID_NAME.search(str(column.name))) or is_id(column)
 
     found = [str(name) for name, column in table.items() if names_rows(column)]
     found.sort(key=lambda name: not ID_NAME.search(name))

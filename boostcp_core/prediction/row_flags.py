@@ -33,7 +33,7 @@ def near_misses(schema: FeatureSchema, X: pd.DataFrame) -> dict[str, dict[str, s
     """By column, each new level that looks like a known one, with the one that it looks like."""
     found = {}
     for feature in schema.features:
-        if feature.kind != "category":
+        if feature.kind != "category" or feature.is_text or feature.part:
             continue
         new = set(level_names(X[feature.column].drop_duplicates()).dropna()) - set(feature.levels)
         known = {_bare(level): level for level in feature.levels}

@@ -66,13 +66,13 @@ class Profile:
     def shifted_columns(self, schema: FeatureSchema, X: Any) -> list[str]:
         """Those whose values are spread otherwise than in calibration, the most changed first.
 
-        A shift must be large as well as beyond chance. Dates are left out, as new ones are normal.
+        A shift must be large as well as beyond chance. New dates and new text are normal.
         """
         matrix, shifts = _sampled(schema, X), {}
         if len(matrix) < _FEWEST_TO_COMPARE:
             return []
         for feature, column, values in zip(schema.features, self.columns, matrix.T, strict=True):
-            if feature.kind == "date" or feature.part:
+            if feature.kind == "date" or feature.part or feature.is_text:
                 continue
             counts = np.array([column.counts, column.tally(feature, values)])
             counts = counts[:, counts.any(axis=0)]

@@ -42,7 +42,8 @@ class TrainingRange:
         inside = (features >= self.lowest) & (features <= self.highest)
         whole_columns = np.flatnonzero([not feature.part for feature in schema.features])
         complete = np.isin(whole_columns, self.complete)
-        return (frame.notna() & ~inside[:, whole_columns]) | (frame.isna() & complete)
+        outside = (frame.notna() & ~inside[:, whole_columns]) | (frame.isna() & complete)
+        return outside & ~outside.columns.isin(schema.texts)  # in text, anything is ordinary
 
     def open_ended_columns(self, schema: FeatureSchema) -> list[str]:
         """The calibration rows had new levels in these too, so the coverage allows for them."""

@@ -106,6 +106,9 @@ def _field(chosen: Chosen, field: Feature, start: Any) -> Any:
         text = text.removesuffix(" 00:00:00")
         example = "2024-12-31 or 2024-12-31 18:30" if field.kind == "date" else "18:30:00"
         return st.text_input(name, text, key=key, help=f"Like {example}.").strip() or None
+    if field.is_text:
+        text = "" if start is None else str(start)
+        return st.text_input(name, text, key=key, help="Any text.").strip() or None
     if field.kind == "boolean":
         st.session_state.setdefault(key, None if start is None else bool(start))
         return st.selectbox(name, [True, False], None, key=key, help="True or false.")
