@@ -9,6 +9,7 @@ import streamlit as st
 from boostcp_core.baselines.registry import LEARNERS
 from boostcp_core.objectives.registry import OBJECTIVES, objective_of
 from boostcp_core.workspaces.demo import other_procedure
+from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.exploring import settings_tried
 from boostcp_core.workspaces.saved_run import Kind, SavedRun
 from pages.components.runs import edit_on_click, run_actions
