@@ -55,7 +55,7 @@ _SPELT_OUT = (  # 4h 50m, 1 hr 20 min, and ISO 8601's PT4H50M
 _EVEN_STEPS = "the rows then follow at even steps"
 _FUTURE_WEIGHT = 4  # tables hold the past far more often
 _SECOND = 10**6
-_EXCEL_EPOCH = np.datetime64("1899-12-30", "us")
+_UNIX_DAY = 25_569  # 1 January 1970, as a spreadsheet counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,11 +233,14 @@ def parse_times(
     return times[encoded.indices.to_numpy()]
 
 
-def from_serial_numbers(days: np.ndarray) -> np.ndarray:
-    """Dates from a spreadsheet's count of days; NaT outside the years 1927 to 2173."""
-    plausible = (days >= 10_000) & (days < 100_000)
-    seconds = (np.where(plausible, days, 0) * 86_400).round().astype(int).astype("timedelta64[s]")
-    return np.where(plausible, _EXCEL_EPOCH + seconds, np.datetime64("NaT", "us"))
+def from_serial_numbers(counts: np.ndarray) -> np.ndarray:
+    """Dates from a spreadsheet's days, 1927 to 2173, or Unix seconds or milliseconds, 1973 on."""
+    seconds = np.select(
+        [(counts >= low) & (counts < high) for low, high in ((1e4, 1e5), (1e8, 5e9), (1e11, 5e12))],
+        [((counts - _UNIX_DAY) * 86_400).round(), counts, counts / 1_000],
+        np.nan,
+    )
+    return np.datetime64(0, "us") + (seconds * _SECOND).round().astype("timedelta64[us]")
 
 
 def _spelt_out(cells: pa.Array) -> np.ndarray:

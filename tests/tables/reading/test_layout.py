@@ -51,6 +51,8 @@ SAME_TABLE = {
         PLAIN + "\nFootnotes\n" + "".join(f"{n},Counted in the spring\n" for n in range(40)),
         "41 lines under the table",
     ),
+    "a table of notes": (PLAIN + "\nname,source,unit\ncount,our own books,\n", "2 lines under"),
+    "a dash for a unit": ("name,count,price\n,,-\n" + ROWS, "names: line 2"),
     "row count": (PLAIN + "(4 rows)\n", "(4 rows)"),
     "joined files": (PLAIN.replace("Cy", "name,count,price\nCy"), "repeats of the header"),
     "code fence": ("```csv\n" + PLAIN + "```\n", "```"),

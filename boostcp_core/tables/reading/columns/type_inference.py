@@ -47,7 +47,8 @@ _NOUNS = {"number": "numbers", "date": "dates", "time": "times", "boolean": "tru
 _TRUE, _FALSE = r"true|t|yes|y|1(?:\.0)?", r"false|f|no|n|0(?:\.0)?"
 _IP_ADDRESS = r"(?:[12]?\d?\d\.){3}[12]?\d?\d"
 _COMPACT_DATE = r"(?:(?:19|20)\d\d[01]\d[0-3]\d(?:\d{4}|\d{6})?)?"
-_SERIAL_DATE = r"(?:[345]\d{4}(?:[.,]\d+)?)?"  # a spreadsheet's, from 1982 to 2064
+# A spreadsheet's days from 1982 to 2064, or Unix seconds or milliseconds from 2001 to 2030.
+_SERIAL_DATE = r"(?:[345]\d{4}(?:[.,]\d+)?|1[0-8]\d{8}(?:\d{3})?)?"
 _DATE_NAME = re.compile(r"(?i:(?:\b|_)(?<!to.)(?:date|datum|fecha)(?:\b|_)|^day$)|(?<!To)Date$")
 
 
@@ -245,7 +246,7 @@ def _as_date(cells: Cells, forced: bool) -> Column:
         serial = forced or _is_named_date(cells, _SERIAL_DATE)
         if serial and np.isnat(values).all() and filled(cells.text).any():
             values = from_serial_numbers(read_numbers(cells.text, cells.conventions, []).values)
-            remarks = ["its numbers were read as a spreadsheet's count of days"]
+            remarks = ["its numbers were read as a spreadsheet's count of days, or as Unix time"]
     reading = ColumnReading(date_order=order, last_year=last_year_around(values))
     return Column("date", values, remarks, reading=reading)
 

@@ -28,7 +28,8 @@ _COUNTS: dict[str, dict[str, tuple[int, np.datetime64 | None]]] = {
         r"|EURDF(?:DD|DE|MY|WDX|WKX)": (_DAY, _1960),
     },
 }
-_PER_YEAR = {"w": 52, "m": 12, "q": 4, "h": 2}  # Stata's weeks, months, quarters and halves
+# Stata's weeks, months, quarters and halves: how many a year has, and the length of one.
+_PERIODS = {"w": (52, 7, "D"), "m": (12, 1, "M"), "q": (4, 3, "M"), "h": (2, 6, "M")}
 
 
 def as_dates(values: pa.Array, program: str, shown: str) -> pa.Array:
@@ -37,18 +38,10 @@ def as_dates(values: pa.Array, program: str, shown: str) -> pa.Array:
         return values
     counts = values.to_numpy(zero_copy_only=False).astype(float)
     if period := re.match("%-?t([wmqh])", shown):
-        years, parts = np.divmod(
-            np.where(np.abs(counts) < 1e5, counts, np.nan), _PER_YEAR[period[1]]
-        )
-        step = (
-            np.timedelta64(7, "D")
-            if period[1] == "w"
-            else np.timedelta64(12 // _PER_YEAR[period[1]], "M")
-        )
+        per_year, size, unit = _PERIODS[period[1]]
+        years, parts = np.divmod(np.where(np.abs(counts) < 1e5, counts, np.nan), per_year)
         starts = (
-            np.datetime64("1960")
-            + years.astype("timedelta64[Y]")
-            + np.nan_to_num(parts).astype(int) * step
+            np.datetime64("1960") + years.astype("m8[Y]") + (parts * size).astype(f"m8[{unit}]")
         )
         return pa.array(starts.astype("datetime64[us]"))
     for pattern, (size, start) in _COUNTS[program].items():

@@ -40,9 +40,10 @@ def without_notes(grid: Grid, to_predict: bool, notes: list[str]) -> Grid:
         above, block = np.arange(len(grid)) < first, tail[first - start :]
         profile = BodyProfile.of(view.keep(above))
         is_table = first > 2 and all(map(profile.fits, profile.sample[-2:]))
+        heading = len(block) > 1 and profile.is_all_names(block[0])
         if (
             (is_table or first > len(block))
-            and all(_is_sparse(row, profile) or _has_prose(row, profile) for row in block)
+            and all(_is_note(row, profile) for row in block[heading:])
             and not (to_predict and _could_be_row(block[0], grid.widths[first], profile))
         ):
             shown = quoted(next(filter(None, grid.rows(np.array([first]))[0])))
@@ -84,6 +85,11 @@ def _is_all_in(row: list[str], whole: Grid, position: int) -> bool:
 def _is_wordy(row: list[str]) -> bool:
     """Whether the row has no value, or just one beside a phrase, as a numbered footnote has."""
     return sum(map(is_value, row)) <= any(map(_PHRASE.search, row))
+
+
+def _is_note(row: list[str], profile: BodyProfile) -> bool:
+    has_data = profile.fits(["", *row[1:]]) and not _LABEL.match(row[0])
+    return not has_data and (_is_sparse(row, profile) or _has_prose(row, profile))
 
 
 def _is_sparse(row: list[str], profile: BodyProfile) -> bool:

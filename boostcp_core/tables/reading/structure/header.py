@@ -316,4 +316,4 @@ def _is_detail(row: list[str]) -> bool:
 def _is_rule(row: list[str]) -> bool:
     """Whether the row is a drawn line, or has a dash for each column's unit."""
     text = "".join(row)
-    return bool(_RULE.fullmatch(text)) and len(text) > 1 and bool(text.strip(":"))
+    return bool(_RULE.fullmatch(text)) and max(len(text), len(row)) > 1 and bool(text.strip(":"))

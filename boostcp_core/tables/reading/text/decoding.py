@@ -34,8 +34,11 @@ _EVERYDAY = {
     "big5": ("big5", b"\xa4\x40", b"\xc6\x7e"),
     "cp949": ("euc-kr", b"\xb0\xa1", b"\xc8\xfe"),
 }
-# Hangul syllables with a doubled first letter, an unusual vowel or an unusual last letter.
-_RARE_HANGUL = re.compile("[ᄁᄄᄈᄊ쨰ᅫᅬᅰᅱᆩᆪᆬᆭᆮᆰ-ᆶᆹᆽ-ᇂ]|[ᄆᄇᄉᄎ-ᄑ][ᅣᅨᅪᅭᅯᅴ]")
+# Hangul syllables with a doubled first letter, or an unusual vowel or last letter.
+_RARE_HANGUL = re.compile(
+    "[\u1101\u1104\u1108\u110a\u110d\u1164\u116b\u1170\u11a9\u11aa\u11ac-\u11ae\u11b0-\u11b6\u11b9"
+    "\u11bd-\u11c2]|[\u1106\u1107\u1109\u110e-\u1111][\u1163\u1168\u116a\u116f\u1174]"
+)
 _PLAUSIBLE, _RARE = 14, 20  # bits for a character
 
 
