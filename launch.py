@@ -2,7 +2,7 @@
 """Set BoostCP up in .venv, then open the dashboard or run the tests.
 
   python3 launch.py [STREAMLIT OPTIONS]      open the dashboard, e.g. --server.port 8600
-  python3 launch.py --with-torch [...]       add PyTorch first, for the network learner
+  python3 launch.py --with-torch [...]       add PyTorch alone first
   python3 launch.py --with-torchsort [...]   add PyTorch and torchsort first, for autograd
   python3 launch.py test [PYTEST OPTIONS]    add both and the test tools, and run the tests
 
@@ -50,7 +50,7 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 STAMPS = VENV / STAMPS_NAME
 OLDEST_PYTHON = (3, 11)
 TORCHSORT = "torchsort==0.1.10"
-TORCH_RANGE = "torch>=2.4,<3"  # the network's fused Adam came to the CPU in 2.4
+TORCH_RANGE = "torch>=2.4,<3"
 CPU_TORCH_INDEX = "https://download.pytorch.org/whl/cpu"  # BOOSTCP_TORCH_INDEX overrules it
 MOST_TEST_PROCESSES = 4  # each repeats the shared fixtures, so more gain little
 
@@ -146,10 +146,8 @@ def add_torch(*, with_torchsort: bool) -> None:
     except SetupError as error:
         if os.environ.get("CI", "").lower() in ("true", "1"):
             raise
-        if (STAMPS / "torch").exists():
-            say(f"{error}\nGoing on without torchsort: only the autograd route needs it.")
-        else:
-            say(f"{error}\nGoing on without PyTorch: only the network and autograd need it.")
+        lacking = "torchsort" if (STAMPS / "torch").exists() else "PyTorch"
+        say(f"{error}\nGoing on without {lacking}: only the autograd route needs it.")
 
 
 def once(step: str, inputs: Sequence[str], action: Callable[[], None]) -> None:

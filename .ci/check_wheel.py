@@ -27,7 +27,8 @@ def main() -> None:
         os.environ.pop("PYTHONPATH", None)
         check_dashboard(boostcp)
         check_commands(boostcp)
-        check_routes_that_need_torch(boostcp)
+        check_autograd_asks_for_torch(boostcp)
+        check_scoring_install(folder, boostcp.with_name("python"))
         os.chdir(ROOT)
     print("The wheel works.")
 
@@ -89,12 +90,32 @@ def check_commands(boostcp: Path) -> None:
     assert len(predicted.splitlines()) == 1 + summary["test_rows"]
 
 
-def check_routes_that_need_torch(boostcp: Path) -> None:
-    for flags in (["--learner", "network"], ["--preset", "paper", "--gradients", "autograd"]):
-        command = [str(boostcp), "run", "sample:concrete", *flags]
-        refusal = subprocess.run(command, capture_output=True, text=True, check=False)
-        assert refusal.returncode == 2, refusal
-        assert "pip install torch" in refusal.stderr, refusal
+def check_autograd_asks_for_torch(boostcp: Path) -> None:
+    flags = ["--preset", "paper", "--gradients", "autograd"]
+    assert "pip install torch" in refusal(boostcp, "run", "sample:concrete", *flags)
+
+
+def check_scoring_install(folder: Path, full_python: Path) -> None:
+    """The small install of docs/install.md answers exactly as the full one does."""
+    subprocess.run([sys.executable, "-m", "venv", folder / "small"], check=True)
+    programs, (wheel,) = folder / "small" / "bin", (folder / "dist").glob("*.whl")
+    for wanted in (["-r", str(ROOT / "requirements-scoring.txt")], ["--no-deps", str(wheel)]):
+        subprocess.run(
+            [programs / "pip", "install", "--quiet", "--no-compile", *wanted], check=True
+        )
+    megabytes = sum(file.lstat().st_size for file in (folder / "small").rglob("*")) / 1e6
+    print(f"The install for scoring takes {megabytes:.0f} MB.")
+    assert megabytes < 400
+    full = subprocess.check_output([full_python, ROOT / ".ci" / "score.py", "fit"])
+    small = subprocess.check_output([programs / "python", ROOT / ".ci" / "score.py"])
+    assert json.loads(small) == json.loads(full)
+    assert "pip install ." in refusal(programs / "boostcp", "predict", "model.boostcp", "test.csv")
+
+
+def refusal(*command: str | Path) -> str:
+    ended = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert ended.returncode == 2, ended
+    return ended.stderr
 
 
 if __name__ == "__main__":

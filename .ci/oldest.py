@@ -24,7 +24,16 @@ TESTS = [
 ]
 # scikit-learn 1.6's own checks pass sparse data to an estimator that says it takes none.
 LEFT_OUT = "tests/model/test_estimator.py::test_scikit_learns_estimator_checks"
-UNUSED_TOOLS = {"build", "catboost", "distributed", "mypy", "playwright", "ruff", "uv"}
+UNUSED_TOOLS = {
+    "build",
+    "catboost",
+    "distributed",
+    "matplotlib",
+    "mypy",
+    "playwright",
+    "ruff",
+    "uv",
+}
 
 
 def main(folder: Path, options: list[str]) -> int:

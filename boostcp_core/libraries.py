@@ -24,7 +24,12 @@ def xgboost_problem() -> str | None:
 
 
 def explain_load_error(error: BaseException) -> str | None:
-    """The remedy, if this is XGBoost failing to load. Its own message has it on the eighth line."""
+    """The remedy, if a library is missing or XGBoost cannot load, whose own message buries it."""
+    if isinstance(error, ModuleNotFoundError) and error.name and "." not in error.name:
+        return (
+            f"BoostCP needs {error.name} for this, and it is not installed: run `pip install .` in "
+            "BoostCP's folder. The small install for scoring works from Python only."
+        )
     if "XGBoost Library" not in str(error) or "could not be loaded" not in str(error):
         return None
     remedy = _OPENMP_REMEDIES.get(sys.platform, _OPENMP_REMEDIES["linux"])

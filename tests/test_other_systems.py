@@ -56,7 +56,7 @@ def held(tmp_path, monkeypatch):
 
 
 def test_a_file_that_is_open_in_excel_is_found_out_before_the_run(held, monkeypatch, capsys):
-    monkeypatch.setattr(run.reading, "read_source", None)
+    monkeypatch.setattr(run.table_flags, "read_source", None)
     held["out.csv"] = 1000
     assert main([*RUN, "--intervals", "out.csv"]) == 2
     assert "open in another program, such as Excel. Close it" in capsys.readouterr().err

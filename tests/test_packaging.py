@@ -59,3 +59,11 @@ def test_no_test_tool_brings_a_second_xgboost():
 def test_every_range_has_a_lower_bound_to_test():
     ranges = by_name(PROJECT["dependencies"])
     assert [name for name in ranges if ">=" not in str(ranges[name])] == []
+
+
+def test_the_scoring_install_takes_the_tested_versions():
+    lines = (ROOT / "requirements-scoring.txt").read_text("utf-8").splitlines()
+    lines.remove("--constraint requirements.txt")
+    tested = pins("requirements.txt")
+    for name, specifier in by_name(lines).items():
+        assert tested[name.removesuffix("-cpu")] in specifier

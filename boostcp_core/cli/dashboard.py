@@ -25,7 +25,6 @@ _ANNOUNCED_URL = re.compile(r"\s*(?:Local )?URL: (\S+)")
 _SECONDS_TO_STOP = 5
 _ADDRESS_VARIABLES = {
     "server.address": "STREAMLIT_SERVER_ADDRESS",
-    "server.allowedHosts": "STREAMLIT_SERVER_ALLOWED_HOSTS",
     "browser.serverAddress": "STREAMLIT_BROWSER_SERVER_ADDRESS",
 }
 
@@ -68,24 +67,29 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
 
 
 def address_options(given: list[str]) -> list[str]:
-    """What has to follow the server's address, unless the user has set that too.
+    """The names to accept and the address to announce, which have to follow the server's address.
 
-    The shipped settings accept only this machine's own names, which would shut a class out.
+    The shipped settings accept only this machine's own names, which would shut a class out. The
+    user's names replace those in Streamlit, which would shut out the address that is printed.
     """
     parser = argparse.ArgumentParser(add_help=False, allow_abbrev=False, prog="boostcp")
     for option, variable in _ADDRESS_VARIABLES.items():
         parser.add_argument(f"--{option}", default=os.environ.get(variable))
+    parser.add_argument("--server.allowedHosts", action="append", dest="hosts", default=[])
     chosen = vars(parser.parse_known_args(given)[0])
     config = tomllib.loads((resource_root() / ".streamlit" / "config.toml").read_text("utf-8"))
     address = chosen["server.address"] or config["server"].get("address") or "0.0.0.0"
-    hosts, options = config["server"].get("allowedHosts", []), []
-    if not chosen["server.allowedHosts"] and all(map(_is_loopback, hosts)):
-        hosts = [*hosts, address] if _is_loopback(address) else ["*"]
-        options += [f"--server.allowedHosts={host}" for host in dict.fromkeys(hosts)]
-    if not chosen["browser.serverAddress"] and not address.startswith("unix://"):
+    announced, options = chosen["browser.serverAddress"], []
+    if not announced and not address.startswith("unix://"):
         announced = "localhost" if address in ("0.0.0.0", "::") else address
         options.append(f"--browser.serverAddress={announced}")
-    return options
+    named = chosen["hosts"] or os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").split()
+    shipped = config["server"].get("allowedHosts", [])
+    hosts = [*filter(_is_loopback, shipped), *(named or shipped), announced or "localhost"]
+    if not named and all(map(_is_loopback, shipped)) and not _is_loopback(address):
+        hosts = ["*"]
+    added = [host for host in dict.fromkeys(hosts) if host not in chosen["hosts"]]
+    return [*(f"--server.allowedHosts={host}" for host in added), *options]
 
 
 def _is_loopback(address: str) -> bool:

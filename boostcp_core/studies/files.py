@@ -44,8 +44,6 @@ class Record:
         model, names = cell.settings.model, list(_LIBRARIES)
         if model.uses_autograd:
             names += ["torch", "torchsort"]
-        elif model.resolved_learner == "network":
-            names.append("torch")
         libraries = {name: found for name in names if (found := installed_version(name))}
         return cls(cell, __version__, libraries, summary, error)
 

@@ -87,8 +87,15 @@ def test_streamlit_by_itself_refuses_another_host_too():
             ["--server.allowedHosts=*", "--browser.serverAddress=localhost"],
         ),
         ("--server.address lab", ["--server.allowedHosts=*", "--browser.serverAddress=lab"]),
-        ("--server.address :: --server.allowedHosts lab", ["--browser.serverAddress=localhost"]),
-        ("--server.allowedHosts=lab --browser.serverAddress lab", []),
+        (
+            "--server.address :: --server.allowedHosts lab",
+            [*LOCAL, "--browser.serverAddress=localhost"],
+        ),
+        ("--server.allowedHosts=lab --browser.serverAddress lab", LOCAL),
+        (
+            "--server.address lab --server.allowedHosts proxy",
+            [*LOCAL, "--server.allowedHosts=lab", "--browser.serverAddress=lab"],
+        ),
     ],
 )
 def test_the_accepted_names_follow_the_address(given, added):
@@ -97,5 +104,6 @@ def test_the_accepted_names_follow_the_address(given, added):
 
 def test_streamlits_variables_count_as_options(monkeypatch):
     monkeypatch.setenv("STREAMLIT_SERVER_ADDRESS", "lab")
-    monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "lab")
-    assert address_options([]) == ["--browser.serverAddress=lab"]
+    monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "lab proxy")
+    named = [f"--server.allowedHosts={host}" for host in ("lab", "proxy")]
+    assert address_options([]) == [*LOCAL, *named, "--browser.serverAddress=lab"]

@@ -148,7 +148,7 @@ def test_a_cell_records_the_libraries_that_it_uses(finished, monkeypatch):
     assert (saved["boostcp_study"], saved["libraries"]["numpy"]) == (3, version("numpy"))
     assert saved["libraries"].keys() == {"numpy", "pandas", "scikit-learn", "scipy", "xgboost"}
     monkeypatch.setattr(study_files, "installed_version", lambda name: "1.0")
-    cell = small_study(model=replace(QUICK, learner="network")).cells()[0]
+    cell = small_study(model=replace(QUICK, preset="paper", gradients="autograd")).cells()[0]
     assert study_files.Record.here(cell).libraries["torch"] == "1.0"
 
 
