@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from boostcp_core import InputError, read_table
+from boostcp_core.options import Options
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.text_columns import schema_for
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.text_safety import csv_bytes
 
@@ -133,6 +135,11 @@ def test_a_columns_name_can_state_its_unit():
 )
 def test_dates_and_times_are_read_as_in_training(training, new, value):
     assert as_trained(training, new).tolist() == [value]
+
+
+def test_the_order_of_dates_that_a_data_frame_held_as_text_holds_in_a_file():
+    schema = schema_for(pd.DataFrame({"day": ["25/04/2019", "26/04/2019"]}), Options())
+    assert read_new_rows(b"day\n03/04/2019\n", schema).frame["day"][0] == pd.Timestamp("2019-04-03")
 
 
 def test_a_workbooks_percentages_are_fractions():

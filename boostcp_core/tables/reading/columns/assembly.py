@@ -40,6 +40,8 @@ class ModelColumns:
     def of(cls, schema: FeatureSchema, reading: Reading | None) -> "ModelColumns":
         features = [f for f in schema.features if not f.part]
         reading = reading or Reading()
+        from_text = {f.column: f.reading for f in features if f.reading}  # a DataFrame's dates
+        reading = replace(reading, columns=from_text | dict(reading.columns))
         known = [*reading.columns, *(f.column for f in features)]
         # Our own exports put an apostrophe before a name that a spreadsheet would run.
         defused = {f"'{clean_name(name)}": name for name in known if name.startswith(tuple("=+-@"))}
