@@ -1,6 +1,6 @@
 """Reads columns of plain numbers many at a time, which is what makes a wide table quick.
 
-It gives what ``typed_columns`` would, and leaves to that any column that needs a second look.
+It gives what ``type_inference`` would, and leaves to that any column that needs a second look.
 """
 
 from collections.abc import Mapping

@@ -1,1 +1,1 @@
-"""Numbers, dates and units as people write them."""
+"""Numbers and units as people write them, and which way to read a date."""
