@@ -198,7 +198,7 @@ class BoostedConformalRegressor(SearchableRegressor):
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
         )
         model = ConformalModel.fit(sample, self._options(), monitor or Monitor())
-        return self._adopt(model, model.fit_notes)
+        return self._adopt(model, model.training.notes)
 
     def calibrate(
         self, X: Any, y: Any, *, predictions: Any = None, subjects: Any = None, times: Any = None
@@ -271,20 +271,26 @@ class BoostedConformalRegressor(SearchableRegressor):
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
         )
         model, *_ = cross_fit_model(sample, self._options(), monitor or Monitor())
-        return self._adopt(model, model.fit_notes + model.calibration_notes)
+        return self._adopt(model, model.training.notes + model.calibration_notes)
 
-    def update(self, X: Any, y: Any, *, predictions: Any = None, times: Any = None) -> Self:
-        """Recalibrate with one batch of rows whose outcomes have arrived.
+    def update(
+        self, X: Any, y: Any, *, predictions: Any = None, times: Any = None, issued: Any = None
+    ) -> Self:
+        """Recalibrate with one batch of rows whose outcomes have arrived, or with one row.
 
-        If updates keep coming, coverage tends to 1 − α in the long run even as the rows drift.
-        An updated model has no finite-sample guarantee.
+        This is adaptive conformal inference. If updates keep coming, the issued intervals cover at
+        least 1 − α in the long run even as the rows drift, but there is no finite-sample guarantee.
 
         Parameters
         ----------
         X, y, predictions
-            As for ``fit``, oldest first.
+            As for ``fit``, oldest first. A target beyond the bounds is skipped with a warning.
         times
             Puts the rows in order, and warns of rows earlier than the model's latest.
+        issued
+            The (n, 2) intervals that ``predict_interval(X)`` gave these rows, at the model's own
+            level. Pass them if the model has been updated since. Rows without them, or with NaN,
+            are counted against the intervals that they would get now.
 
         Returns
         -------
@@ -293,12 +299,13 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> this_week = model.predict_interval(X_new[:50])  # before the outcomes are known
-        >>> model = model.update(X_new[:50], y_new[:50])  # once they are
-        >>> next_week = model.predict_interval(X_new[50:100])
+        >>> issued = model.predict_interval(X_new[:50])  # before the outcomes are known
+        >>> model = model.update(X_new[:50], y_new[:50] + 10, issued=issued)  # all 10 too high
+        >>> bool(model.predict_interval(X_new[:50]).mean() > issued.mean() + 5)
+        True
         """
         sample = Sample.of(X, y, predictions=predictions, times=times)
-        model, _ = self._calibrated("update").updated(sample)
+        model, _ = self._calibrated("update").updated(sample, issued=issued)
         return self._adopt(model, model.update_notes)
 
     def predict(self, X: Any, *, predictions: Any = None) -> np.ndarray:
@@ -320,6 +327,29 @@ class BoostedConformalRegressor(SearchableRegressor):
         (230,)
         """
         return self._fitted("predict").points(Sample.unlabelled(X, predictions))
+
+    def predict_mean(self, X: Any, *, predictions: Any = None) -> np.ndarray:
+        """Each row's expected target, which may be added up to a total.
+
+        ``predict`` is a typical value, and its total falls short if the target is skewed. The ends
+        of intervals cannot be added either: their sums are no interval for the total.
+
+        Parameters
+        ----------
+        X, predictions
+            As for ``predict_interval``.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+            The mean of each row's calibrated distribution, in the target's units.
+
+        Examples
+        --------
+        >>> round(float(model.predict_mean(X_new).sum()), -2), round(float(y_new.sum()), -2)
+        (0, 0)
+        """
+        return self._predictive("predict_mean", X, predictions).mean()
 
     def predict_interval(
         self,
@@ -517,7 +547,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         Returns
         -------
         DataFrame
-            True where a value lies beyond the train rows, so that the model has to guess.
+            True where a value lies beyond the train rows, or is a gap in a column that had none,
+            so that the model has to guess.
 
         Examples
         --------
@@ -561,12 +592,15 @@ class BoostedConformalRegressor(SearchableRegressor):
             self.feature_names_in_ = np.array(self.schema_.columns, dtype=object)
         self.best_round_ = fit.best_round
         self.cv_losses_, self.loss_name_ = fit.cv_losses, fit.loss_name
-        self.target_name_, self.prediction_names_ = model.target_name, model.prediction_names
+        self.target_name_, self.prediction_names_ = (
+            model.training.target_name,
+            model.training.prediction_names,
+        )
         self.trust_ = model.trust
-        if model.boosted_calibrator is not None:
+        if model.calibration is not None:
             self.trust_ = model.guarantee.added_to(model.trust, model.options.alpha)
         self.member_weights_ = model.member_weights
-        self.notes_ = [*model.fit_notes, *model.calibration_notes, *model.remarks]
+        self.notes_ = [*model.training.notes, *model.calibration_notes, *model.remarks]
         self.learner_ = own and own.for_user
         self.needs_predictions_ = 0 if own else fit.preprocessor.prediction_columns
         for note in warnings_due:
@@ -578,7 +612,7 @@ class BoostedConformalRegressor(SearchableRegressor):
 
     def _calibrated(self, call: str) -> ConformalModel:
         model = self._fitted(f"calibrate and {call}")
-        if model.boosted_calibrator is None:
+        if model.calibration is None:
             raise NotFittedError(
                 f"Call calibrate(X, y), with rows that fit did not see, before {call}."
             )

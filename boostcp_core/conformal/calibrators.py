@@ -1,11 +1,12 @@
 """Calibrators keep the calibration rows' scores, and answer any level when they are asked."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NoReturn, Protocol
 
 import numpy as np
 
+from boostcp_core.conformal.censoring import Corrections
 from boostcp_core.conformal.quantile import capped_quantile, ranked, require_rows, rows_needed
 from boostcp_core.conformal.uncalibrated import Ends, Scores, UncalibratedPrediction
 from boostcp_core.errors import InputError
@@ -41,15 +42,31 @@ class Calibrator(Protocol):
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray: ...
 
+    def mean(self, query: Query) -> np.ndarray: ...
 
-@stored("split-calibrator", "scores alpha weights")
+
+@stored("split-calibrator", "scores alpha weights corrections")
 @dataclass(frozen=True)
 class SplitCalibrator:
-    """Ranks of the scores. With ``weights`` that sum to 1 in each subject, it counts subjects."""
+    """Split conformal prediction (Papadopoulos et al. 2002; Lei et al. 2018).
+
+    With m calibration rows, Q is the ⌈(m + 1)(1 − α)⌉-th smallest of their scores, and a new row's
+    interval is the targets that score at most Q. If the new row is exchangeable with them, its
+    score is equally likely to take any rank, so the interval holds it with probability ≥ 1 − α.
+
+    Limits, quantiles, probabilities and means all come from the signed errors eᵢ = (yᵢ − μᵢ) / σᵢ:
+    a new target is taken to be one of μ + σeᵢ. That is a split conformal predictive system (Vovk,
+    Shen, Manokhin and Xie 2019), and each one-sided limit has the same guarantee.
+
+    ``scores`` and ``weights`` have shape (m,), and each answer has shape (n,) for a query of n
+    rows. With weights that sum to 1 in each subject, the guarantee is for a row of a new subject
+    (Lee, Barber and Willett 2023).
+    """
 
     scores: Scores
     alpha: float  # the level that the band was tuned for
     weights: np.ndarray | None = None
+    corrections: Corrections = field(default_factory=Corrections)
 
     def require(self, query: Query, alpha: float) -> None:
         require_rows(len(self.scores), alpha)
@@ -69,7 +86,7 @@ class SplitCalibrator:
         if alpha == self.alpha:
             return lower, upper
         inside = scores.score <= self._quantile(scores.score, self.alpha, new_is_lowest=True)
-        log_odds = uncalibrated.distribution.log_odds_of(scores.error)
+        log_odds = uncalibrated.distribution.log_odds_of(self._errors)
         if alpha < self.alpha:
             depths = np.where(inside, -np.inf, np.where(scores.above, log_odds, -log_odds))
         else:
@@ -86,12 +103,25 @@ class SplitCalibrator:
         return np.clip(low, lower, upper), np.clip(high, lower, upper)
 
     def limit(self, query: Query, alpha: float, direction: int) -> np.ndarray:
-        error = direction * self._quantile(direction * self.scores.error, alpha)
-        return self._uncalibrated(query).limit(error, direction)
+        error = direction * self._quantile(direction * self._latent_errors, alpha)
+        return self._uncalibrated(query).latent_limit(error, direction)
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
-        below = ranked(self.scores.error, self._uncalibrated(query).errors(y), self.weights)
+        below = ranked(
+            self._latent_errors, self._uncalibrated(query).latent_errors(y), self.weights
+        )
         return (below + 0.5) / (self._units + 1)
+
+    def mean(self, query: Query) -> np.ndarray:
+        return self._uncalibrated(query).mean(self._latent_errors + self.corrections.mean_shift)
+
+    @property
+    def _errors(self) -> np.ndarray:
+        return self.scores.error
+
+    @property
+    def _latent_errors(self) -> np.ndarray:
+        return self.corrections.latent(self._errors, self.scores.censored)
 
     @property
     def _units(self) -> int:
@@ -126,6 +156,9 @@ class FixedCalibrator:
         self.refuse()
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
+        self.refuse()
+
+    def mean(self, query: Query) -> np.ndarray:
         self.refuse()
 
     def refuse(self) -> NoReturn:

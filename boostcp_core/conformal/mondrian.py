@@ -1,4 +1,4 @@
-"""Calibration by group: any other calibrator, once for each group."""
+"""Mondrian conformal prediction: any other calibrator, once for each group."""
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -15,7 +15,14 @@ from boostcp_core.stored import stored
 @stored("group-calibrator", "names own shared")
 @dataclass(frozen=True)
 class MondrianCalibrator:
-    """Groups with enough rows have their ``own``. The others get the widest of the ``shared``."""
+    """Ranks each row's score only within its own group (Vovk, Gammerman and Shafer 2005).
+
+    A group g with m_g calibration rows gets Q_g, the ⌈(m_g + 1)(1 − α)⌉-th smallest of their
+    scores, so P(covered | group = g) ≥ 1 − α. ``query.groups`` has shape (n,), as each answer does.
+
+    Groups with enough rows for that have their ``own`` calibrator. The others, and new groups, get
+    the widest answer of the ``shared``, with no guarantee of their own.
+    """
 
     names: tuple[str, ...]
     own: tuple[Calibrator, ...]
@@ -58,11 +65,21 @@ class MondrianCalibrator:
         return direction * farthest
 
     def cdf(self, query: Query, y: np.ndarray) -> np.ndarray:
-        shares = np.empty(len(y))
+        """The inverse of the widest limits is the probability that is nearest to a half."""
+        least, most = np.ones(len(y)), np.zeros(len(y))
+        for calibrator, rows in self._serving(query):
+            shares = calibrator.cdf(query.take(rows), y[rows])
+            least[rows], most[rows] = (
+                np.minimum(least[rows], shares),
+                np.maximum(most[rows], shares),
+            )
+        return np.clip(0.5, least, most)
+
+    def mean(self, query: Query) -> np.ndarray:
+        means = np.empty(len(query))
         for index, rows in self.members(query.groups).items():
-            calibrator = self.shared[0] if index < 0 else self.own[index]
-            shares[rows] = calibrator.cdf(query.take(rows), y[rows])
-        return shares
+            means[rows] = (self.shared[0] if index < 0 else self.own[index]).mean(query.take(rows))
+        return means
 
     def _serving(self, query: Query) -> Iterator[tuple[Calibrator, np.ndarray]]:
         for index, rows in self.members(query.groups).items():

@@ -1,1 +1,5 @@
-"""A fitted model: its parts, how they are learnt, and what they did."""
+"""A model from its rows to its answers.
+
+``training`` learns a ``FittedModel``, ``calibration`` and ``updating`` give it calibrators,
+``ConformalModel`` holds the two together, and ``Predictive`` answers for new rows.
+"""

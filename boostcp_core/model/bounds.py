@@ -4,6 +4,7 @@ import numpy as np
 
 from boostcp_core.errors import InputError
 from boostcp_core.options import Bounds, Options
+from boostcp_core.wording import count
 
 
 def clipped(values: np.ndarray, bounds: Bounds | None) -> np.ndarray:
@@ -24,6 +25,22 @@ def require_as_promised(target: np.ndarray, options: Options) -> None:
             f"{len(beyond):,} of the targets, such as {beyond[0]:g}, lie beyond the bounds "
             f"({lowest:g} to {highest:g}) and could never be covered: widen or remove the bounds."
         )
+
+
+def skipping_broken_promises(y: np.ndarray, options: Options) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Which outcomes keep the promise, and a note of the others. If none does, that is an error."""
+    lowest, highest = limits(options.bounds)
+    kept = (lowest <= y) & (y <= highest) & ((y == np.round(y)) | (not options.whole_numbers))
+    if kept.all():
+        return kept, ()
+    if not kept.any():
+        require_as_promised(y, options)
+    first = y[~kept][0]
+    fault = "is not whole" if lowest <= first <= highest else "lies beyond the bounds"
+    return kept, (
+        f"The update skipped {count(int(np.sum(~kept)), 'row')} of {len(y):,} whose target the "
+        f"model rules out: {first:g} {fault}.",
+    )
 
 
 def limits(bounds: Bounds | None) -> tuple[float, float]:

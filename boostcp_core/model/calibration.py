@@ -1,12 +1,14 @@
 """Makes a calibrator from calibration rows. They reach nothing else."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from boostcp_core.conformal.adaptive import AdaptiveCalibrator
 from boostcp_core.conformal.calibrators import Calibrator, SplitCalibrator
+from boostcp_core.conformal.censoring import Corrections
 from boostcp_core.conformal.cross import CrossCalibrator
 from boostcp_core.conformal.mondrian import MondrianCalibrator
 from boostcp_core.conformal.quantile import require_rows, rows_needed
@@ -22,32 +24,44 @@ def calibrator_for(
     uncalibrated: UncalibratedPrediction, sample: Sample, options: Options
 ) -> Calibrator:
     """Adaptive for rows in time order, unless they are of subjects, which overlap in time."""
+    y, margin = sample.y, reading_margin(uncalibrated, options)
     if (times := sample.time) is None or sample.subject is not None:
-        return split_calibrator(uncalibrated.scores(sample.y), sample, options)
-    y, alpha = sample.y, options.alpha
-    return _by_group(
-        lambda rows, _: AdaptiveCalibrator.learn(
-            uncalibrated.take(rows), y[rows], times[rows], alpha
-        ),
-        sample,
-        options,
-    )
+        return split_calibrator(uncalibrated.scores(y), sample, options, margin)
 
+    def split_of(scores: Scores) -> SplitCalibrator:
+        return _split(scores, options.alpha, None, margin)
 
-def split_calibrator(scores: Scores, sample: Sample, options: Options) -> Calibrator:
-    def of_rows(rows: np.ndarray, weights: np.ndarray | None) -> Calibrator:
-        return SplitCalibrator(scores.take(rows), options.alpha, weights)
+    def of_rows(rows: np.ndarray, _: np.ndarray | None) -> Calibrator:
+        return AdaptiveCalibrator.learn(uncalibrated.take(rows), y[rows], times[rows], split_of)
 
     return _by_group(of_rows, sample, options)
+
+
+def split_calibrator(
+    scores: Scores, sample: Sample, options: Options, margin: float | None = None
+) -> Calibrator:
+    """Without a ``margin`` it learns no corrections, which two-sided intervals do not use."""
+
+    def of_rows(rows: np.ndarray, weights: np.ndarray | None) -> Calibrator:
+        return _split(scores.take(rows), options.alpha, weights, margin)
+
+    return _by_group(of_rows, sample, options, scores.error)
 
 
 def cross_calibrator(
-    scores: Scores, fit: np.ndarray, sample: Sample, options: Options
+    scores: Scores, fit: np.ndarray, sample: Sample, options: Options, margin: float
 ) -> Calibrator:
     def of_rows(rows: np.ndarray, weights: np.ndarray | None) -> Calibrator:
-        return CrossCalibrator(scores.take(rows), options.alpha, weights, fit=fit[rows])
+        split = _split(scores.take(rows), options.alpha, weights, margin)
+        return CrossCalibrator(split.scores, split.alpha, weights, split.corrections, fit=fit[rows])
 
-    return _by_group(of_rows, sample, options)
+    return _by_group(of_rows, sample, options, scores.error)
+
+
+def reading_margin(uncalibrated: UncalibratedPrediction, options: Options) -> float:
+    """How far inside a floor or a cap ``Predictive.cdf`` reads its probability."""
+    zeros = uncalibrated.scale.zeros
+    return 0.5 if options.whole_numbers else zeros.rounding if zeros else 0.0
 
 
 def small_group_notes(sample: Sample, known: tuple[str, ...], options: Options) -> tuple[str, ...]:
@@ -66,14 +80,30 @@ def small_group_notes(sample: Sample, known: tuple[str, ...], options: Options) 
     )
 
 
+def _split(
+    scores: Scores, alpha: float, weights: np.ndarray | None, margin: float | None
+) -> SplitCalibrator:
+    corrections = Corrections()
+    if margin is not None and scores.room is not None:
+        corrections = Corrections.learn(scores.error, scores.censored, scores.room, margin, weights)
+    return SplitCalibrator(replace(scores, room=None), alpha, weights, corrections)
+
+
 def _by_group(
-    make: Callable[[np.ndarray, np.ndarray | None], Calibrator], sample: Sample, options: Options
+    make: Callable[[np.ndarray, np.ndarray | None], Calibrator],
+    sample: Sample,
+    options: Options,
+    errors: np.ndarray | None = None,
 ) -> Calibrator:
-    """``make`` is given some rows' positions, and their weights if subjects are to be counted."""
+    """``make`` is given some rows' positions, and their weights if subjects are to be counted.
+
+    They come in the order of their ``errors``, so that a file does not say whose error is whose.
+    """
     require_rows(len(sample), options.alpha)
     subjects = sample.subject_numbers
 
     def of_rows(rows: np.ndarray) -> Calibrator:
+        rows = rows if errors is None else rows[np.argsort(errors[rows], kind="stable")]
         if subjects is None:
             return make(rows, None)
         return make(rows, 1 / np.bincount(subjects[rows])[subjects[rows]])

@@ -2,25 +2,33 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from boostcp_core.baselines.blend import BlendBaseline
-from boostcp_core.conformal import adaptive
 from boostcp_core.conformal.calibrators import Calibrator, Query
 from boostcp_core.conformal.uncalibrated import UncalibratedPrediction
 from boostcp_core.diagnostics.regions import Regions
 from boostcp_core.errors import InputError
-from boostcp_core.model.bounds import clipped, require_as_promised
+from boostcp_core.model.bounds import clipped, require_as_promised, skipping_broken_promises
 from boostcp_core.model.calibration import calibrator_for, small_group_notes
 from boostcp_core.model.fitted import FittedModel
 from boostcp_core.model.guarantee import Guarantee
-from boostcp_core.model.overlap import RowPrints, order_notes, overlap_notes, subject_notes
+from boostcp_core.model.overlap import (
+    RowPrints,
+    order_notes,
+    overlap_notes,
+    range_notes,
+    subject_notes,
+)
 from boostcp_core.model.predictive import Predictive
+from boostcp_core.model.records import Calibration, TrainingRecord
 from boostcp_core.model.requirements import check_fit, check_options
 from boostcp_core.model.stray_points import stray_notes, strays
 from boostcp_core.model.training import train
+from boostcp_core.model.updating import Updater, as_issued
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
@@ -28,6 +36,7 @@ from boostcp_core.rows.column_readings import Reading
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.profile import Profile
 from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.text_columns import schema_for, without_rare_labels
 from boostcp_core.rows.times import latest, oldest_first
 from boostcp_core.stored import stored
 from boostcp_core.trust.summary import UNTESTED, Trust
@@ -36,16 +45,13 @@ from boostcp_core.wording import listing
 _CURVE_POINTS = 50
 _ROWS_TO_LOOK_AT = 500  # at least, for predictions outside their interval
 _OFTEN = 0.005
+_ROWS_FOR_A_LENGTH = 20
 
 
 @stored(
     "conformal-model",
-    "options fits target_name prediction_names fit_notes "
-    "baseline_calibrator boosted_calibrator calibration_notes reading trust "
-    "promise weighted time_name latest_time updated_rows subject_name "
-    "profile typical_length regions stray_remarks train_rows",
+    "options fits training calibration latest_time regions reading trust",
     left_out="update_notes",
-    promise="guarantee",
 )
 @dataclass(frozen=True)
 class ConformalModel:
@@ -53,25 +59,12 @@ class ConformalModel:
 
     options: Options  # as they were when fitting
     fits: tuple[FittedModel, ...]
-    target_name: str | None
-    prediction_names: tuple[str, ...]
-    fit_notes: tuple[str, ...]
-    baseline_calibrator: Calibrator | None = None
-    boosted_calibrator: Calibrator | None = None
-    calibration_notes: tuple[str, ...] = ()
-    guarantee: Guarantee = field(default_factory=Guarantee)
-    weighted: bool = False
-    time_name: str | None = None
-    subject_name: str | None = None
+    training: TrainingRecord
+    calibration: Calibration | None = None
     latest_time: float | None = None  # of any row that it has seen; None if not in time order
-    updated_rows: int = 0  # since it was calibrated
-    train_rows: RowPrints | None = None
-    profile: Profile | None = None  # of the calibration rows
-    typical_length: float | None = None
-    stray_remarks: tuple[str, ...] = ()  # of the calibration rows
-    regions: Regions | None = None  # where its test found it to cover how well
-    update_notes: tuple[str, ...] = ()
+    update_notes: tuple[str, ...] = ()  # of its last update
     reading: Reading | None = None  # how its table was read, if it came from a file
+    regions: Regions | None = None  # where its test found it to cover how well
     trust: Trust = UNTESTED
 
     @classmethod
@@ -80,7 +73,7 @@ class ConformalModel:
         sample, notes = sample.labelled("train")
         check_fit(options, sample)
         with using_cores(options.n_jobs):
-            fit = train(sample, options, monitor, FeatureSchema.learn(sample.X))
+            fit = train(sample, options, monitor, schema_for(sample.X, options))
         return cls.of((fit,), sample, options, notes)
 
     @classmethod
@@ -90,18 +83,27 @@ class ConformalModel:
         own, schema = fits[0].preprocessor.own, fits[0].preprocessor.schema
         if zeros := fits[0].preprocessor.scale.zeros:
             notes += zeros.notes(options.alpha)
-        return cls(
-            options,
-            fits,
-            sample.target_name,
-            sample.prediction_names,
-            notes + (own.notes if own else ()),
-            weighted=sample.weight is not None,
-            time_name=sample.time_name,
-            subject_name=sample.subject_name,
-            latest_time=latest(sample.time),
-            train_rows=RowPrints.of(sample, schema),
-        )
+        training = TrainingRecord.of(sample, schema, notes + (own.notes if own else ()))
+        return cls(options, fits, training, latest_time=latest(sample.time))
+
+    target_name = property(lambda self: self.training.target_name)
+    prediction_names = property(lambda self: self.training.prediction_names)
+    time_name = property(lambda self: self.training.time_name)
+    subject_name = property(lambda self: self.training.subject_name)
+    train_rows = property(lambda self: self.training.rows)
+    fit_notes = property(lambda self: self.training.notes)
+    boosted_calibrator = property(lambda self: self.calibration and self.calibration.boosted)
+    profile = property(lambda self: self.calibration.profile)
+    typical_length = property(lambda self: self.calibration.typical_length)
+    stray_remarks = property(lambda self: self.calibration.stray_remarks)
+
+    @property
+    def calibration_notes(self) -> tuple[str, ...]:
+        return self.calibration.notes if self.calibration else ()
+
+    @property
+    def guarantee(self) -> Guarantee:
+        return self.calibration.guarantee if self.calibration else Guarantee()
 
     @property
     def lead(self) -> FittedModel:
@@ -127,7 +129,7 @@ class ConformalModel:
                 f"Trees cannot extend a trend, so the rise of {listing(clocks)} with time was not "
                 "learnt from. A date's month, day, weekday and hour still are."
             )
-        if self.weighted:
+        if self.training.weighted:
             remarks.append(
                 "The weights shaped what was learnt. Calibration and coverage count every row "
                 "alike, so the level is a share of rows and not of weight."
@@ -141,7 +143,7 @@ class ConformalModel:
                 "holds two values. Compare it only with other whole-number intervals; the loss by "
                 "round is measured before rounding."
             )
-        return (*remarks, *self.stray_remarks)
+        return (*remarks, *(self.calibration.stray_remarks if self.calibration else ()))
 
     @property
     def member_weights(self) -> dict[str, float]:
@@ -156,7 +158,7 @@ class ConformalModel:
         """From a cross-conformal model only the lead fit goes on, with the split's guarantee."""
         model = replace(self, fits=self.fits[:1])
         sample, notes = self._labelled(sample)
-        notes += order_notes(self.latest_time if self.boosted_calibrator is None else None, sample)
+        notes += order_notes(None if self.calibration else self.latest_time, sample)
         model = replace(model, latest_time=latest(sample.time, self.latest_time))
         if self.latest_time is not None and sample.time is None:  # taken as oldest first
             sample = replace(sample, time=np.arange(len(sample), dtype=float))
@@ -167,11 +169,12 @@ class ConformalModel:
         intervals = self._predictive(boosted, uncalibrated_predictions[1:], sample).interval()
         some = np.arange(0, len(sample), max(len(sample) // _ROWS_TO_LOOK_AT, 1))
         outside = strays(model.points(sample.take(some)), intervals[some])
-        model = model.with_calibrators(baseline, boosted, sample, intervals, outside)
-        overlaps = overlap_notes(self.train_rows, sample, self.schema)
-        if overlaps := overlaps or subject_notes(self.train_rows, sample):
-            model = replace(model, guarantee=Guarantee("overlap"))
-        return replace(model, calibration_notes=notes + overlaps + model.calibration_notes)
+        notes += range_notes(self.lead.training_range, sample.take(some), self.schema)
+        seen = self.training.rows
+        overlaps = overlap_notes(seen, sample, self.schema) or subject_notes(seen, sample)
+        return model.with_calibrators(
+            baseline, boosted, sample, intervals, outside, notes + overlaps, bool(overlaps)
+        )
 
     def with_calibrators(
         self,
@@ -180,66 +183,84 @@ class ConformalModel:
         sample: Sample,
         intervals: np.ndarray,
         outside: np.ndarray,
+        notes: tuple[str, ...] = (),
+        overlapping: bool = False,
     ) -> "ConformalModel":
         """``sample`` is the rows that calibrated, and ``intervals`` are their boosted ones.
 
         ``outside`` says, for some or all of them, whether the prediction left its interval.
         """
         guarantee = Guarantee.of(sample, self.options.alpha, cross=len(self.fits) > 1)
-        notes = small_group_notes(sample, self.lead.groups, self.options)
+        notes += small_group_notes(sample, self.lead.groups, self.options)
         if guarantee.kind == "few-subjects":
             notes += (guarantee.sentence(self.options.alpha),)
-        return replace(
-            self,
-            baseline_calibrator=baseline,
-            boosted_calibrator=boosted,
-            calibration_notes=notes,
-            trust=self.trust.recalibrated(),
-            guarantee=guarantee,
-            profile=Profile.learn(self.schema, sample.X, guarantee.subjects or len(sample)),
-            typical_length=float(np.median(np.diff(intervals))),
-            stray_remarks=stray_notes(outside, "calibration row")
-            if outside.mean() >= _OFTEN
-            else (),
-            updated_rows=0,
-            update_notes=(),
+        calibration = Calibration(
+            baseline,
+            boosted,
+            Guarantee("overlap") if overlapping else guarantee,
+            notes,
+            Profile.learn(self.schema, sample.X, guarantee.subjects or len(sample), sample.y),
+            float(np.median(np.diff(intervals))),
+            stray_notes(outside, "calibration row") if outside.mean() >= _OFTEN else (),
         )
+        trust = self.trust.recalibrated()
+        return replace(self, calibration=calibration, trust=trust, update_notes=())
 
     def updated(
-        self, sample: Sample, batches: Sequence[np.ndarray] = (), monitor: Monitor | None = None
+        self,
+        sample: Sample,
+        batches: Sequence[np.ndarray] = (),
+        monitor: Monitor | None = None,
+        *,
+        issued: Any = None,
+        delay: int = 0,
     ) -> tuple["ConformalModel", np.ndarray]:
         """The model after these outcomes, and the boosted intervals that their rows were given.
 
-        Each of the ``batches`` of positions gets its intervals before its outcomes are seen. By
-        default the rows are one batch.
+        Those are the ``issued`` ones where they are known. By default the rows are one batch. A
+        test gives ``batches`` of positions, all with usable targets, and each gets its intervals
+        ``delay`` rows before its outcomes are seen.
         """
-        sample, notes = self._labelled(sample)
-        notes += overlap_notes(self.train_rows, sample, self.schema)
+        assert self.calibration is not None, "the estimator asks for calibration before this"
+        given = None if issued is None else as_issued(issued, len(sample))
+        labelled = np.flatnonzero(~np.isnan(sample.y))
+        sample, notes = sample.labelled("new")
+        kept, skipped = skipping_broken_promises(sample.y, self.options)
+        sample = sample.take(np.flatnonzero(kept)) if skipped else sample
         if not batches:
             batches = [np.arange(len(sample)) if sample.time is None else oldest_first(sample.time)]
-        intervals, calibrators = np.empty((len(sample), 2)), []
-        for boosted in (False, True):
-            answers = self.predictive(sample, boosted)
-            calibrator = answers.calibrator
-            for rows in batches:
-                (monitor or Monitor()).check()
-                query = answers.query.take(rows)
-                intervals[rows] = Predictive(calibrator, query, self.options).interval()
-                calibrator = adaptive.updated(calibrator, query, sample.y[rows])
-            calibrators.append(calibrator)
-        lengths = np.diff(replace(answers, calibrator=calibrator).interval())
+
+        updater = Updater(self.predictive(sample, False), self.predictive(sample), sample.y)
+        if given is not None:
+            updater.issued = given[labelled[kept]]
+        updater.run(batches, delay, monitor or Monitor())
+
+        baseline, boosted = updater.answers
+        calibration = replace(
+            self.calibration,
+            baseline=baseline.calibrator,
+            boosted=boosted.calibrator,
+            guarantee=Guarantee("time"),
+        )
+        if len(sample) >= _ROWS_FOR_A_LENGTH:
+            length = float(np.median(np.diff(boosted.interval())))
+            calibration = replace(calibration, typical_length=length)
+        notes += skipped + updater.notes() + overlap_notes(self.training.rows, sample, self.schema)
+        missed = updater.clear_excess_of_misses(sample.time, self.options.alpha)
         model = replace(
             self,
-            baseline_calibrator=calibrators[0],
-            boosted_calibrator=calibrators[1],
-            guarantee=Guarantee("time"),
-            trust=self.trust.recalibrated(),
+            calibration=calibration,
+            trust=self.trust.updated(len(sample), missed, self.options.alpha),
             latest_time=latest(sample.time, self.latest_time),
-            typical_length=float(np.median(lengths)) if len(sample) >= 20 else self.typical_length,
-            updated_rows=self.updated_rows + len(sample),
             update_notes=notes + order_notes(self.latest_time, sample),
         )
-        return model, intervals
+        return model, updater.issued
+
+    def drawn_from(self, table: Sample) -> "ConformalModel":
+        """A model whose file will recognise the ``table`` that its train rows were part of."""
+        assert self.training.rows is not None
+        rows = self.training.rows.drawn_from(RowPrints.of(table.labelled("")[0], self.schema))
+        return replace(self, training=replace(self.training, rows=rows))
 
     def points(self, sample: Sample) -> np.ndarray:
         with using_cores(self.options.n_jobs):
@@ -247,8 +268,8 @@ class ConformalModel:
         return clipped(points, self.options.bounds)
 
     def predictive(self, sample: Sample, boosted: bool = True) -> Predictive:
-        calibrator = self.boosted_calibrator if boosted else self.baseline_calibrator
-        assert calibrator is not None, "the estimator asks for calibration before this"
+        assert self.calibration is not None, "the estimator asks for calibration before this"
+        calibrator = self.calibration.boosted if boosted else self.calibration.baseline
         with using_cores(self.options.n_jobs):
             uncalibrated_predictions = [
                 fit.uncalibrated_predictions(sample, [fit.best_round * boosted])[0]
@@ -276,14 +297,21 @@ class ConformalModel:
             return rounds, self.lead.losses(sample, rounds.tolist(), self.options.alpha, monitor)
 
     def for_storage(self) -> "ConformalModel":
-        """Without the rounds past τ, and with words in place of the user's objects."""
+        """Without the rounds past τ or any row's hash, and with words for the user's objects."""
         if len(self.fits) > 1 and self.lead.preprocessor.own is not None:
             raise InputError(
                 "A cross-conformal model holds a copy of your learner for each fold, and a model "
                 "file holds none: pickle it, or use fit and calibrate."
             )
         fits = tuple(replace(fit, layer=fit.layer.first(fit.best_round)) for fit in self.fits)
-        return replace(self, options=self.options.for_storage(), fits=fits)
+        rows = self.training.rows and self.training.rows.for_storage()
+        return replace(
+            self,
+            options=self.options.for_storage(),
+            fits=fits,
+            training=replace(self.training, rows=rows),
+            reading=self.reading and without_rare_labels(self.reading, self.schema),
+        )
 
     def _labelled(self, sample: Sample) -> tuple[Sample, tuple[str, ...]]:
         sample, notes = sample.labelled("calibration")

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from boostcp_core.baselines.own import cross_conformal_notes
 from boostcp_core.conformal.calibrators import Query
 from boostcp_core.conformal.uncalibrated import Scores, UncalibratedPrediction
 from boostcp_core.model.bounds import clipped
-from boostcp_core.model.calibration import cross_calibrator, split_calibrator
+from boostcp_core.model.calibration import cross_calibrator, reading_margin, split_calibrator
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.model.requirements import check_options, cross_folds
@@ -19,10 +20,10 @@ from boostcp_core.model.training import train
 from boostcp_core.options import Options
 from boostcp_core.parallel import using_cores
 from boostcp_core.progress import Monitor
-from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.folds import Fold
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
+from boostcp_core.rows.text_columns import schema_for
 
 _INNER_FOLDS = 3  # five fits are pooled, so five folds in each would add time and little else
 
@@ -73,7 +74,7 @@ def cross_fit_model(
     """The calibrated model, and the rows as its baselines and its boosted fits held them out."""
     check_options(options)
     sample, notes = sample.labelled("given")
-    folds, schema = cross_folds(options, sample), FeatureSchema.learn(sample.X)
+    folds, schema = cross_folds(options, sample), schema_for(sample.X, options)
     with using_cores(options.n_jobs):
         parts = [monitor.part(k / len(folds), (k + 1) / len(folds)) for k in range(len(folds))]
         fits = [
@@ -91,15 +92,19 @@ def cross_fit_model(
         points = np.empty(len(sample))
         for fit, (_, held) in zip(fits, folds, strict=True):
             points[held] = clipped(fit.points(sample.take(held)), options.bounds)
-    every_row = TrainingRange.learn(schema.matrix(sample.X), fits[0].preprocessor.encoder)
+    every_row = TrainingRange.learn(
+        fits[0].preprocessor.schema.matrix(sample.X), fits[0].preprocessor.encoder
+    )
     fits[0] = replace(fits[0], training_range=every_row)
     baseline, boosted = (
         HeldOut(sample, folds, list(each), options, points) for each in zip(*views, strict=True)
     )
+    margin = reading_margin(boosted.uncalibrated_predictions[0], options)
     calibrators = [
-        cross_calibrator(held.scores, held.fit_of_row, sample, options)
+        cross_calibrator(held.scores, held.fit_of_row, sample, options, margin)
         for held in (baseline, boosted)
     ]
+    notes += cross_conformal_notes(options.learner, fits[0].preprocessor.own)
     model = ConformalModel.of(tuple(fits), sample, options, notes)
     intervals = boosted.interval(options.alpha)
     outside = strays(points, intervals)

@@ -1,26 +1,56 @@
-"""Notices calibration rows that are not new: train rows, their subjects, or earlier rows."""
+"""Notices calibration rows that are not new, or not like the train rows."""
 
-from dataclasses import dataclass
+import hashlib
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln
 
 from boostcp_core.rows.features import FeatureSchema, level_names
+from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 from boostcp_core.stored import stored
+from boostcp_core.wording import listing
 
 _CHANCE = 1e-4  # the most that each test may have of an alarm on a random split
 _TILTS = np.geomspace(1e-3, 30, 60)
+_FAR, _FAR_IN_TIME = 0.25, 1.0  # of the train rows' range; rows in time order are expected to drift
 
 
-@stored("row-prints", "values subjects", left_out="labels")
+@stored("table-digest", "digest rows learnt_from")
+@dataclass(frozen=True)
+class TableDigest:
+    """Recognises a table as a whole, in any order or with rows added below, and no row of it."""
+
+    digest: str
+    rows: int
+    learnt_from: int  # how many of them trained the model
+
+    @classmethod
+    def of(cls, hashes: np.ndarray, learnt_from: int) -> tuple["TableDigest", ...]:
+        """One, or none if the table has so few distinct rows that another could equal it."""
+        rows, copies = len(hashes), np.unique(hashes, return_counts=True)[1]
+        # The multinomial chance that a fresh draw holds each row just as often.
+        chance = gammaln(rows + 1) + np.sum(copies * np.log(copies / rows) - gammaln(copies + 1))
+        return (cls(_digest(hashes), rows, learnt_from),) if chance < np.log(_CHANCE) else ()
+
+    def heads(self, hashes: np.ndarray) -> bool:
+        return _digest(hashes[: self.rows]) == self.digest
+
+
+@stored("row-prints", "values subjects tables", left_out="labels")
 @dataclass(frozen=True)
 class RowPrints:
-    """A hash of each row's features and target, of each subject, and of each label in an index."""
+    """A hash of each row's features and target, of each subject, and of each label in an index.
+
+    These hashes can be run backwards, so a file keeps only the digests of whole ``tables``.
+    """
 
     values: np.ndarray
     subjects: np.ndarray | None
     labels: np.ndarray | None = None  # they mean something only within one Python process
+    tables: tuple[TableDigest, ...] = ()
 
     @classmethod
     def of(cls, sample: Sample, schema: FeatureSchema) -> "RowPrints":
@@ -32,6 +62,15 @@ class RowPrints:
         if not isinstance(X, pd.DataFrame) or not X.index.is_unique:
             return cls(values, _subject_prints(sample))
         return cls(values, _subject_prints(sample), pd.util.hash_pandas_object(X.index).to_numpy())
+
+    def drawn_from(self, table: "RowPrints") -> "RowPrints":
+        learnt_from = min(int(np.isin(table.values, self.values).sum()), len(self.values))
+        return replace(self, tables=(*self.tables, *TableDigest.of(table.values, learnt_from)))
+
+    def for_storage(self) -> "RowPrints":
+        tables = self.drawn_from(self).tables if len(self.values) else self.tables
+        subjects = None if self.subjects is None else self.subjects[:0]
+        return RowPrints(self.values[:0], subjects, tables=tables)
 
 
 def overlap_notes(
@@ -50,6 +89,8 @@ def rows_seen(train: RowPrints | None, sample: Sample, schema: FeatureSchema) ->
     if train is None:
         return 0
     calibration = RowPrints.of(sample, schema)
+    if not len(train.values):
+        return max((t.learnt_from for t in train.tables if t.heads(calibration.values)), default=0)
     kinds = pd.factorize(np.concatenate([train.values, calibration.values]))[0]
     in_train, in_calibration = (
         np.bincount(part, minlength=kinds.max() + 1)
@@ -102,6 +143,29 @@ def order_notes(latest_time: float | None, sample: Sample) -> tuple[str, ...]:
         f"{earlier:,} of these {len(sample):,} rows are earlier than rows that the model had "
         "already seen. They count as its latest, and twice if it had seen them too.",
     )
+
+
+def range_notes(known: TrainingRange, sample: Sample, schema: FeatureSchema) -> tuple[str, ...]:
+    """Of the columns in which most of these rows lie far to one side of all the train rows."""
+    middle = pd.DataFrame(schema.matrix(sample.X)).median().to_numpy()
+    room = (_FAR if sample.time is None else _FAR_IN_TIME) * (known.highest - known.lowest)
+    far = (room > 0) & ((middle < known.lowest - room) | (middle > known.highest + room))
+    pairs = zip(schema.features, far, strict=True)
+    if not (
+        names := [
+            repr(f.column) for f, is_far in pairs if is_far and f.kind == "number" and not f.part
+        ]
+    ):
+        return ()
+    return (
+        f"Most calibration rows lie far beyond the train rows in {listing(names)}, where the model "
+        "has to guess. Check that they were prepared in the same way, as by a pipeline's earlier "
+        "steps.",
+    )
+
+
+def _digest(hashes: np.ndarray) -> str:
+    return hashlib.blake2b(np.sort(hashes).astype("<u8").tobytes(), digest_size=6).hexdigest()
 
 
 def _subject_prints(sample: Sample) -> np.ndarray | None:

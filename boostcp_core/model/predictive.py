@@ -69,6 +69,10 @@ class Predictive:
         shares = self.calibrator.cdf(self.query, edge)
         return np.select([y >= highest, (y < lowest) | (y == -np.inf)], [1.0, 0.0], shares)
 
+    def mean(self) -> np.ndarray:
+        """Each row's expected target. Unlike a median or an end, it may be summed over rows."""
+        return self._possible(self.calibrator.mean(self.query))
+
     def notes(self, alpha: float | None = None) -> tuple[str, ...]:
         """Warnings about intervals at this level."""
         return self._zeros.notes(alpha or self.options.alpha) if self._zeros else ()

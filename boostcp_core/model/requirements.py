@@ -58,10 +58,6 @@ def check_fit(options: Options, train: Sample) -> None:
             )
     if ranges := objective_of(options).ranges(options):
         ranges.require_rows_in_each(train.y)
-    learner = options.resolved_learner
-    learns = train.predictions is None and options.baseline != "none" and isinstance(learner, str)
-    if learns and (problem := LEARNERS[learner].problem()):
-        raise InputError(problem)
     if options.uses_autograd and (problem := autograd_problem()):
         raise InputError(problem)
     require_as_promised(train.y, options)

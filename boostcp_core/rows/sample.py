@@ -42,6 +42,11 @@ class Sample:
     ) -> "Sample":
         """Check what the user gave."""
         rows = len(as_frame(X))
+        if rows == 1:  # a lone row's facts may come bare
+            y, predictions, subjects, times, weights = (
+                fact if fact is None or np.ndim(fact) else [fact]
+                for fact in (y, predictions, subjects, times, weights)
+            )
         return cls(
             X,
             as_target(y, rows),

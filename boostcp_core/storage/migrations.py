@@ -1,9 +1,15 @@
-"""Rewrites the JSON of format 1 files as format 2 has it, before anything is built from it."""
+"""Rewrites the JSON of each older format as the next has it, before anything is built from it."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
-from boostcp_core.storage.codec import encode
+import numpy as np
+from scipy.special import expit, logit
+
+from boostcp_core.conformal.adaptive import step_for
+from boostcp_core.conformal.quantile import capped_quantile
+from boostcp_core.storage.codec import Reference, encode
 from boostcp_core.trust.summary import UNRECORDED
 
 
@@ -46,6 +52,59 @@ def _as_blend(gbm: dict[str, Any]) -> dict[str, Any]:
     if gbm["kernel"] is not None:
         members.append(_part("member", name="kernel", weight=share, models=[gbm["kernel"]]))
     return _part("blend-baseline", taming=gbm["taming"], members=members, scatter=gbm["scatter"])
+
+
+def model_from_format_2(state: dict[str, Any], get: Callable[[Reference], Any]) -> dict[str, Any]:
+    """Format 2 had all of a model's fields side by side, and another rule for updates."""
+    fields = _calibrators_from_format_2(state, get)["fields"]
+    fields.pop("updated_rows", None)
+
+    def gathered(tag: str, same: str, **renamed: str) -> dict[str, Any]:
+        names = {name: name for name in same.split()} | renamed
+        return _part(tag, **{new: fields.pop(old) for new, old in names.items() if old in fields})
+
+    same = "target_name prediction_names weighted time_name subject_name"
+    training = gathered("training-record", same, notes="fit_notes", rows="train_rows")
+    calibration = gathered(
+        "calibration",
+        "profile typical_length stray_remarks",
+        baseline="baseline_calibrator",
+        boosted="boosted_calibrator",
+        guarantee="promise",
+        notes="calibration_notes",
+    )
+    calibrated = calibration["fields"].get("boosted") is not None
+    return _part(
+        state["part"], **fields, training=training, calibration=calibration if calibrated else None
+    )
+
+
+def _calibrators_from_format_2(data: Any, get: Callable[[Reference], Any]) -> Any:
+    if isinstance(data, list):
+        return [_calibrators_from_format_2(item, get) for item in data]
+    if not isinstance(data, dict) or "part" not in data:
+        return data
+    fields = {name: _calibrators_from_format_2(item, get) for name, item in data["fields"].items()}
+    if data["part"] == "scores":
+        fields["censored"] = np.zeros(len(get(fields["score"])), dtype=np.int8)
+    if data["part"] == "rolling-calibrator":
+        scores = get(fields["scores"]["fields"]["score"])
+        quantile = float(capped_quantile(scores, fields["alpha"]))
+        fields["step"] = step_for(scores, quantile)
+        old = _format_2_quantile(scores, fields["alpha"], fields.pop("working_alpha"))
+        fields["stretch"] = float(np.log(max(1 + (old - quantile) / fields["step"], 1e-12)))
+    return _part(data["part"], **fields)
+
+
+def _format_2_quantile(scores: np.ndarray, alpha: float, working_alpha: float) -> float:
+    """Q at a working miss rate. Once that asked for more than the largest score, Q grew past it."""
+    if working_alpha == alpha:
+        return float(capped_quantile(scores, alpha))
+    least = 1 / (len(scores) + 1)
+    level = expit(logit(alpha) + logit(max(working_alpha, least / 2)) - logit(alpha))
+    overdue = max(least - working_alpha, 0) / alpha
+    step = scores.max() - np.median(scores) or 1.0
+    return float(capped_quantile(scores, float(level)) + overdue * step)
 
 
 def result_from_format_1(data: Any) -> Any:

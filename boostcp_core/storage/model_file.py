@@ -19,10 +19,10 @@ from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.storage.boosters import read_booster
 from boostcp_core.storage.codec import Reference, decode, encode
 from boostcp_core.storage.members import Members, read_array, read_json
-from boostcp_core.storage.migrations import model_from_format_1
+from boostcp_core.storage.migrations import model_from_format_1, model_from_format_2
 from boostcp_core.storage.soundness import require_sound, try_out
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _FORMAT_NAME = "boostcp-model"
 _MANIFEST = "manifest.json"
 _LARGEST_UNPACKED = 2**31
@@ -104,8 +104,9 @@ def _read(archive: zipfile.ZipFile) -> ConformalModel:
 
     for learner in LEARNERS.values():
         learner.load()  # its file declares its parts
-    state = manifest["state"]
-    model = decode(model_from_format_1(state) if manifest["format_version"] == 1 else state, get)
+    state, version = manifest["state"], manifest["format_version"]
+    state = model_from_format_1(state) if version == 1 else state
+    model = decode(model_from_format_2(state, get) if version <= 2 else state, get)
     if manifest["format"] != _FORMAT_NAME or not isinstance(model, ConformalModel):
         raise ValueError("the manifest describes no model")
     return model

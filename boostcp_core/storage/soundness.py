@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.baselines.registry import MEMBER_TITLES
+from boostcp_core.conformal.adaptive import AdaptiveCalibrator
 from boostcp_core.conformal.cross import CrossCalibrator
 from boostcp_core.options import Options
 from boostcp_core.storage.annotations import parts_of, require_annotated_types
@@ -61,6 +62,13 @@ _RULES: dict[str, Callable[..., object]] = {
         wavy.shape == amplitudes.shape[:1] and amplitudes.size <= _WIDEST
     ),
     "ridge": lambda columns, **_: len(columns) <= _WIDEST,
+    "vocabulary": lambda words, pairs: (
+        len(set(words)) == len(words) and pairs.dtype.kind == "i" and _ascending(pairs)
+    ),
+    "word-ridge": lambda columns, vocabularies, weights, shares: (
+        shares.shape == (len(columns),) == (len(vocabularies),)
+        and weights.shape == (sum(map(len, vocabularies)),)
+    ),
     "member": lambda name, models, **_: name in MEMBER_TITLES and models,
     "network": lambda weights, biases: (
         all(layer.shape[1] <= _WIDEST for layer in weights) and all(b.ndim == 1 for b in biases)
@@ -78,27 +86,30 @@ _RULES: dict[str, Callable[..., object]] = {
     ),
     "result": _has_a_value_per_row,
     "audit": _has_a_value_per_row,
-    "scores": lambda score, error, above: (
-        score.shape == error.shape == above.shape == (len(score),)
-        and (score.dtype.kind, error.dtype.kind, above.dtype.kind) == ("f", "f", "b")
+    "scores": lambda score, error, above, censored: (
+        score.shape == error.shape == above.shape == censored.shape == (len(score),)
+        and [array.dtype.kind for array in (score, error, above, censored)] == list("ffbi")
+        and np.isin(censored, range(-2, 3)).all()
     ),
-    "row-prints": lambda values, subjects: (
-        len(values)
-        and all(
-            prints.ndim == 1 and prints.dtype == np.uint64
-            for prints in (values, subjects)
-            if prints is not None
-        )
+    "row-prints": lambda values, subjects, **_: all(
+        prints.ndim == 1 and prints.dtype == np.uint64
+        for prints in (values, subjects)
+        if prints is not None
     ),
+    "corrections": lambda **numbers: np.isfinite(list(numbers.values())).all(),
     "error-law": lambda errors, log_odds, **_: len(errors) == len(log_odds) > 1,
     "split-calibrator": _can_rank,
-    "rolling-calibrator": _can_rank,
+    "rolling-calibrator": lambda offsets, drift, step, stretch, **fields: (
+        _can_rank(**fields)
+        and len(offsets) == len(AdaptiveCalibrator.offsets)
+        and np.isfinite([*offsets, drift, step, stretch]).all()
+    ),
     "cross-calibrator": lambda fit, scores, **fields: (
         _can_rank(scores, **fields) and fit.shape == (len(scores),)
     ),
-    "conformal-model": lambda fits, baseline_calibrator, boosted_calibrator, **_: all(
+    "conformal-model": lambda fits, calibration, **_: all(
         np.isin(part.fit, range(len(fits))).all()
-        for part in parts_of((baseline_calibrator, boosted_calibrator))
+        for part in parts_of(calibration)
         if isinstance(part, CrossCalibrator)
     ),
     "group-calibrator": lambda names, own, shared, **_: len(set(names)) == len(own) and shared,

@@ -14,6 +14,8 @@ from boostcp_core import (
     load,
     run_experiment,
 )
+from boostcp_core.model.requirements import cross_folds
+from boostcp_core.rows.sample import Sample
 from boostcp_core.runs.preparation import prepare
 from tests.generated import TEST, uneven
 from tests.runs.test_leaks import settings_with, visits, witness  # noqa: F401
@@ -32,14 +34,21 @@ def test_intervals_are_cv_plus():
     options = {"baseline": "none", "max_rounds": 0}
     y = np.random.default_rng(0).normal(size=49)
     model = BoostedConformalRegressor(**options).fit_calibrate(np.zeros((49, 1)), y)
-    fit = model._model.boosted_calibrator.fit
+    folds = cross_folds(model._model.options, Sample.of(np.zeros((49, 1)), y))
+    fit = np.argmax([np.isin(np.arange(49), fold.held) for fold in folds], axis=0)
     centres = np.array([np.median(y[fit != place]) for place in fit])
-    units = np.array(
-        [np.abs(y[fit != place] - centres[row]).mean() for row, place in enumerate(fit)]
-    )
-    assert np.allclose(model._model.boosted_calibrator.scores.score * units, np.abs(y - centres))
     lower, upper = np.sort(centres - np.abs(y - centres)), np.sort(centres + np.abs(y - centres))
     assert model.predict_interval([[0]])[0] == pytest.approx([lower[4], upper[44]])
+
+
+def test_it_counts_subjects_so_a_large_one_cannot_outvote_the_rest():
+    subjects = np.r_[np.zeros(600), np.arange(1, 40)]
+    y = np.r_[np.linspace(-0.1, 0.1, 600), np.arange(1, 40) * (-1) ** np.arange(39)]
+    model = BoostedConformalRegressor(baseline="none", max_rounds=0)
+    model.fit_calibrate(np.zeros((639, 1)), y, subjects=subjects)
+    assert model.predict_interval([[0]])[0] == pytest.approx([-36, 36], abs=2)
+    assert model.predict_quantiles([[0]], [0.25, 0.75])[0] == pytest.approx([-20, 20], abs=5)
+    assert model.predict_cdf([[0]], 20) == pytest.approx(0.75, abs=0.05)
 
 
 def test_it_answers_any_level_and_survives_a_save(model):

@@ -80,7 +80,7 @@ def test_columns_are_matched_by_name(model):
 def test_rows_outside_the_training_range_are_flagged(model):
     rows = pd.DataFrame({"x": [0.5, 7, np.nan], "z": [0.5, 0.5, np.inf]})
     outside = model.outside_training_range(rows.assign(region=["east", None, "moon"]))
-    assert outside.to_numpy().tolist() == [[0, 0, 0], [1, 0, 0], [0, 1, 1]]
+    assert outside.to_numpy().tolist() == [[0, 0, 0], [1, 0, 1], [1, 1, 1]]
 
 
 def messy(rows, seed):

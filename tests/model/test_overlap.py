@@ -8,7 +8,7 @@ from boostcp_core import BoostedConformalRegressor
 from boostcp_core.model.overlap import RowPrints, overlap_notes
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.sample import Sample
-from tests.generated import TRAIN
+from tests.generated import CALIBRATION, TRAIN
 
 
 def table(kind, seed=0, rows=1500):
@@ -68,6 +68,16 @@ def test_reused_rows_are_noticed_in_any_order(kind, index, shared):
 def test_the_train_rows_themselves_are_noticed_however_alike():
     rows = table("eight kinds")
     assert notes(rows, rows[::-1], "none")
+
+
+def test_calibration_rows_far_beyond_the_train_rows_get_a_note():
+    model = BoostedConformalRegressor(baseline="none", max_rounds=0).fit(TRAIN.X, TRAIN.y)
+    later = CALIBRATION.X.assign(z=CALIBRATION.X["z"] + 1)
+    with pytest.warns(UserWarning, match="far beyond the train rows in 'z', where"):
+        model.calibrate(later, CALIBRATION.y)
+    assert model.calibrate(CALIBRATION.X, CALIBRATION.y).notes_ == []
+    drifted = model.calibrate(later, CALIBRATION.y, times=np.arange(1500))
+    assert not any("far beyond" in note for note in drifted.notes_)
 
 
 def test_calibrate_warns():

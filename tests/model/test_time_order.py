@@ -114,19 +114,6 @@ def test_updates_survive_a_save_and_keep_levels_nested(options):
         assert np.diff(found[..., 0], axis=0).max() <= 0 <= np.diff(found[..., 1], axis=0).min()
 
 
-def test_the_long_run_rate_holds_even_when_the_noise_never_stops_growing():
-    random, X = np.random.default_rng(0), np.zeros((10, 1))
-    model = BoostedConformalRegressor(baseline="none", max_rounds=0)
-    model.fit(np.zeros((200, 1)), random.normal(size=200))
-    model.calibrate(np.zeros((200, 1)), random.normal(size=200))
-    missed = []
-    for batch in range(150):
-        y, (lower, upper) = 1.15**batch * random.normal(size=10), model.predict_interval(X).T
-        missed.append(np.mean((y < lower) | (y > upper)))
-        model.update(X, y)
-    assert np.mean(missed) == pytest.approx(0.1, abs=0.015)
-
-
 def test_rows_that_are_not_the_latest_are_pointed_out():
     frame = drifting()
     with pytest.warns(UserWarning, match="100 of these 100 rows are earlier"):

@@ -163,7 +163,11 @@ def try_run(draw, folder):
 
 
 def try_study(draw, folder):
-    lines = draw.choice(sorted(RUNS.glob("study_*.jsonl"))).read_bytes().splitlines()
+    lines = (
+        draw.choice(sorted((RUNS.parents[1] / "studies" / "fixtures").glob("study_*.jsonl")))
+        .read_bytes()
+        .splitlines()
+    )
     line = draw.randrange(len(lines))
     lines[line] = damaged(".json", lines[line], draw)
     (folder / "study.jsonl").write_bytes(b"\n".join(lines) + b"\n")
