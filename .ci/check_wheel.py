@@ -75,7 +75,7 @@ def run_demo(url: str) -> None:
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
         page.goto(url)
         page.get_by_role("button", name="Run the demo").click()
-        page.get_by_text("Boosting helped").first.wait_for()
+        page.locator(".st-key-overview-intervals .js-plotly-plot").wait_for()  # of a finished run
         page.locator(".js-plotly-plot").nth(2).wait_for(state="attached")
         expect(page.get_by_test_id("stException")).to_have_count(0)
 

@@ -98,3 +98,16 @@ def test_predictions_are_asked_for_and_never_ignored():
         fitted(max_rounds=0).predict(TEST.X, predictions=TEST.y)
     with pytest.raises(InputError, match="would ignore your predictions"):
         on_predictions(ends, baseline="none")
+
+
+def test_fit_calibrate_warns_that_a_fitted_learner_may_have_seen_its_rows():
+    X, y, new = TRAIN.X[["x", "z"]][:200], TRAIN.y[:200], TEST.X[["x", "z"]]
+    memoriser = ExtraTreesRegressor(10, max_depth=12, random_state=0).fit(X, y)
+    model = BoostedConformalRegressor("residual", memoriser, max_rounds=0, n_jobs=1)
+    with pytest.warns(UserWarning, match=r"came fitted.*no guarantee.*clone\(learner\)"):
+        model.fit_calibrate(X, y)
+    assert TEST.covered(model.predict_interval(new)).mean() < 0.85
+
+    model.set_params(learner=clone(memoriser)).fit_calibrate(X, y)
+    assert not any("came fitted" in note for note in model.notes_)
+    assert TEST.covered(model.predict_interval(new)).mean() > 0.87
