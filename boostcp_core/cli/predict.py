@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "several give a pair of columns each, such as lower_95 and upper_95",
     )
     add("--side", choices=SIDES, default="both", help="a lower or an upper limit alone")
+    add("--mean", action="store_true", help="add the expected value, which may be summed")
     add(
         "--details",
         action="store_true",
@@ -50,20 +51,20 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     # Slow to import, so not before they are needed.
     from boostcp_core.prediction.new_rows import NewRows
     from boostcp_core.prediction.outcomes import scorecard
-    from boostcp_core.prediction.output import predictions_for
+    from boostcp_core.prediction.output import ONLY_MEANS_ADD_UP, predictions_for
 
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)
         monitor.report("Predicting", 0.3)
         rows = NewRows.of(model, table.frame, arguments.predictions)
         predicted = predictions_for(
-            rows, arguments.alpha, arguments.side, details=arguments.details
+            rows, arguments.alpha, arguments.side, details=arguments.details, mean=arguments.mean
         )
         cards = [scorecard(rows, alpha, arguments.side) for alpha in arguments.alpha or [None]]
         monitor.report("Writing", 0.8)
         content = csv_bytes(predicted.frame)
     terminal.tell(trust_text(model.trust_))
-    terminal.tell_notes([*table.notes, *predicted.notes])
+    terminal.tell_notes([*table.notes, *predicted.notes, *[ONLY_MEANS_ADD_UP] * arguments.mean])
     terminal.tell_notes([card.sentence for card in cards if card] or rows.shift_notes)
     if arguments.output:
         write_outputs({arguments.output: content})

@@ -78,7 +78,8 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
         showgrid=False,
     )
     figure.update_yaxes(
-        title=wrapped(rows.model.target_name or "target", 26, 2), range=[low - room, high + room]
+        title=wrapped(rows.model.training.target_name or "target", 26, 2),
+        range=[low - room, high + room],
     )
     return finish(figure.update_layout(barmode="overlay", showlegend=True), 290)
 

@@ -19,14 +19,18 @@ def id_columns(rows: NewRows) -> list[str]:
     categories = set(model.schema.columns) - set(model.schema.texts)
 
     def names_rows(column: pd.Series) -> bool:
-        if column.name == model.target_name or column.isna().any() or not column.is_unique:
+        if column.name == model.training.target_name or column.isna().any() or not column.is_unique:
             return False
         is_name = is_text(column) and column.name not in categories
         return is_name or bool(ID_NAME.search(str(column.name))) or is_id(column)
 
     found = [str(name) for name, column in table.items() if names_rows(column)]
     found.sort(key=lambda name: not ID_NAME.search(name))
-    roles = [name for name in (model.subject_name, model.time_name) if name and name in table]
+    roles = [
+        name
+        for name in (model.training.subject_name, model.training.time_name)
+        if name and name in table
+    ]
     return list(dict.fromkeys([*found[:_MOST_IDS], *roles]))
 
 
@@ -38,9 +42,9 @@ def row_names(rows: NewRows, positions: np.ndarray) -> list[str]:
 
 def target_decimals(rows: NewRows) -> int:
     """Those to which the target is recorded, as far as the intervals' length makes them count."""
-    model = rows.model
-    recorded = model.profile.decimals if model.profile else None
-    length = model.typical_length or float(np.median(np.diff(rows.predictive.interval())))
+    known = rows.calibration
+    recorded = known.profile.decimals if known.profile else None
+    length = known.typical_length or float(np.median(np.diff(rows.predictive.interval())))
     if recorded is None:
         return decimals_for(length, _DIGITS_OF_A_LENGTH - 1)
     return min(recorded, decimals_for(length, _DIGITS_OF_A_LENGTH)) if length else recorded

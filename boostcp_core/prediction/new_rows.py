@@ -12,6 +12,7 @@ from boostcp_core.estimator import BoostedConformalRegressor, model_of
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.model.overlap import rows_earlier, rows_seen, subjects_seen
 from boostcp_core.model.predictive import Predictive
+from boostcp_core.model.records import Calibration
 from boostcp_core.prediction import row_flags
 from boostcp_core.prediction.why_wide import why_wide
 from boostcp_core.rows.features import require_columns
@@ -42,7 +43,7 @@ class NewRows:
         table, model = as_table(frame), model_of(estimator)
         if table.empty:
             raise InputError("The table has no rows to predict.")
-        if model.boosted_calibrator is None:
+        if model.calibration is None:
             raise InputError("This model was saved before it was calibrated: calibrate it first.")
         table = model.reading.with_gaps(table) if model.reading else table
         given = _prediction_columns(estimator, prediction_columns)
@@ -53,6 +54,11 @@ class NewRows:
         )
         sample = Sample.unlabelled(table[list(estimator.schema_.columns)][usable], own)
         return cls(model, frame, table, usable, sample)
+
+    @property
+    def calibration(self) -> Calibration:
+        assert self.model.calibration is not None, "``of`` refuses a model without one"
+        return self.model.calibration
 
     @cached_property
     def predictive(self) -> Predictive:
@@ -69,6 +75,10 @@ class NewRows:
             return "median", self._on_every_row(self.predictive.quantiles([0.5])[:, 0])
         except InputError:
             return "prediction", self.points
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        return self._on_every_row(self.predictive.mean())
 
     def interval(self, alpha: float | None = None, side: str = "both") -> np.ndarray:
         return self._on_every_row(self.predictive.interval(alpha, side))
@@ -132,7 +142,7 @@ class NewRows:
 
     @cached_property
     def shift_notes(self) -> tuple[str, ...]:
-        profile = self.model.profile
+        profile = self.calibration.profile
         if profile is None or not (shifted := profile.shifted_columns(self.model.schema, self._X)):
             return ()
         return (
@@ -143,7 +153,7 @@ class NewRows:
 
     def with_outcomes(self, target: str | None = None) -> Sample:
         """The usable rows with their targets, NaN where not known, and the model's other facts."""
-        if (target := target or self.model.target_name) is None:
+        if (target := target or self.model.training.target_name) is None:
             raise InputError(
                 "This model does not know its target's name: name the column (--target)."
             )
@@ -152,8 +162,8 @@ class NewRows:
         facts = Sample.of(
             self.sample.X,
             numbers_in(rows[target], "target"),
-            times=rows.get(model.time_name),
-            subjects=rows.get(model.subject_name),
+            times=rows.get(model.training.time_name),
+            subjects=rows.get(model.training.subject_name),
         )
         return replace(facts, predictions=self.sample.predictions)
 
@@ -169,9 +179,9 @@ class NewRows:
     def why_not_new(self) -> str:
         """Why the rows that have outcomes are no fair test of the model; "" if they are one."""
         model, (sample, _) = self.model, self.with_outcomes().labelled("new")
-        if seen := rows_seen(model.train_rows, sample, model.schema):
+        if seen := rows_seen(model.training.rows, sample, model.schema):
             return f"the model learnt from {seen:,} of the rows"
-        if seen := subjects_seen(model.train_rows, sample):
+        if seen := subjects_seen(model.training.rows, sample):
             return f"the model learnt from {seen:,} of the subjects"
         if seen := rows_earlier(model.latest_time, sample):
             return f"the model has seen later outcomes than those of {count(seen, 'row')}"

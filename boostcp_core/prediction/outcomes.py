@@ -1,6 +1,7 @@
 """New rows that hold their outcomes: how the intervals did, and a model recalibrated on them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,9 +12,12 @@ from boostcp_core.errors import InputError
 from boostcp_core.estimator import BoostedConformalRegressor, estimator_of
 from boostcp_core.model.conformal_model import ConformalModel
 from boostcp_core.prediction.new_rows import NewRows
+from boostcp_core.rows.features import require_columns
+from boostcp_core.runs.usable_rows import numbers_in
 from boostcp_core.wording import count, level, number, percent
 
 _NOTICEABLE = 0.2  # a shortfall of coverage, in units of α
+_ENOUGH_ROWS = 150  # to calibrate on
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ def scorecard(rows: NewRows, alpha: float | None = None, side: str = "both") -> 
         Dependence.of(sample).take(known),
     )
     covered = (intervals[:, 0] <= y) & (y <= intervals[:, 1])
-    units = rows.model.profile.units if rows.model.profile else None
+    units = rows.calibration.profile.units if rows.calibration.profile else None
     if dependence.independent:
         chance = coverage_test(int(covered.sum()), len(y), alpha, units)
     else:
@@ -63,35 +67,73 @@ def scorecard(rows: NewRows, alpha: float | None = None, side: str = "both") -> 
     return Scorecard(bool(too_low), sentence, flattered=bool(known_before))
 
 
-def updated(rows: NewRows, target: str | None = None) -> Renewal:
-    """The rows go by the model's time column if the table has it, and otherwise as they stand."""
-    model, _ = rows.model.updated(rows.with_outcomes(target))
-    return _renewal(rows, target, model, model.update_notes)
+def updated(
+    rows: NewRows, target: str | None = None, issued: Sequence[str] | None = None
+) -> Renewal:
+    """The rows go by the model's time column if the table has it, and otherwise as they stand.
+
+    ``issued`` names the columns with the lower and upper ends that the rows were given.
+    """
+    ends = (
+        None
+        if issued is None
+        else _issued_ends(rows, issued, target or rows.model.training.target_name)
+    )
+    model, _ = rows.model.updated(rows.with_outcomes(target), issued=ends)
+    return _renewal(rows, target, model, model.update_notes, ends)
+
+
+def _issued_ends(rows: NewRows, names: Sequence[str], target: str | None) -> np.ndarray:
+    if len(set(names) - {target}) != 2:
+        raise InputError(
+            "The issued intervals need two columns, and the target is neither of them."
+        )
+    require_columns(rows.table, names)
+    return np.column_stack([numbers_in(rows.table[name], "issued end") for name in names])[
+        rows.usable
+    ]
 
 
 def recalibrated(rows: NewRows, target: str | None = None) -> Renewal:
     """These rows take the place of the calibration rows."""
     sample = rows.with_outcomes(target)
-    if rows.model.subject_name is not None and sample.subject is None:
-        raise InputError(
-            f"This model counts subjects: the table needs the column {rows.model.subject_name!r}."
-        )
+    if (subjects := rows.model.training.subject_name) is not None and sample.subject is None:
+        raise InputError(f"This model counts subjects: the table needs the column {subjects!r}.")
     model = rows.model.calibrated(sample)
+    if _passes_as_a_test(rows, model):
+        trust = rows.model.trust.updated(len(sample), None, model.options.alpha)
+        model = replace(model, trust=trust)
     return _renewal(rows, target, model, model.calibration_notes)
 
 
+def _passes_as_a_test(rows: NewRows, renewed: ConformalModel) -> bool:
+    """Whether a sound model's intervals held on enough new rows, so that it stays sound."""
+    assert renewed.calibration is not None
+    old, new, card = rows.calibration.profile, renewed.calibration.profile, scorecard(rows)
+    if rows.model.trust.status != "sound" or not (old and new and card):
+        return False
+    return not (card.too_low or card.flattered) and new.units >= min(old.units, _ENOUGH_ROWS)
+
+
 def _renewal(
-    rows: NewRows, target: str | None, model: ConformalModel, notes: tuple[str, ...]
+    rows: NewRows,
+    target: str | None,
+    model: ConformalModel,
+    notes: tuple[str, ...],
+    issued: np.ndarray | None = None,
 ) -> Renewal:
     y, alpha = rows.with_outcomes(target).y, model.options.alpha
     known = ~np.isnan(y)
     before, after = (
         each.interval()[known] for each in (rows.predictive, model.predictive(rows.sample))
     )
-    covered = np.mean((before[:, 0] <= y[known]) & (y[known] <= before[:, 1]))
+    given = before if issued is None else np.where(np.isnan(issued[known]), before, issued[known])
+    covered = np.mean((given[:, 0] <= y[known]) & (y[known] <= given[:, 1]))
+    these = "this row" if known.sum() == 1 else f"these {count(int(known.sum()), 'row')}"
+    which = "Until now, the" if issued is None else "The issued"
     sentence = (
-        f"Until now, the {level(1 - alpha)} intervals covered {percent(covered)} of these "
-        f"{count(int(known.sum()), 'row')}. The mean length for rows like them went from "
+        f"{which} {level(1 - alpha)} intervals covered {percent(covered)} of {these}. "
+        f"The mean length for rows like them went from "
         f"{number(np.diff(before).mean())} to {number(np.diff(after).mean())}."
     )
     return Renewal(estimator_of(model), sentence, notes)

@@ -11,6 +11,8 @@ from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.runs.usable_rows import free_names
 from boostcp_core.wording import listing
 
+ONLY_MEANS_ADD_UP = "Only means can be added up: a sum of interval ends is no interval for a total."
+
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
@@ -28,6 +30,7 @@ def predictions_for(
     *,
     details: bool = False,
     median: bool = False,
+    mean: bool = False,
 ) -> Predictions:
     """With several ``alphas``, each pair of ends is named by its level, as in ``lower_95``."""
     alphas = list(dict.fromkeys(alphas)) or [rows.model.options.alpha]
@@ -39,10 +42,12 @@ def predictions_for(
     columns |= rows.details if details else {}
     columns |= (stray := stray_column(rows.points, ends))
     notes = [*rows.notes, *rows.predictive.notes(max(alphas))]
-    if median and rows.middle[0] == "median":  # which is then shown in the prediction's place
+    if median:  # which is then shown in the prediction's place
         columns["median"] = rows.middle[1]
     else:
         notes += [note for words in stray.values() for note in stray_notes(words != "")]
+    if mean:
+        columns["mean"] = rows.means
 
     added = dict(zip(columns, free_names(columns, rows.table.columns), strict=True))
     if taken := [wanted for wanted, name in added.items() if name != wanted]:

@@ -22,9 +22,9 @@ def why_wide(model: ConformalModel, sample: Sample, lengths: np.ndarray) -> np.n
     causes the uncertainty, and columns that tell the same story hide one another.
     """
     reasons, schema = np.full(len(sample), "", dtype=object), model.lead.preprocessor.schema
-    if model.profile is None or not model.typical_length:
+    if (known := model.calibration) is None or known.profile is None or not known.typical_length:
         return reasons
-    typical, usual = model.profile.typical_row(schema), model.typical_length
+    typical, usual = known.profile.typical_row(schema), known.typical_length
     widest = np.argsort(-lengths, kind="stable")[: max(_MOST_PREDICTIONS // len(typical), 1)]
     if not len(rows := widest[lengths[widest] > _WIDE * usual]):
         return reasons

@@ -56,12 +56,10 @@ class Profile:
     decimals: int | None = None  # to which the target is recorded; None if it is not rounded
 
     @classmethod
-    def learn(
-        cls, schema: FeatureSchema, X: Any, units: int, y: np.ndarray | None = None
-    ) -> "Profile":
+    def learn(cls, schema: FeatureSchema, X: Any, units: int, y: np.ndarray) -> "Profile":
         pairs = zip(schema.features, _sampled(schema, X).T, strict=True)
         columns = tuple(ColumnProfile.learn(*pair) for pair in pairs)
-        return cls(columns, units, None if y is None else _decimals(y))
+        return cls(columns, units, _decimals(y))
 
     def shifted_columns(self, schema: FeatureSchema, X: Any) -> list[str]:
         """Those whose values are spread otherwise than in calibration, the most changed first.

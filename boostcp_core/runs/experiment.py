@@ -99,6 +99,6 @@ def fit_calibrate_test(data: SplitTable, monitor: Monitor) -> Trial:
 
     fitted = ConformalModel.fit(train, options, monitor.part(0, 0.96))
     monitor.report("Calibrating", 0.96)
-    model = fitted.calibrated(calibration)
+    model = fitted.calibrated(calibration).drawn_from(data.used)
     trial = split_trial(model, train, calibration, test)
     return with_updates(trial, data.settings, monitor.part(0.98, 1))

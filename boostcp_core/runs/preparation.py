@@ -40,6 +40,12 @@ class SplitTable:
     rows_without_target: int
     notes: tuple[str, ...]
 
+    @property
+    def used(self) -> Sample:
+        """The rows of all three parts, in the table's order."""
+        split = self.split
+        return self.sample.take(np.unique(np.r_[split.train, split.calibration, split.test]))
+
 
 def prepare(frame: pd.DataFrame, settings: Settings) -> SplitTable:
     """Check ``settings`` against ``frame`` and split the rows, or raise ``InputError``."""

@@ -40,13 +40,13 @@ def with_final_model(result: Result, data: SplitTable, monitor: Monitor) -> Resu
 
 def refitted(data: SplitTable, tested: ConformalModel, monitor: Monitor) -> ConformalModel:
     """A model with ``tested``'s warnings, or ``InputError`` with the reason why there is none."""
-    split = data.split
-    used = np.sort(np.concatenate([split.train, split.calibration, split.test]))
-    sample = data.sample.take(used)
+    split, sample = data.split, data.used
     grouped = tested.lead.preprocessor.grouped(sample)
     train, calibration = map(sample.take, refit_split(grouped, data.settings, len(split.train)))
     model = ConformalModel.fit(train, data.settings.model, monitor.part(0, 0.96))
     monitor.report("Calibrating", 0.96)
+    # Its file should know the table and the test rows, as neither can test it any more.
+    model = model.drawn_from(sample).drawn_from(data.sample.take(split.test))
     evidence = (
         f"This model was refitted on {count(len(train), 'row')} and calibrated on "
         f"{len(calibration):,} others. Its figures and warnings are those of the tested model, "

@@ -63,7 +63,9 @@ def with_updates(trial: Trial, settings: Settings, monitor: Monitor) -> Trial:
         return trial
     monitor.report("Updating batch by batch", 0)
     batches = batches_of(trial.test.time, settings.update_batch or 1)
-    latest, intervals = trial.model.updated(trial.test, batches, monitor)
+    latest, intervals = trial.model.updated(
+        trial.test, batches, monitor, delay=settings.outcome_delay
+    )
     return replace(trial, model=latest, updated=intervals)
 
 
@@ -83,8 +85,8 @@ def cross_trial(model: ConformalModel, baseline: HeldOut, boosted: HeldOut) -> T
         )
 
     def at_level(level: float) -> np.ndarray:
-        assert model.boosted_calibrator is not None
-        model.boosted_calibrator.require(Query([], sample.group), level)
+        assert model.calibration is not None
+        model.calibration.boosted.require(Query([], sample.group), level)
         return boosted.interval(level)
 
     def at_rounds(rounds: Sequence[int]) -> Iterator[np.ndarray]:

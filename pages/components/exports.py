@@ -5,17 +5,18 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from boostcp_core.estimator import BoostedConformalRegressor
+from boostcp_core.estimator import BoostedConformalRegressor, model_of
 from boostcp_core.export.intervals_csv import intervals_csv
 from boostcp_core.export.recipe_lines import recipe_lines
 from boostcp_core.export.report import html_report
 from boostcp_core.runs.result import Audit, Result
+from boostcp_core.storage.disclosure import what_it_reveals
 from boostcp_core.trust.summary import Trust
 from boostcp_core.workspaces.kept_models import open_model
 from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.refit import INHERITED, refit_offer
-from pages.components.widgets import file_stem, fragment
+from pages.components.widgets import file_stem, fragment, plain
 
 MENU_PIXELS = 400
 
@@ -63,6 +64,7 @@ def _menu(run: SavedRun, assessment: Result | Audit) -> None:
 
 def model_download(label: str, model: BoostedConformalRegressor, stem: str) -> None:
     _model_button(label, model, stem)
+    st.caption(plain(what_it_reveals(model_of(model))))
 
 
 def _model_button(label: str, model: BoostedConformalRegressor, stem: str) -> None:

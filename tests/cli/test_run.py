@@ -184,3 +184,24 @@ def test_predict_answers_other_levels_and_sides(boostcp, table):
     np.testing.assert_allclose(one_side, expected(alpha=0.2, side="upper"))
     refused = boostcp("predict m.boostcp table.csv --alpha 0.001")
     assert (refused.code, "999 calibration rows" in refused.err) == (2, True)
+
+
+def test_refit_saves_the_final_model_and_predict_adds_its_means(boostcp, table):
+    ended = boostcp(f"{RUN} --refit --model m.boostcp")
+    assert "--model saves the refitted model" in ended.err
+    model = load("m.boostcp")
+    assert "refitted on 182 rows" in model.trust_.evidence
+    ended = boostcp("predict m.boostcp table.csv --mean")
+    means = model.predict_mean(table, predictions=table["guess"])
+    np.testing.assert_allclose(pd.read_csv(io.StringIO(ended.out))["mean"], means)
+    assert "Only means can be added up" in ended.err
+
+
+def test_outcomes_that_come_after_the_last_test_row_update_nothing(boostcp):
+    def lengths(flags):
+        printed = json.loads(boostcp(f"{RUN} --latest-by --json {flags}").out)
+        return printed["boosted"]["mean_length"], printed["updated"]["mean_length"]
+
+    (frozen, prompt), (_, late) = lengths(""), lengths("--outcome-delay 48")
+    assert late == pytest.approx(frozen) != prompt
+    assert "add --latest-by" in boostcp(f"{RUN} --outcome-delay 5").err

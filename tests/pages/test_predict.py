@@ -80,6 +80,8 @@ def test_ids_come_first_and_the_median_has_the_targets_decimals(visit, finished)
     table = shown_table(app)
     assert list(table.columns[:5]) == ["house_id", "owner", "lower", "median", "upper"]
     assert "prediction" not in table
+    np.testing.assert_allclose(table["mean"], model.predict_mean(rows))
+    assert "Only means can be added up" in said(app)
     np.testing.assert_allclose(table["median"], model.predict_quantiles(rows, [0.5])[:, 0])
     formats = json.loads(app.dataframe[0].proto.columns)
     assert formats["median"]["type_config"]["format"] == "%,.2f"
@@ -124,6 +126,24 @@ def test_outcomes_that_belie_a_model_recalibrate_a_copy_which_survives_a_refresh
     pd.testing.assert_frame_equal(shown_table(app), after)
     control(app, "Model").set_value(own_store.runs()[0].id).run()
     pd.testing.assert_frame_equal(shown_table(app), before)
+
+
+def test_issued_columns_are_chosen_and_never_guessed(visit, own_store):
+    app, rows = visit("predict", own_store), houses(200, seed=1)
+    upload_rows(app, rows.assign(lower=0.0, upper=1.0))
+    assert control(app, "Issued lower end").value is None
+    control(app, "Issued lower end").set_value("lower").run()
+    control(app, "Update with these outcomes").click().run()
+    assert "need two columns" in said(app, "toast")
+    control(app, "Issued upper end").set_value("upper").run()
+    control(app, "Update with these outcomes").click().run()
+    assert "The issued 90% intervals covered 0.0%" in said(app) and "Caution" in said(app)
+
+    control(app, "Model").set_value(own_store.runs()[0].id).run()
+    upload_rows(app, rows[:1].assign(lower=0.0, upper=1.0))
+    control(app, "Update with these outcomes").click().run()
+    assert "Until now, the 90% intervals covered 100.0% of this row" in said(app)
+    assert "Sound" in said(app) and "The model file reveals" in said(app)
 
 
 def test_an_earlier_upload_does_not_linger(visit, own_store):
@@ -190,7 +210,8 @@ def test_missing_columns_and_damaged_models_are_named(visit, finished):
     upload_rows(app, houses(3).drop(columns="town"))
     assert "no column 'town'" in said(app, "error")
     upload(app, "model-file", "cut.boostcp", b"PK\x03\x04")
-    assert "damaged" in said(app, "error")
+    assert "damaged" in said(app, "error") and "town" not in said(app, "error")
+    assert not charts(app)
 
 
 def test_a_repaired_missing_code_is_a_gap_in_new_rows_too(visit):

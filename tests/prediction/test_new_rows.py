@@ -126,6 +126,20 @@ def test_outcomes_are_scored_and_can_recalibrate(unboosted):
     assert outcomes.scorecard(NewRows.of(unboosted.model, noisier[400:])).too_low  # as it was
 
 
+def test_a_renewal_that_went_well_leaves_a_sound_model_sound():
+    def table(rows, seed, noise=1):
+        x, error = np.random.default_rng(seed).normal(size=(2, rows))
+        return pd.DataFrame({"x": x, "y": 3 * x + noise * error})
+
+    options = ModelOptions(baseline="residual", max_rounds=0)
+    model = reloaded(run_experiment(table(1500, 0), Settings("y", model=options)).model)
+    assert model.trust_.status == "sound"
+    for renew in (outcomes.recalibrated, outcomes.updated):
+        good, bad = (renew(NewRows.of(model, table(300, 1, noise))).model for noise in (1, 3))
+        assert (good.trust_.status, bad.trust_.status) == ("sound", "caution")
+    assert outcomes.recalibrated(NewRows.of(model, table(20, 1))).model.trust_.status == "caution"
+
+
 def test_the_table_that_trained_a_saved_model_is_no_test_of_it(tmp_path):
     frame = example.table(400).assign(shop=[f"shop {row // 4}" for row in range(400)])
     options = ModelOptions(baseline="none", max_rounds=0)
@@ -133,14 +147,14 @@ def test_the_table_that_trained_a_saved_model_is_no_test_of_it(tmp_path):
     result.model.save(tmp_path / "model.boostcp")
     model, fresh = load(tmp_path / "model.boostcp"), example.table(400, seed=1)
 
-    def judged(table):
+    def judged(table, model=model):
         rows = NewRows.of(model, table)
         reasons = outcomes.recalibrated(rows).model.trust_.reasons
         return outcomes.scorecard(rows).sentence, "no-guarantee" in [r.code for r in reasons]
 
     sentence, void = judged(frame)
     assert void and f"learnt from {result.summary.train_rows} of the rows" in sentence
-    sentence, void = judged(fresh.assign(shop=frame["shop"]))
+    sentence, void = judged(fresh.assign(shop=frame["shop"]), result.model)  # files keep none
     assert void and f"learnt from {result.summary.train_rows // 4} of the subjects" in sentence
     sentence, void = judged(fresh.assign(shop="new " + frame["shop"]))
     assert not void and "no fair test" not in sentence

@@ -8,6 +8,7 @@ import pytest
 
 from benchmarks.refit import simulated_coverages
 from boostcp_core import ModelOptions, Settings, run_experiment
+from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.runs.preparation import prepare
 from boostcp_core.runs.refit import refit_split
 from boostcp_core.runs.result_files import read_result, write_result
@@ -106,6 +107,13 @@ def test_it_inherits_the_warnings_states_its_guarantee_and_is_saved(tmp_path):
     assert [r.code for r in trust.reasons] == [r.code for r in result.trust.reasons]
     assert "those of the tested model" in trust.evidence
     assert any("counted 44 subjects" in note for note in saved.final_model.notes_)
+
+
+def test_a_saved_refit_knows_that_the_test_rows_are_no_test_of_it(tmp_path):
+    write_result(result := refit(table(900), PLAIN), tmp_path)
+    saved = read_result(tmp_path)
+    assert NewRows.of(saved.model, result.rows).why_not_new == ""
+    assert "learnt from" in NewRows.of(saved.final_model, result.rows).why_not_new
 
 
 def test_a_cross_conformal_model_is_already_final():

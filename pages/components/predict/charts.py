@@ -18,7 +18,7 @@ def draw_intervals(rows: NewRows, asked: Asked, source: str) -> None:
 
 
 def draw_fan(rows: NewRows, asked: Asked, value: float | None = None) -> None:
-    target, intervals = rows.model.target_name or "the target", {}
+    target, intervals = rows.model.training.target_name or "the target", {}
     for alpha in {*_FAN_ALPHAS, asked.alpha}:
         with suppress(InputError):  # too few calibration rows for that level
             intervals[alpha] = rows.interval(alpha)[0]

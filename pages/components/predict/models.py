@@ -20,7 +20,6 @@ from pages.components.exports import MENU_PIXELS, marked_stem, model_download
 from pages.components.refit import INHERITED, refit_offer
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store
-from pages.components.shell import showing_errors
 from pages.components.widgets import plain, receive_file
 
 ROWS = "new-rows"  # the session's upload of rows to predict
@@ -56,7 +55,8 @@ class Chosen:
             some = result.rows.take(evenly_chosen(len(result.rows), _EXAMPLES))
             return some.drop(columns=result.target).reset_index(drop=True)
         model = model_of(self.model)
-        return pd.DataFrame([model.profile.typical_row(model.schema)] if model.profile else [])
+        profile = model.calibration.profile if model.calibration else None
+        return pd.DataFrame([profile.typical_row(model.schema)] if profile else [])
 
     def rows(self, frame: pd.DataFrame, own: Sequence[str] = ()) -> NewRows:
         """Codes that meant "missing" in training mean it here too; the output keeps them."""
@@ -110,11 +110,10 @@ def receive_model() -> None:
         help="A model saved from the dashboard, the command line or Python. It holds only data, "
         "so opening one runs no code.",
     )
-    if file is not None:
-        with showing_errors():
-            _choose(keep_model(store(), file.content, file.name))
-            st.session_state.pop(ROWS, None)
-            st.rerun()
+    if file is not None:  # a refusal ends the page, so no earlier model answers under it
+        st.session_state.pop(ROWS, None)
+        _choose(keep_model(store(), file.content, file.name))
+        st.rerun()
 
 
 def adopt_renewal(old: Chosen, renewal: Renewal, file_digest: str) -> None:

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
 from boostcp_core.prediction import outcomes
-from boostcp_core.prediction.display import id_columns, target_decimals
+from boostcp_core.prediction.display import decimals_for, id_columns, target_decimals
 from boostcp_core.prediction.new_rows import NewRows
-from boostcp_core.prediction.output import Predictions, predictions_for
+from boostcp_core.prediction.output import ONLY_MEANS_ADD_UP, Predictions, predictions_for
 from boostcp_core.tables.reader import read_new_rows
 from boostcp_core.tables.table import ReadOptions, Table
 from boostcp_core.tables.text_safety import csv_bytes
-from boostcp_core.wording import count, listing
+from boostcp_core.wording import count, level, listing
 from boostcp_core.workspaces.kept_models import digest
 from boostcp_core.workspaces.memory import frame_bytes, remember
 from boostcp_core.workspaces.overview import number_columns
@@ -37,6 +38,7 @@ _BYTES_PER_ROW = 200  # of predictions, bands and flags
 _REMARKS = ("outside_training_range", "flags", "why_wide")
 _HELP = {
     "median": "The target is as likely to lie above this as below.",
+    "mean": "The expected value. Add up this column for a total.",
     "similar": "How often the model's test covered the rows of the same region, at its tuned "
     "level. It is empty for a row unlike the training rows.",
 }
@@ -120,7 +122,8 @@ def _examples(chosen: Chosen, asked: Asked) -> None:
 
 
 def _predictions(rows: NewRows, asked: Asked) -> Predictions:
-    return predictions_for(rows, [asked.alpha], asked.side, details=True, median=True)
+    known = rows.middle[0] == "median"  # a format 1 model has no distribution
+    return predictions_for(rows, [asked.alpha], asked.side, details=True, median=known, mean=known)
 
 
 def _read(chosen: Chosen, file: Upload, options: ReadOptions) -> Table:
@@ -162,33 +165,68 @@ def _outcomes(chosen: Chosen, file_digest: str, rows: NewRows, card: outcomes.Sc
 
     box = st.error if card.too_low else st.warning if card.flattered else st.info
     box(plain(card.sentence), icon=":material/fact_check:")
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="bottom"):
         if rows.model.guarantee.kind != "cross":
             help = "For rows in time order, oldest first: the intervals follow the latest outcomes."
-            offer("Update with these outcomes", lambda: outcomes.updated(rows), help)
+            issued = _issued_columns(rows, file_digest)
+            offer("Update with these outcomes", lambda: outcomes.updated(rows, None, issued), help)
         if rows.model.guarantee.kind != "time":
             help = "For rows like those still to come: they take the calibration rows' place."
             offer("Recalibrate on these rows", lambda: outcomes.recalibrated(rows), help)
 
 
+def _issued_columns(rows: NewRows, key: str) -> list[str] | None:
+    """Never guessed: "lower" and "upper" may be another model's, or of another level."""
+    model = rows.model
+    taken = {
+        *model.schema.columns,
+        model.training.target_name,
+        model.training.time_name,
+        model.training.subject_name,
+    }
+    spare = [name for name in number_columns(rows.table) if name not in taken]
+    if len(spare) < 2:
+        return None
+    names = [
+        st.selectbox(
+            f"Issued {end} end",
+            spare,
+            None,
+            key=f"issued-{end}-{key}",
+            placeholder="Not known",
+            width=190,
+            help=f"The {level(1 - model.options.alpha)} intervals that this model gave these rows "
+            "at the time. If outcomes come late, misses must be counted against those.",
+        )
+        for end in ("lower", "upper")
+    ]
+    return [name for name in names if name is not None] or None
+
+
 def _table(rows: NewRows, found: Predictions, asked: Asked) -> None:
     """The IDs, then what was predicted, then the rest. The point prediction is for the file."""
-    added, target = found.added, rows.model.target_name
+    added, target = found.added, rows.model.training.target_name
     ends = [end for end in ("lower", "upper") if asked.side in ("both", end)]
     numbers = [added[name] for name in (*ends[:1], rows.middle[0], *ends[1:])]
     truth = [target] if target in rows.table else []
     remarks = [added[name] for name in _REMARKS if (found.frame[added[name]] != "").any()]
     similar = added["coverage_of_similar_rows"]
-    order = [*id_columns(rows), *numbers, *truth, similar, *remarks, *rows.table.columns]
+    means = [added["mean"]] if "mean" in added else []
+    order = [*id_columns(rows), *numbers, *means, *truth, similar, *remarks, *rows.table.columns]
     pattern = f"%,.{target_decimals(rows)}f"
     config = {
         name: st.column_config.NumberColumn(format=pattern, help=_HELP.get(usual))
         for usual, name in added.items()
         if name in numbers
     }
+    if means:  # the mean of a count of 0 or 1 is neither
+        places = max(target_decimals(rows), decimals_for(np.nanmean(np.abs(rows.means)), 2))
+        config[means[0]] = st.column_config.NumberColumn(format=f"%,.{places}f", help=_HELP["mean"])
     config[similar] = st.column_config.NumberColumn(
         "rows like it", format="percent", step=0.01, help=_HELP["similar"]
     )
     # Widths are guessed from the first rows, where a remark is seldom found.
     config |= dict.fromkeys(remarks, st.column_config.Column(width="medium"))
     rows_view(found.frame, column_order=list(dict.fromkeys(order)), column_config=config)
+    if means:
+        st.caption(ONLY_MEANS_ADD_UP)

@@ -72,7 +72,7 @@ def _answer(rows: NewRows, asked: Asked) -> None:
             for label, figure in cards.items():
                 st.metric(label, f"{figure:,.{target_decimals(rows)}f}", width="content")
         value = st.number_input(
-            f"The chance that {plain(rows.model.target_name or 'the target')} passes",
+            f"The chance that {plain(rows.model.training.target_name or 'the target')} passes",
             value=None,
             step=1.0,
             format="%.10g",
