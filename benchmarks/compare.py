@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.cells import cells
+from benchmarks.cells import cell_paths, cells
 from benchmarks.methods import METHODS, MODULES_NEEDED, PEERS, UNBOOSTED
 from benchmarks.protocol import (
     ALPHA,
@@ -34,6 +34,8 @@ class Protocol:
     most_rows: int | None  # a larger table is cut to a random sample
     seed_count: Callable[[int], int]  # by rows: small tables are noisy and cheap
     methods: tuple[str, ...]
+    raw: bool = False  # whether every method gets the table as pandas reads it
+    reference: str | None = None  # the peer to measure against; by default the best one
 
 
 PROTOCOLS = {
@@ -44,6 +46,13 @@ PROTOCOLS = {
             *(f"{learner} {name}" for learner in ("gbm", "blend") for name in _OBJECTIVES),
             *("MAPIE CQR", "MAPIE split", "MAPIE CV+", "ridge CV+", "CatBoost CQR"),
         ),
+    ),
+    "field": Protocol(
+        None,
+        lambda _: 1,
+        ("blend guarded", "gbm guarded", "AutoGluon", "skrub CQR"),
+        raw=True,
+        reference="AutoGluon",
     ),
     "paper": Protocol(
         None,
@@ -91,6 +100,10 @@ def measure(
     unboosted, records = cells(UNBOOSTED, name, frame, seeds, out), []
     floors = {seed: noise_floor(Parts.of(frame, seed), seed) for seed in seeds}
     for method in methods:
+        kept = all(path.exists() for path in cell_paths(method, name, frame, seeds, out).values())
+        if not (kept or all(map(find_spec, MODULES_NEEDED.get(method, ())))):
+            print(f"{name}: {method} is not installed; see docs/benchmarks.md.", file=sys.stderr)
+            continue
         print(f"{name}: {method}", file=sys.stderr, flush=True)
         found = cells(method, name, frame, seeds, out)
         for seed, cell, start in zip(seeds, found, unboosted, strict=True):
@@ -110,13 +123,13 @@ def by_table(records: list[dict[str, Any]]) -> pd.DataFrame:
     return figures.assign(held_out=figures["table"].isin(HELD_OUT))
 
 
-def report(title: str, figures: pd.DataFrame) -> None:
+def report(title: str, figures: pd.DataFrame, reference: str | None = None) -> None:
     """Geometric means over the tables, each with its worst table."""
     if figures.empty:
         return
     methods = list(figures["method"].unique())
     wide = figures.pivot(index="table", columns="method")
-    peers = [method for method in methods if method in PEERS]
+    peers = [reference] if reference in methods else [name for name in methods if name in PEERS]
 
     def ratio(figure: str, method: str, against: Sequence[str]) -> str:
         ratios = wide[figure][method] / wide[figure][against].min(axis=1)
@@ -126,7 +139,7 @@ def report(title: str, figures: pd.DataFrame) -> None:
         rates = wide[figure][method]
         return f"{rates.mean():.1f} ({rates.max():.0f}, {rates.idxmax()})"
 
-    against = "the best peer" if peers else methods[0]
+    against = "the best peer" if len(peers) > 1 else (peers or methods)[0]
     print_table(
         f"{title}: length and score over those of {against}, time over that of {methods[0]}",
         (
@@ -137,19 +150,11 @@ def report(title: str, figures: pd.DataFrame) -> None:
                 "Coverage, %": f"{wide['coverage'][method].mean():.1f}",
                 "Hard rows missed, %": rate("hard_missed", method),
                 "Time": ratio("seconds", method, methods[:1]),
+                "Peak memory, MB": f"{wide['memory'][method].max():.0f}",
             }
             for method in methods
         ),
     )
-
-
-def _installed(methods: Sequence[str]) -> list[str]:
-    absent = [
-        method for method in methods if not all(map(find_spec, MODULES_NEEDED.get(method, ())))
-    ]
-    if absent:
-        print(f'pip install ".[benchmark]" adds {", ".join(absent)}.', file=sys.stderr)
-    return [method for method in methods if method not in absent]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -161,13 +166,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, default=Path("build/benchmark"), help="for resuming")
     options = parser.parse_args(arguments)
     protocol, first_seed = PROTOCOLS[options.protocol], 100 if options.tuning else 0
-    methods = _installed(options.methods or protocol.methods)
+    methods = options.methods or protocol.methods
     names = options.tables or list(table_paths(options.folder))
     if options.tuning and not (names := [name for name in names if name not in HELD_OUT]):
         sys.exit("None of these tables may be tuned on.")
 
     records = []
-    for name, frame in read_tables(options.folder, names).items():
+    for name, frame in read_tables(options.folder, names, raw=protocol.raw).items():
         if frame[TARGET].value_counts(normalize=True).max() > 1 - ALPHA:
             print(f"{name} is not scored: a single value covers it.", file=sys.stderr)
             continue
@@ -181,7 +186,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     figures, path = by_table(records), options.out / f"{options.protocol}.csv"
     figures.to_csv(path, index=False, float_format="%.4g")
     report("Held-out tables", figures[figures["held_out"]])
-    report("Other tables", figures[~figures["held_out"]])
+    report("Other tables", figures[~figures["held_out"]], protocol.reference)
     print(f"\nEach table's figures are in {path}.")
 
 

@@ -21,13 +21,23 @@ def generated_table(rows: int, columns: int = 20) -> pd.DataFrame:
     return pd.DataFrame(X).add_prefix("x").assign(**{TARGET: y})
 
 
-def timed_experiment(rows: int, learner: str) -> float:
+def with_text(frame: pd.DataFrame, words: int) -> pd.DataFrame:
+    """With cells of that many words, out of 20,000 with Zipf's frequencies, that each move y."""
+    random, vocabulary = np.random.default_rng(1), np.array([f"w{n}" for n in range(20_000)], object)
+    frequency = 1 / np.arange(1, len(vocabulary) + 1)
+    picks = random.choice(len(vocabulary), (len(frame), words), p=frequency / frequency.sum())
+    y = frame[TARGET] + random.normal(size=len(vocabulary))[picks].sum(axis=1)
+    return frame.assign(text=[" ".join(vocabulary[row]) for row in picks], **{TARGET: y})
+
+
+def timed_experiment(rows: int, learner: str, words: int) -> float:
     """Processor seconds for a whole run on one core, diagnostics included."""
     from boostcp_core import ModelOptions, Settings, run_experiment
 
     settings = Settings(TARGET, model=ModelOptions(learner=learner, n_jobs=1))
     run_experiment(generated_table(1000), settings)  # pays for imports and compiling
-    frame, started = generated_table(rows), time.process_time()
+    frame = with_text(generated_table(rows), words) if words else generated_table(rows)
+    started = time.process_time()
     run_experiment(frame, settings)
     return time.process_time() - started
 
@@ -48,10 +58,11 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="+", default=[50_000, 500_000])
     parser.add_argument("--learners", nargs="+", default=["gbm", "blend"])
+    parser.add_argument("--words", type=int, default=0, help="in each cell of an added text column")
     options = parser.parse_args(arguments)
     lines = []
     for learner in options.learners:
-        runs = [in_fresh_process(timed_experiment, rows, learner) for rows in options.rows]
+        runs = [in_fresh_process(timed_experiment, rows, learner, options.words) for rows in options.rows]
         lines += [
             {
                 "Rows": f"{rows:,}",
@@ -61,7 +72,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             }
             for rows, (seconds, memory) in zip(options.rows, runs, strict=True)
         ]
-    print_table("Scale, 20 features", lines)
+    print_table("Scale, 20 features" + " and text" * bool(options.words), lines)
     print_table(
         "Contrast tree with its noise test",
         (

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import compare, methods, scale
-from benchmarks.protocol import HELD_OUT, Parts, Rows
+from benchmarks import cells, compare, methods, scale
+from benchmarks.protocol import HELD_OUT, Parts, Rows, read_tables
 from tests.generated import uneven
 
 
@@ -64,6 +64,24 @@ def test_compare_reports_every_figure_and_never_reruns_a_cell(folder, capsys, mo
         compare.main(command)
 
 
+def test_a_raw_table_keeps_its_text_and_a_peer_may_have_run_elsewhere(tmp_path, capsys, monkeypatch):
+    rows = pd.DataFrame({"weight": range(50), "day": "24/06/2019", "y": np.arange(50.0)})
+    rows.to_csv(tmp_path / "raw.csv", index=False)
+    frame = read_tables(tmp_path, None, raw=True)["raw"]
+    assert Parts.of(frame, 0).test.X.iloc[0].tolist()[1:] == ["24/06/2019"]
+
+    for method, half in ((methods.UNBOOSTED, 100.0), ("AutoGluon", 200.0)):
+        cell = cells.Cell(np.tile([-half, half], (10, 1)), seconds=half, memory=3 * half)
+        cells._save(cell, cells.cell_paths(method, "raw", frame, [0], tmp_path / "out")[0])
+    monkeypatch.setattr(compare, "find_spec", lambda _: None)
+    chosen = ["--methods", methods.UNBOOSTED, "AutoGluon", "skrub CQR"]
+    compare.main([str(tmp_path), "--protocol", "field", "--out", str(tmp_path / "out"), *chosen])
+    printed = capsys.readouterr()
+    assert "| gbm unboosted | 0.500 (0.50, raw) |" in printed.out
+    assert "| 2.000 (2.00, raw) | 600 |" in printed.out
+    assert "skrub CQR is not installed" in printed.err
+
+
 def test_tuning_never_reads_a_held_out_table(folder):
     (folder / "concrete.csv").rename(folder / f"{HELD_OUT[0]}.csv")
     with pytest.raises(SystemExit, match="may be tuned on"):
@@ -73,7 +91,7 @@ def test_tuning_never_reads_a_held_out_table(folder):
 @pytest.mark.skipif(sys.platform == "win32", reason="peak memory is read from getrusage")
 def test_scale_reports_each_size(capsys, monkeypatch):
     monkeypatch.setattr(scale, "_AUDIT_SHAPES", [(600, 6)])
-    scale.main(["--rows", "300", "--learners", "gbm"])
+    scale.main(["--rows", "300", "--learners", "gbm", "--words", "3"])
     rows = [line.split(" | ") for line in capsys.readouterr().out.splitlines()]
     by_size = {cells[0]: cells[1:] for cells in rows}
     assert by_size["| 300"][1].endswith("(×1.0)")
