@@ -129,7 +129,7 @@ def report(title: str, figures: pd.DataFrame, reference: str | None = None) -> N
         return
     methods = list(figures["method"].unique())
     wide = figures.pivot(index="table", columns="method")
-    peers = [reference] if reference in methods else [name for name in methods if name in PEERS]
+    peers = [name for name in methods if name == reference] or [n for n in methods if n in PEERS]
 
     def ratio(figure: str, method: str, against: Sequence[str]) -> str:
         ratios = wide[figure][method] / wide[figure][against].min(axis=1)

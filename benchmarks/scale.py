@@ -23,7 +23,10 @@ def generated_table(rows: int, columns: int = 20) -> pd.DataFrame:
 
 def with_text(frame: pd.DataFrame, words: int) -> pd.DataFrame:
     """With cells of that many words, out of 20,000 with Zipf's frequencies, that each move y."""
-    random, vocabulary = np.random.default_rng(1), np.array([f"w{n}" for n in range(20_000)], object)
+    random, vocabulary = (
+        np.random.default_rng(1),
+        np.array([f"w{n}" for n in range(20_000)], object),
+    )
     frequency = 1 / np.arange(1, len(vocabulary) + 1)
     picks = random.choice(len(vocabulary), (len(frame), words), p=frequency / frequency.sum())
     y = frame[TARGET] + random.normal(size=len(vocabulary))[picks].sum(axis=1)
@@ -62,7 +65,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     options = parser.parse_args(arguments)
     lines = []
     for learner in options.learners:
-        runs = [in_fresh_process(timed_experiment, rows, learner, options.words) for rows in options.rows]
+        runs = [
+            in_fresh_process(timed_experiment, rows, learner, options.words)
+            for rows in options.rows
+        ]
         lines += [
             {
                 "Rows": f"{rows:,}",

@@ -12,6 +12,7 @@ from scipy.optimize import nnls
 from boostcp_core.baselines.base import Fitted, Training
 from boostcp_core.baselines.cosine_network import fit_cosine_network
 from boostcp_core.baselines.kernel import fit_kernel
+from boostcp_core.baselines.lopsided import LopsidedScatter, fit_better_scatter
 from boostcp_core.baselines.members import CrossFitted, FitMember, Member, Regression, held_rows
 from boostcp_core.baselines.ridge import fit_ridge
 from boostcp_core.baselines.scatter import Scatter, fit_scatter
@@ -27,6 +28,7 @@ from boostcp_core.parallel import one_blas_thread
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.encoded import EncodedRows
 from boostcp_core.rows.folds import Fold
+from boostcp_core.rows.target import single_precision
 from boostcp_core.stored import stored
 
 _QUICK: dict[str, FitMember] = {"kernel": fit_kernel, "ridge": fit_ridge}
@@ -48,7 +50,7 @@ _KNEE = 2.0  # in median absolute errors, within which the absolute error is rou
 class BlendBaseline:
     transform: TargetTransform
     members: tuple[Member, ...]  # their weights sum to 1
-    scatter: Scatter
+    scatter: Scatter | LopsidedScatter
 
     def estimate(self, rows: EncodedRows) -> Estimate:
         # As steps from the first member, which is how format 1 models rounded.
@@ -68,7 +70,8 @@ def fit_blend(training: Training, monitor: Monitor) -> Fitted:
 
 def _fit(training: Training, monitor: Monitor, *, thorough: bool) -> Fitted:
     folds, seed, view = training.splitter.cross_fitting(), training.seed, training.rows.view
-    transform, held = TargetTransform.learn(training.y), held_rows(folds)
+    zero = _zero_below_all(training)
+    transform, held = TargetTransform.learn(training.y, zero), held_rows(folds)
     rows = Regression(view, transform.apply(training.y), training.weight, np.ones(view.shape[1]))
     trees_end, members_end = (0.2, 0.9) if thorough else (0.6, 0.7)
 
@@ -97,10 +100,19 @@ def _fit(training: Training, monitor: Monitor, *, thorough: bool) -> Fitted:
     )
     transformed = rows.y.copy()
     transformed[held] += errors
-    scatter, estimate = fit_scatter(
-        training, transform.undo(transformed), monitor.part(members_end, 1)
-    )
+    point, part = transform.undo(transformed), monitor.part(members_end, 1)
+    if zero is not None and transform.kind != "none" and training.wants_spread:
+        scatter, estimate = fit_better_scatter(training, point, zero, part)
+    else:
+        scatter, estimate = fit_scatter(training, point, part)
     return BlendBaseline(transform, members, scatter), estimate
+
+
+def _zero_below_all(training: Training) -> float | None:
+    """Where a target of 0 lies on the learning scale, if every target is clearly above it."""
+    zero = float(single_precision(training.rows.scale.apply(np.zeros(1)))[0])
+    positive = training.y.min() - zero > 1e-6 * abs(zero)  # beyond y's rounding
+    return zero if positive and training.options.resolved_preset.robust_scale else None
 
 
 def _blended(

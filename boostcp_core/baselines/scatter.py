@@ -31,16 +31,14 @@ class Scatter:
         if self.spread is None:
             return Estimate.around(point)
         matrix = _with_point(view, point)
-        quantiles = None if self.quantiles is None else self.quantiles.predict(matrix)
-        return self.combine(point, self.spread.predict(matrix), quantiles)
+        spread = self.typical_error * np.exp(self.spread.predict(matrix)[:, 0])
+        if self.quantiles is None:
+            return Estimate.around(point, spread)
+        return self.combine(point, spread, self.quantiles.predict(matrix))
 
-    def combine(
-        self, point: np.ndarray, log_spread: np.ndarray, quantiles: np.ndarray | None
-    ) -> Estimate:
-        spread = self.typical_error * np.exp(log_spread)
-        if quantiles is None:
-            return Estimate.around(point, spread[:, 0])
-        return Estimate.between(point[:, None] + spread * (self.overall_quantiles + quantiles))
+    def combine(self, point: np.ndarray, spread: np.ndarray, quantiles: np.ndarray) -> Estimate:
+        errors = spread[:, None] * (self.overall_quantiles + quantiles)
+        return Estimate.between(point[:, None] + errors)
 
 
 def fit_scatter(
@@ -49,26 +47,14 @@ def fit_scatter(
     """As much as the baseline needs. ``point`` must not have seen these rows' targets."""
     if not (training.wants_spread or training.wants_quantiles):
         return Scatter(), Estimate.around(point)
-    matrix, error = _with_point(training.rows.view, point), training.y - point
-    folds, trees = training.splitter.cross_fitting(), _tree_settings(len(point))
-    weight, share = training.weight, 0.4 if training.wants_quantiles else 1.0
-
-    size = np.abs(error) + max(_CUSHION * np.abs(error).mean(), SMALLEST_SPREAD)
-    settings = CrossFitSettings(
-        "Fitting the spread", GammaDeviance(), trees, Stopping(300, 10, 0.001)
-    )
-    typical = float(np.average(size, weights=weight))
-    target = (size / typical)[:, None]
-    fit = cross_fit(
-        matrix, target, settings, folds, training.seed + 100, monitor.part(0, share), weight
-    )
-    scatter = Scatter(typical, fit.trees)
-    local = scatter.combine(point, fit.out_of_fold, None)
     if not training.wants_quantiles:
-        return scatter, local
+        return fit_spread(training, training.y, point, monitor)
+    scatter, local = fit_spread(training, training.y, point, monitor.part(0, 0.4))
+    matrix, weight = _with_point(training.rows.view, point), training.weight
+    folds, trees = training.splitter.cross_fitting(), _tree_settings(len(point))
 
     # Quantiles of the error in spreads: one step size then suits calm and noisy rows alike.
-    standard, levels = error / local.spread, training.quantile_levels
+    standard, levels = (training.y - point) / local.spread, training.quantile_levels
     overall = weighted_quantiles(standard, levels, weight)
     trees = replace(trees, leaf_weight=40, shrinkage=20)
     settings = CrossFitSettings(
@@ -76,10 +62,27 @@ def fit_scatter(
     )
     target = standard[:, None] - overall
     ends = cross_fit(
-        matrix, target, settings, folds, training.seed + 200, monitor.part(share, 1), weight
+        matrix, target, settings, folds, training.seed + 200, monitor.part(0.4, 1), weight
     )
     scatter = replace(scatter, quantiles=ends.trees, overall_quantiles=overall)
-    return scatter, scatter.combine(point, fit.out_of_fold, ends.out_of_fold)
+    return scatter, scatter.combine(point, local.spread, ends.out_of_fold)
+
+
+def fit_spread(
+    training: Training, y: np.ndarray, point: np.ndarray, monitor: Monitor
+) -> tuple[Scatter, Estimate]:
+    """The mean size of y − ``point``, and each row's out-of-fold estimate of it."""
+    matrix, folds = _with_point(training.rows.view, point), training.splitter.cross_fitting()
+    size, weight = np.abs(y - point), training.weight
+    size += max(_CUSHION * size.mean(), SMALLEST_SPREAD)
+    settings = CrossFitSettings(
+        "Fitting the spread", GammaDeviance(), _tree_settings(len(y)), Stopping(300, 10, 0.001)
+    )
+    typical = float(np.average(size, weights=weight))
+    target = (size / typical)[:, None]
+    fit = cross_fit(matrix, target, settings, folds, training.seed + 100, monitor, weight)
+    spread = typical * np.exp(fit.out_of_fold[:, 0])
+    return Scatter(typical, fit.trees), Estimate.around(point, spread)
 
 
 def _with_point(view: np.ndarray, point: np.ndarray) -> np.ndarray:

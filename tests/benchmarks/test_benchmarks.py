@@ -64,7 +64,9 @@ def test_compare_reports_every_figure_and_never_reruns_a_cell(folder, capsys, mo
         compare.main(command)
 
 
-def test_a_raw_table_keeps_its_text_and_a_peer_may_have_run_elsewhere(tmp_path, capsys, monkeypatch):
+def test_a_raw_table_keeps_its_text_and_a_peer_may_have_run_elsewhere(
+    tmp_path, capsys, monkeypatch
+):
     rows = pd.DataFrame({"weight": range(50), "day": "24/06/2019", "y": np.arange(50.0)})
     rows.to_csv(tmp_path / "raw.csv", index=False)
     frame = read_tables(tmp_path, None, raw=True)["raw"]
