@@ -25,12 +25,8 @@ def round_player(result: Result) -> go.Figure:
         return placeholder("This run kept no rounds to play: run it again to see them.")
     rows = typical_rows(result.prediction, result.boosted.missed)
     steps = {_name(each, result): _moving(each, result, rows) for each in replay}
-    start = interval_bars("baseline", replay[0].intervals, reference=True)
-    figure = go.Figure([start, *next(iter(steps.values()))])
-    figure.frames = [
-        go.Frame(name=name, data=traces, traces=list(range(1, len(traces) + 1)))
-        for name, traces in steps.items()
-    ]
+    figure = go.Figure(next(iter(steps.values())))
+    figure.frames = [go.Frame(name=name, data=traces) for name, traces in steps.items()]
     drawn = np.concatenate([result.y[rows], *(each.intervals.ravel() for each in replay)])
     top = max(leaf.miscoverage for each in replay for leaf in each.leaves)
     most = max(len(each.leaves) for each in replay)
@@ -80,6 +76,7 @@ def _moving(replayed: ReplayedRound, result: Result, rows: np.ndarray) -> list[g
         hoverinfo="skip",
     )
     return [
+        interval_bars("baseline", result.replay[0].intervals, reference=True),
         interval_bars(method, replayed.intervals),
         *truths(result, rows, replayed.intervals),
         miss_bars(method, replayed.leaves).update(_SECOND_PANEL),

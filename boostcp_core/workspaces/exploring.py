@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from boostcp_core.model.baseline_cache import reusing_baselines
-from boostcp_core.progress import Monitor
+from boostcp_core.progress import Monitor, Progress
 from boostcp_core.runs.experiment import baseline_preview, run_experiment
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.settings import Settings
@@ -14,6 +14,7 @@ from boostcp_core.tables.table import Table
 from boostcp_core.workspaces.memory import bytes_in, remember
 from boostcp_core.workspaces.saved_run import SavedRun
 
+_BASELINE_SHARE = 0.39  # of the bar, just short of where a run starts to boost
 _previews: dict[Path, Result] = {}  # by scratch folder, while the run works
 
 
@@ -31,10 +32,14 @@ def experiment_in(
     with reusing_baselines(kept):
         if not preview or settings.model.random_state is None:
             return run_experiment(table, settings, monitor=monitor)
-        _previews[folder] = first = baseline_preview(table.frame, settings, monitor.part(0, 0.4))
-        # The run skips the baseline, and with it the first two fifths of its own progress.
+        fitting = monitor.part(0, _BASELINE_SHARE)
+        no_curve = _hearing(fitting, lambda progress: replace(progress, cv_losses=None))
+        _previews[folder] = first = baseline_preview(table.frame, settings, no_curve)
+        # The run now skips the baseline, and its bar must not start again.
+        begun = Progress("Boosting", fitting.end)
+        boosting = _hearing(monitor, lambda now: now if now.fraction >= begun.fraction else begun)
         try:
-            result = run_experiment(table, settings, monitor=_never_below(0.4, monitor))
+            result = run_experiment(table, settings, monitor=boosting)
         finally:
             del _previews[folder]
     summary, earlier = result.summary, first.summary.seconds
@@ -59,10 +64,6 @@ def _table_of(run: SavedRun) -> tuple[str, ...]:
     return recipe.origin, recipe.name, recipe.digest, run.draft.settings.target
 
 
-def _never_below(share: float, monitor: Monitor) -> Monitor:
-    if (listener := monitor.listener) is None:
-        return monitor
-    least = monitor.part(share, 1).start
-    return replace(
-        monitor, listener=lambda p: listener(replace(p, fraction=max(p.fraction, least)))
-    )
+def _hearing(monitor: Monitor, changed: Callable[[Progress], Progress]) -> Monitor:
+    listener = monitor.listener
+    return replace(monitor, listener=listener and (lambda progress: listener(changed(progress))))

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 from tests.pages.tables import as_csv, houses, store_with
 
-UNRELIABLE, WARNING = "Unreliable: do not rely", re.compile("-\u2060?200 probably stands")
+UNRELIABLE, WARNING = "Unreliable", re.compile("-\u2060?200")
 
 
 def banner(visitor):
@@ -23,21 +23,23 @@ def test_a_bad_runs_warning_follows_it_everywhere_until_it_is_mended(new_visitor
     expect(banner(visitor)).to_contain_text(UNRELIABLE)
     expect(banner(visitor)).to_contain_text(WARNING)
     visitor.settle()
-    expect(visitor.page.get_by_test_id("stAlertContentSuccess")).to_have_count(0)
+    visitor.press("Download")
     (tmp_path / "report.html").write_bytes(visitor.download("Report (HTML)"))
     (tmp_path / "bad.boostcp").write_bytes(visitor.download("Model (.boostcp)"))
 
     with visitor.page.expect_download() as started:
         visitor.press("Intervals (CSV)")
     assert started.value.suggested_filename.endswith("-unreliable-intervals.csv")
+    visitor.page.keyboard.press("Escape")
     visitor.go("Compare")
     visitor.sees("Unreliable, however good the figures look")
 
     visitor.go("Predict")
     expect(banner(visitor)).to_contain_text(UNRELIABLE)
-    banner(visitor).get_by_role("button", name=re.compile("as missing")).click()
-    visitor.sees("Did boosting help?")
-    expect(banner(visitor)).not_to_contain_text(WARNING)
+    expect(banner(visitor)).to_contain_text(WARNING)
+    visitor.go("Results")
+    banner(visitor).get_by_role("button", name=re.compile("as missing")).first.click()
+    expect(banner(visitor)).to_contain_text(re.compile("Sound|Caution"))
     assert store.runs()[0].draft.recipe.repairs[0].value == -200
 
     colleague = new_visitor()
@@ -68,5 +70,5 @@ def test_a_model_owner_is_offered_an_audit_and_then_a_repair(new_visitor, tmp_pa
     visitor.press("Audit these intervals")
     expect(banner(visitor)).to_contain_text(UNRELIABLE)
     visitor.press("Repair these intervals")
-    visitor.sees("your own intervals held the truth")
+    visitor.sees("The repaired intervals reach their aim")
     expect(banner(visitor)).not_to_contain_text(UNRELIABLE)

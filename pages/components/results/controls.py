@@ -43,7 +43,7 @@ def controls(run: SavedRun, in_view: SavedRun | None, runs: Sequence[SavedRun]) 
         if kind != "audit" and any(
             getattr(options, n) is None for n in objective_of(options).needs
         ):
-            edit_on_click(draft)
+            edit_on_click(draft)  # which leaves for Settings, where they can be given
         start_on_click(replace(request, kind=kind, draft=draft), in_view)
 
     st.button(
@@ -52,8 +52,7 @@ def controls(run: SavedRun, in_view: SavedRun | None, runs: Sequence[SavedRun]) 
         width="stretch",
         on_click=run_again,
         args=(request.kind,),
-        help="A new run on the same rows. A change of objective alone reuses the baseline. An "
-        "objective that needs groups or ranges opens Settings first.",
+        help="Starts a new run.",
     )
     if run.kind == "audit":
         st.button(

@@ -24,6 +24,9 @@ _STYLE = """<style>
 .st-key-trust { min-height: 3.6rem; }
 .st-key-trust p, .st-key-legend p { margin-bottom: 0; }
 :is(.st-key-trust, .st-key-legend) [data-testid$="Container"] { margin-bottom: 0; }
+.st-key-progress { max-height: 1.9rem; }
+.st-key-progress [role="progressbar"] * { max-height: 0.25rem; }
+.st-key-progress .stProgress > div { padding-bottom: 0; }
 .st-key-result, .st-key-result [role="tabpanel"] > div { gap: 0.3rem; }
 .st-key-result [role="tabpanel"] { padding-top: 0.6rem; }
 .st-key-key-figures { min-height: 3.5rem; }

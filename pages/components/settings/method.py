@@ -157,7 +157,10 @@ def run_button(draft: Draft, frame: pd.DataFrame) -> None:
             )
     if prepared is not None:
         notes(prepared.notes)
-    if warnings := sum(finding.is_warning for finding in findings_of(draft, frame)):
+    dismissed = draft.settings.dismissed
+    if warnings := sum(
+        f.is_warning and not f.is_among(dismissed) for f in findings_of(draft, frame)
+    ):
         label = f"The Data page has {count(warnings, 'warning')} about this table"
         link_to("data", label, icon=":material/warning:")
 
