@@ -39,6 +39,7 @@ from boostcp_core.errors import InputError
 from boostcp_core.options import check_alpha
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.text_columns import readable_schema
 
 __all__ = ["ContrastSearch", "ContrastTree", "Partitioner", "contrast_tree"]
 
@@ -145,13 +146,17 @@ class ContrastSearch:
         max_leaves: int = 10,
         min_leaf: int | None = None,
         clocks: Collection[str] = (),
+        texts: Collection[str] = (),
     ) -> None:
-        """``clocks`` are columns that only tell the time: no later row could be placed by them."""
+        """``clocks`` are columns that only tell the time: no later row could be placed by them.
+
+        ``texts`` are columns that are cut by their words, though these rows may not show that.
+        """
         if not isinstance(max_leaves, Integral) or max_leaves < 1:
             raise InputError(f"max_leaves must be a whole number from 1 up, not {max_leaves!r}.")
         if min_leaf is not None and not 1 <= min_leaf < np.inf:
             raise InputError(f"min_leaf must be at least 1, or None, not {min_leaf!r}.")
-        schema = FeatureSchema.learn(X)
+        schema = readable_schema(X, texts)
         usable = tuple(f for f in schema.features if f.part or f.column not in clocks)
         self.schema: FeatureSchema = replace(schema, features=usable or schema.features)
         self._matrix: np.ndarray = self.schema.matrix(X)
@@ -216,8 +221,8 @@ def contrast_tree(
     Parameters
     ----------
     X
-        An array or DataFrame. Gaps go to one side of a cut, and text is cut by sets of levels;
-        levels with fewer than ten rows stay together.
+        An array or DataFrame. Gaps go to one side of a cut, free text is cut by its words, and a
+        category by sets of levels, of which those with fewer than ten rows stay together.
     missed
         For each row, whether its interval missed the truth.
     alpha

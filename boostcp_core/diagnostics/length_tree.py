@@ -4,6 +4,7 @@ It cuts as the contrast tree does (gaps to a side, text by sets of levels), so i
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from boostcp_core.diagnostics.measures import Slices
 from boostcp_core.diagnostics.rules import describe, roundest_between
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.text_columns import readable_schema
 
 LEAVES = 4
 SMALLEST_SHARE = 0.1
@@ -36,10 +38,14 @@ class _Node:
 
 
 def length_leaves(
-    train: pd.DataFrame, y: np.ndarray, test: pd.DataFrame, monitor: Monitor
+    train: pd.DataFrame,
+    y: np.ndarray,
+    test: pd.DataFrame,
+    monitor: Monitor,
+    texts: Collection[str] = (),
 ) -> Slices:
     """Fit the tree to the train rows and sort the test rows into its leaves, lowest y first."""
-    schema = FeatureSchema.learn(train)
+    schema = readable_schema(train, texts)
     matrix = schema.matrix(train)
     smallest = math.ceil(SMALLEST_SHARE * len(y))
     scaled = (y - y.mean()) / (np.ptp(y) or 1.0)

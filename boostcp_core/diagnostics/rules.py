@@ -148,6 +148,8 @@ def _range_condition(feature: Feature, steps: Route, column: np.ndarray, has_gap
 def _range_text(
     feature: Feature, lower: NumberCut | None, upper: NumberCut | None, values: np.ndarray
 ) -> str:
+    if feature.part == "has":
+        return f"{feature.column} {'has' if values.max() else 'lacks'} {feature.word}"
     first, last = value_text(feature, values.min()), value_text(feature, values.max())
     if feature.kind == "boolean" or feature.part in _PART_NAMES:
         return f"{feature.name} is {first if first == last else f'{first} to {last}'}"

@@ -8,6 +8,7 @@ import pandas as pd
 from boostcp_core.diagnostics.measures import NORMAL_95, Slices
 from boostcp_core.diagnostics.rules import roundest_between, value_text
 from boostcp_core.rows.features import Feature, FeatureSchema, level_names
+from boostcp_core.rows.text_columns import readable_schema, use_of
 from boostcp_core.wording import count
 
 _MOST_VALUES = 24  # enough for the hours of a day
@@ -20,6 +21,8 @@ def column_values(column: pd.Series) -> tuple[Feature, np.ndarray]:
     """What kind of column this is, and its values as numbers."""
     frame = column.to_frame()
     feature = FeatureSchema.learn(frame).features[0]
+    if feature.kind == "category" and use_of(column) in ("date", "time"):  # written as text
+        feature = readable_schema(frame).features[0]
     return feature, FeatureSchema((feature,), named=True).matrix(frame)[:, 0]
 
 

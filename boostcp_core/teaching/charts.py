@@ -6,7 +6,16 @@ from scipy import stats
 
 from boostcp_core.figures import leaf_miscoverage
 from boostcp_core.figures.losses import draw_folds, draw_test_loss, loss_title
-from boostcp_core.figures.style import COLOURS, MISS, NEUTRAL, faded, finish, guide, padded
+from boostcp_core.figures.style import (
+    COLOURS,
+    MISS,
+    NEUTRAL,
+    add_player,
+    faded,
+    finish,
+    guide,
+    padded,
+)
 from boostcp_core.figures.truth import truth_points
 from boostcp_core.teaching.drift import PAST_DAYS, Drift, PastTest
 from boostcp_core.teaching.examples import EXAMPLES, X_RANGE
@@ -125,32 +134,8 @@ def band_player(lesson: Lesson) -> go.Figure:
         go.Frame(name=str(kept), data=_moving_traces(lesson, kept), traces=[0, 1, 2])
         for kept in lesson.rounds
     ]
-
-    def animate(label: str, frames: list[str | None] | None, pause: int = 0) -> dict[str, object]:
-        timing = {"frame": {"duration": pause, "redraw": True}, "transition": {"duration": 0}}
-        options = {"mode": "immediate", "fromcurrent": True, **timing}
-        return {"label": label, "method": "animate", "args": [frames, options]}
-
-    place = {"y": 0, "yanchor": "top", "pad": {"t": 55}}
-    slider = {
-        "steps": [animate(_round_name(lesson, kept), [str(kept)]) for kept in lesson.rounds],
-        "currentvalue": {"visible": False},
-        "x": 0.2,
-        "len": 0.8,
-    }
-    # Plotly's buttons turn pale under the pointer in any theme, so their text must be dark.
-    buttons = {
-        "type": "buttons",
-        "direction": "right",
-        "buttons": [animate("Play", None, 220), animate("Pause", [None])],
-        "showactive": False,
-        "bgcolor": "#E6E9EE",
-        "bordercolor": NEUTRAL,
-        "font": {"color": "#1F2530"},
-        "x": 0,
-        "xanchor": "left",
-    }
-    return figure.update_layout(sliders=[slider | place], updatemenus=[buttons | place], height=520)
+    labels = [_round_name(lesson, kept) for kept in lesson.rounds]
+    return add_player(figure, labels, pause=220).update_layout(height=520)
 
 
 def loss_by_round(lesson: Lesson, round_number: int | None = None) -> go.Figure:

@@ -119,7 +119,7 @@ class Draft:
         rows = int(frame[self.settings.target].notna().sum())
         if draft._split_would_say_little(frame):
             draft = draft.with_settings(calibration="cross")
-        return draft.with_learner_chosen(rows)
+        return draft._with_learner_chosen(rows)
 
     def with_share_chosen(self, frame: pd.DataFrame) -> "Draft":
         if not self.automatic_share:
@@ -142,20 +142,15 @@ class Draft:
         chance = coverage_test(0, round(worth * test), alpha, round(worth * calibration))
         return is_too_vague(chance.low, alpha)
 
-    def automatic_learner(self, rows: int) -> str:
-        """The preset's learner for a table of that many rows, with blend for gbm if it is quick."""
-        usual = replace(self.settings.model, learner=None).resolved_learner
-        quick = rows <= _BLEND_UP_TO_ROWS and rows * len(self.features) <= _BLEND_UP_TO_CELLS
-        one_fit = calibration_for(self.settings, rows) == "split"  # cross-conformal makes five
-        return "blend" if usual == "gbm" and quick and one_fit else usual
-
-    def with_learner_chosen(self, rows: int) -> "Draft":
+    def _with_learner_chosen(self, rows: int) -> "Draft":
+        """The blend takes the place of gbm where it is quick."""
         options = self.settings.model
         unused = options.baseline == "none" or self.settings.prediction_columns
-        if unused or options.learner is not None:
+        if unused or options.learner is not None or options.resolved_learner != "gbm":
             return self
-        chosen = self.automatic_learner(rows)
-        return self if chosen == options.resolved_learner else self.with_options(learner=chosen)
+        quick = rows <= _BLEND_UP_TO_ROWS and rows * len(self.features) <= _BLEND_UP_TO_CELLS
+        one_fit = calibration_for(self.settings, rows) == "split"  # cross-conformal makes five
+        return self.with_options(learner="blend") if quick and one_fit else self
 
     def with_next_rows(self, later: str | None = None, subject: str | None = None) -> "Draft":
         """Answer what the next rows will be, by the columns of time and of subjects, if any."""

@@ -5,24 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from boostcp_core.rows.text_columns import use_of
 from boostcp_core.runs.settings import Settings
 from boostcp_core.trust.remedies import Finding
 from boostcp_core.wording import number
 
 _TYPES = {"b": "boolean", "i": "number", "u": "number", "f": "number", "M": "date", "m": "time"}
-_USES = {
-    "boolean": "yes/no",
-    "number": "number",
-    "date": "date",
-    "time": "duration",
-    "text": "category",
-}
 
 
 def column_overview(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Column": name,
+            "Use": use_of(column),
             "Type": _type_of(column),
             "Gaps": int(column.isna().sum()),
             "Values": _values(column),
@@ -32,11 +27,13 @@ def column_overview(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def column_uses(
-    frame: pd.DataFrame, settings: Settings, findings: Sequence[Finding]
+    overview: pd.DataFrame, settings: Settings, findings: Sequence[Finding]
 ) -> dict[str, str]:
-    """What a run makes of each column, in a word."""
-    uses = dict.fromkeys(frame.columns, "unused")
-    uses |= {name: _USES[_type_of(frame[name])] for name in settings.features or ()}
+    """What a run makes of each column of a ``column_overview``, in a word."""
+    uses, features = {}, set(settings.features or ())
+    for name, use, kind in overview[["Column", "Use", "Type"]].to_numpy():
+        as_levels = kind == "text" and not settings.model.learns_text
+        uses[name] = "unused" if name not in features else "category" if as_levels else use
     for finding in findings:
         if finding.kind in ("id", "constant"):
             uses |= dict.fromkeys(finding.columns, "ID" if finding.kind == "id" else "constant")

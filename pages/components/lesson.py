@@ -15,9 +15,11 @@ from pages.components.widgets import chart, fragment
 
 _LESSON_BYTES = 20_000_000
 _SEED = "lesson-seed"
-# Streamlit has no sticky container. Its header is 3.75rem high; Canvas follows light or dark.
+# Streamlit has no sticky container. Canvas follows light or dark. With the sidebar closed, a
+# header bar of 3.75rem covers the top.
 _STAY_IN_VIEW = """<style>
-div:has(> .st-key-lesson-controls) { position: sticky; top: 3.75rem; z-index: 99; }
+div:has(> .st-key-lesson-controls) { position: sticky; top: 0; z-index: 99; }
+body:has([data-testid="stExpandSidebarButton"]) div:has(> .st-key-lesson-controls) { top: 3.75rem; }
 .st-key-lesson-controls { background: Canvas; padding-bottom: 0.5rem; }
 </style>"""
 

@@ -26,11 +26,10 @@ def test_learns_controls_stay_in_view(new_visitor):
     visitor.open("learn")
     visitor.sees("1. Split conformal")
     visitor.text("A random split flatters").scroll_into_view_if_needed()
-    expect(visitor.text("These data are generated")).not_to_be_in_viewport()
+    expect(visitor.text("Generated data, draw 1")).not_to_be_in_viewport()
     button = visitor.button("Draw new data").first
     expect(button).to_be_in_viewport(ratio=1)
-    header = visitor.page.get_by_test_id("stHeader").bounding_box()
-    assert button.bounding_box()["y"] >= header["height"]
+    button.click(trial=True)  # nothing covers it
 
 
 def test_on_a_phone_the_bars_get_most_of_the_width_and_still_open(new_visitor):

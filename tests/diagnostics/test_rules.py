@@ -68,7 +68,7 @@ def test_a_rule_selects_exactly_its_leafs_rows():
 
 
 def test_a_long_set_of_levels_fits_a_line_and_is_kept_in_full():
-    makes = ["BMW"] * 3 + ["Audi"] * 2 + [f"make {number}" for number in range(30)]
+    makes = ["BMW"] * 3 + ["Audi"] * 2 + [first + second for first in "CDEFGH" for second in "aeiou"]
     make = np.tile(makes, 20)
     bad = np.isin(make, makes[:17])
     frame = pd.DataFrame({"make": make, "y": 2.0 * bad, "lo": -1, "hi": 1})
@@ -76,3 +76,13 @@ def test_a_long_set_of_levels_fits_a_line_and_is_kept_in_full():
     named = leaf.full_rule.removeprefix("make is ").replace(" or ", ", ").split(", ")
     assert leaf.rule == f"make is BMW, {named[1]} or {len(named) - 2} others"
     assert np.isin(make, named).sum() == leaf.rows
+
+
+def test_free_text_is_cut_by_its_words():
+    random = np.random.default_rng(0)
+    make = random.choice(["BMW", "Audi", "Fiat", "Kia"], 600)
+    name = [f"{each} model {row} edition" for row, each in enumerate(make)]
+    frame = pd.DataFrame({"name": name, "y": 2.0 * (make == "BMW"), "lo": -1, "hi": 1})
+    rules = [leaf.rule for leaf in audit_intervals(frame, "y", "lo", "hi").audited.leaves]
+    assert rules[0] == "name has BMW"
+    assert rules[1].startswith("name lacks BMW")

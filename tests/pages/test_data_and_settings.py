@@ -142,7 +142,7 @@ def test_settings_outlast_a_refresh(visit, store):
     assert (control(app, "Learner").value, control(app, "Seed").value) == (None, 0)
 
 
-@pytest.mark.parametrize(("alpha", "words"), [(1.5, "between 0 and 1"), (0.001, "Too few rows")])
+@pytest.mark.parametrize(("alpha", "words"), [(1.5, "between 0 and 1"), (0.001, "add rows")])
 def test_an_impossible_alpha_blocks_the_run(visit, store, alpha, words):
     app = visit("settings", store)
     control(app, "Miss rate, α").set_value(alpha).run()
@@ -185,9 +185,9 @@ def test_own_intervals_can_be_audited(visit):
     assert (
         audit.audited.metrics.coverage == frame["price"].between(frame["low"], frame["high"]).mean()
     )
-    assert "too often to be bad luck" in said(app.run())
+    assert audit.trust.reasons[0].brief in said(app.run())
     assert charts(app)
-    assert [box.proto.title for box in app.error] == [audit.trust.title]
+    assert "Unreliable" in said(app, "markdown")
 
 
 def test_an_objective_that_is_only_registered_is_offered(visit, store, monkeypatch):

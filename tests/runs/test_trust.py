@@ -157,6 +157,17 @@ def test_a_mostly_zero_target_is_a_reason_with_the_other_rows_coverage():
     assert f"{np.mean(~result.boosted.missed[result.y != 0]):.0%} were covered" in reason.text
 
 
+def test_zeros_are_only_a_note_if_the_other_rows_are_covered_too():
+    frame = example.table()[["site", "guess", "cost"]]
+    others = np.arange(1500) % 5 < 2
+    frame[["guess", "cost"]] *= others[:, None]
+    trust = quick_run(
+        frame.assign(guess=frame["guess"] + ~others * np.sin(np.arange(1500)) * 9)
+    ).trust
+    assert "mostly-zero" not in codes(trust)
+    assert "were covered" in trust.notes[0]
+
+
 def test_the_saved_run_and_the_model_file_keep_it(tmp_path):
     frame = example.table()[["site", "guess", "cost"]]
     result = quick_run(frame.assign(leak=2 * frame["cost"]))
@@ -276,3 +287,49 @@ def test_every_reason_has_a_line_even_if_it_was_stored_without_one():
         older = Reason(reason.code, reason.status, reason.text, reason.next_step)
         assert older.brief == BRIEFS[reason.code] != reason.brief
         assert len(reason.brief.split()) <= 17
+
+
+def test_with_subjects_the_average_subject_is_judged():
+    """A few large subjects are always covered, so the rows look fine."""
+    shop = np.repeat(np.arange(205), [400] * 5 + [2] * 200)
+    y = 2.0 * (shop % 5 < 2) * (shop >= 5) * (-1) ** np.arange(len(shop))
+    frame = pd.DataFrame({"shop": shop, "x": np.arange(len(shop)) % 2, "y": y, "lo": -1, "hi": 1})
+    audit = audit_intervals(frame, "y", "lo", "hi", subject_column="shop")
+    assert audit.audited.metrics.coverage > 0.93
+    assert (audit.trust.status, codes(audit.trust)[0]) == ("unreliable", "low-coverage")
+
+
+def test_misses_are_not_lopsided_where_the_lower_end_is_the_floor():
+    y = np.random.default_rng(0).exponential(size=2000)
+    frame = pd.DataFrame({"x": np.arange(2000) % 7, "y": y, "lo": 0, "hi": np.quantile(y, 0.9)})
+    assert audit_intervals(frame, "y", "lo", "hi").trust.status == "sound"
+
+
+def test_a_guarded_run_is_judged_by_its_own_miss_limit():
+    random = np.random.default_rng(0)
+    x = random.integers(0, 5, 4000)
+    cost = np.where(x == 4, 12, 1) * random.normal(size=4000)
+    result = quick_run(pd.DataFrame({"x": x, "guess": 0.0, "cost": cost}))
+    assert "weak-region" in codes(result.trust)
+    lenient = replace(result.settings.model, objective="guarded", miss_limit=5)
+    doubts = measured_doubts(replace(result, settings=replace(result.settings, model=lenient)))
+    assert "weak-region" not in [reason.code for reason in doubts]
+
+
+def test_a_small_group_that_is_missed_is_a_reason_though_no_leaf_shows_it():
+    random = np.random.default_rng(0)
+    site = np.where(np.arange(3000) % 30, "town", "island")
+    y = np.where(site == "island", 9, 1) * random.normal(size=3000)
+    options = ModelOptions(baseline="residual", max_rounds=0, group_column="site", n_jobs=1)
+    settings = Settings("y", ["site"], options, 0.5, 0.4, prediction_columns=["guess"])
+    result = run_experiment(pd.DataFrame({"site": site, "y": y, "guess": 0.0}), settings)
+    assert len(result.boosted.leaves) == 1
+    assert [reason.facts["rule"] for reason in result.trust.reasons] == ["site is island"]
+
+
+def test_updates_that_do_not_mend_a_shortfall_are_not_offered():
+    result = steady_run(latest_by="(row order)")
+    low = missing_a_fifth(result.boosted)
+    failing = replace(result, evaluations=result.evaluations | {"boosted": low}, updated=low)
+    (reason,) = measured_doubts(failing)
+    assert (reason.status, reason.remedy, reason.facts["updates"]) == ("unreliable", None, "fail")

@@ -172,3 +172,8 @@ def test_an_id_is_a_warning_only_if_its_numbering_tracks_the_target(frame):
     for table, harms in ((frame, False), (frame.sort_values("y"), True)):
         (found,) = findings(table.assign(n=np.arange(ROWS)))
         assert (found.kind, found.is_warning) == ("id", harms)
+
+
+def test_text_that_is_learnt_from_is_no_id(frame):
+    names = frame["town"] + "ville house with " + frame["income"].astype(str) + " bricks"
+    assert findings(frame.assign(name=names)) == []

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
+from boostcp_core.rows.text_columns import use_of
 from boostcp_core.trust.remedies import Finding, Kind, Remedy
 
 FEWEST_ROWS = 20  # below this, any pattern may be chance
@@ -49,12 +50,13 @@ def leave_out(
 
 
 def is_id(column: pd.Series) -> bool:
-    """Nearly all different, and text, a running number, or named like an ID."""
+    """Nearly all different, and codes, a running number, or named like an ID."""
     probe = column.iloc[:_PROBE_ROWS].dropna()
     if len(probe) < FEWEST_ROWS:
         return False
     if is_text(column):
-        return all(c.nunique() >= 0.9 * c.count() for c in (probe, column))
+        distinct = all(c.nunique() >= 0.9 * c.count() for c in (probe, column))
+        return distinct and use_of(probe) == "category"  # not words, which are learnt from
     if not is_number(column) or np.any(as_floats(probe) % 1 != 0):
         return False
     if any(c.nunique() < 0.98 * c.count() for c in (probe, column)):

@@ -6,7 +6,7 @@ import streamlit as st
 from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.overview import number_columns
 from boostcp_core.workspaces.saved_run import Request
-from pages.components.session import change_draft, draft_control, start_and_watch
+from pages.components.session import change_draft, draft_control, start_on_click
 from pages.components.settings.method import alpha_control
 from pages.components.widgets import plain
 
@@ -25,9 +25,11 @@ def audit_offer(draft: Draft) -> None:
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             alpha_control(draft, "The miss rate that they claim, α")
-            audit = st.button(
+            st.button(
                 "Audit these intervals",
                 type="primary",
+                on_click=start_on_click,
+                args=(Request("audit", draft),),
                 help="Changes nothing. The model must not have been trained on these rows.",
             )
             st.button(
@@ -37,8 +39,6 @@ def audit_offer(draft: Draft) -> None:
                 args=(Draft.with_predictions, ()),
                 help="For ordinary columns that only have such names.",
             )
-    if audit:
-        start_and_watch(Request("audit", draft))
 
 
 def own_predictions(draft: Draft, frame: pd.DataFrame) -> None:

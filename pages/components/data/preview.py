@@ -23,7 +23,7 @@ def preview(draft: Draft, table: Table) -> None:
     shown, overview = frame.head(_ROWS), _overview(draft, frame)
     if not draft.target_unsure:
         with st.spinner("Checking the table"):
-            uses = column_uses(frame, draft.settings, findings_of(draft, frame))
+            uses = column_uses(overview, draft.settings, findings_of(draft, frame))
         names = sorted(frame.columns, key=lambda name: name != draft.settings.target)
         shown = shown[names].set_axis(
             pd.MultiIndex.from_tuples((uses[n], n) for n in names), axis=1
