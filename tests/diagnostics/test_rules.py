@@ -68,7 +68,9 @@ def test_a_rule_selects_exactly_its_leafs_rows():
 
 
 def test_a_long_set_of_levels_fits_a_line_and_is_kept_in_full():
-    makes = ["BMW"] * 3 + ["Audi"] * 2 + [first + second for first in "CDEFGH" for second in "aeiou"]
+    makes = (
+        ["BMW"] * 3 + ["Audi"] * 2 + [first + second for first in "CDEFGH" for second in "aeiou"]
+    )
     make = np.tile(makes, 20)
     bad = np.isin(make, makes[:17])
     frame = pd.DataFrame({"make": make, "y": 2.0 * bad, "lo": -1, "hi": 1})

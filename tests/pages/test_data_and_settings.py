@@ -7,7 +7,7 @@ from boostcp_core.objectives.registry import OBJECTIVES
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import open_audit, open_result
 from tests.objectives.test_new_objective import TOY
-from tests.pages.reading import charts, control, said
+from tests.pages.reading import charts, control, open_tab, said
 from tests.pages.tables import AWKWARD, as_csv, ended, houses, store_with
 
 
@@ -170,7 +170,8 @@ def test_label_ranges_reach_the_run_and_get_their_chart(visit, store):
     control(app, "Run").click().run()
     options = open_result(ended(store, store.runs()[0])).settings.model
     assert (options.label_cuts, options.label_weights) == ((70, 85), (1, 1, 3))
-    assert "Was the objective met?" in [header.value for header in app.run().header]
+    views = open_tab(app.run(), "Length").get("button_group")
+    assert "The objective" in views[0].options
 
 
 def test_own_intervals_can_be_audited(visit):
