@@ -28,6 +28,7 @@ with controls:
 with heading:
     model_news(chosen)
     model_file(chosen)
+    st.space("small")  # for Streamlit's menu
 trust_banner(chosen.model.trust_)
 upload, typing = st.tabs(["Upload rows", "Type a row"], key="new-rows-tab", on_change="rerun")
 if typing.open:

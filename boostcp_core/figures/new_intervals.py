@@ -7,7 +7,6 @@ from boostcp_core.figures.style import (
     COLOURS,
     MISS,
     NEUTRAL,
-    evenly_chosen,
     faded,
     finish,
     placeholder,
@@ -36,6 +35,7 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
     low, high = np.nanmin(drawn), np.nanmax(drawn)
     room = 0.06 * (high - low or abs(high) or 1)
     lower, upper = np.clip(ends, low - room, high + room).T
+    width = min(0.6, 0.04 * len(x))
     opening = {"both": "", "lower": "at least ", "upper": "at most "}[side]
     hover = np.array(
         [
@@ -54,20 +54,26 @@ def new_intervals(rows: NewRows, alpha: float, side: str, source: str) -> go.Fig
             x=x[some],
             base=lower[some],
             y=(upper - lower)[some],
-            width=min(0.6, 0.04 * len(x)),
+            width=width,
             marker_color=faded(colour, 0.45),
             hovertext=hover[some],
             hoverinfo="text",
         )
+    figure.add_scatter(
+        name=middle.capitalize(),
+        x=(x[:, None] + [-width / 2, width / 2, np.nan]).ravel(),
+        y=np.repeat(medians, 3),
+        mode="lines",
+        line={"color": COLOURS["boosted"], "width": 3},
+        hoverinfo="skip",
+    )
     known, missed = ~np.isnan(truth), (truth < ends[:, 0]) | (truth > ends[:, 1])
-    dash = {"symbol": "line-ew", "size": 12, "line": {"color": COLOURS["boosted"], "width": 3}}
-    for name, y, some, marker in (
-        (middle.capitalize(), medians, x, dash),
-        ("Truth", truth, known & ~missed, {"color": NEUTRAL, "size": 6}),
-        ("Truth, missed", truth, missed, {"color": MISS, "size": 9, "symbol": "x"}),
+    for name, some, marker in (
+        ("Truth", known & ~missed, {"color": NEUTRAL, "size": 6}),
+        ("Truth, missed", missed, {"color": MISS, "size": 9, "symbol": "x"}),
     ):
         figure.add_scatter(
-            name=name, x=x[some], y=y[some], mode="markers", marker=marker, hoverinfo="skip"
+            name=name, x=x[some], y=truth[some], mode="markers", marker=marker, hoverinfo="skip"
         )
     named = x if len(x) <= _MOST_NAMED else x[:0]
     figure.update_xaxes(
@@ -94,4 +100,6 @@ def _chosen(rows: NewRows) -> tuple[np.ndarray, str]:
     if rows.model.guarantee.kind != "time":
         name, values = rows.middle
         usable, order = usable[np.argsort(values[usable], kind="stable")], f"by {name}"
-    return usable[evenly_chosen(len(usable), _MOST_BARS)], f"{some}{len(usable):,} rows, {order}"
+    # The middle of each slice: the one most extreme row of a long table would flatten the rest.
+    middles = [part[len(part) // 2] for part in np.array_split(usable, _MOST_BARS) if len(part)]
+    return np.array(middles), f"{some}{len(usable):,} rows, {order}"

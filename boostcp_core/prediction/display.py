@@ -26,6 +26,7 @@ def id_columns(rows: NewRows) -> list[str]:
 
     found = [str(name) for name, column in table.items() if names_rows(column)]
     found.sort(key=lambda name: not ID_NAME.search(name))
+    found = found or list(model.schema.texts[:1])  # a name, though rows may share it
     roles = [
         name
         for name in (model.training.subject_name, model.training.time_name)

@@ -45,6 +45,12 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
 
+def model_file_content(model: "BoostedConformalRegressor") -> bytes:
+    """Saved afresh, which drops the row hashes that an older file may hold."""
+    model.save(file := io.BytesIO())
+    return file.getvalue()
+
+
 def keep_model(
     store: Store,
     content: bytes,

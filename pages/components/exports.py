@@ -1,7 +1,7 @@
 """Taking a result away. Each file is made only when its button is pressed."""
 
-import io
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import streamlit as st
 
@@ -12,7 +12,7 @@ from boostcp_core.export.report import html_report
 from boostcp_core.runs.result import Audit, Result
 from boostcp_core.storage.disclosure import what_it_reveals
 from boostcp_core.trust.summary import Trust
-from boostcp_core.workspaces.kept_models import open_model
+from boostcp_core.workspaces.kept_models import model_file_content, open_model
 from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.refit import INHERITED, refit_offer
@@ -54,26 +54,27 @@ def _menu(run: SavedRun, assessment: Result | Audit) -> None:
         if not isinstance(assessment, Result):
             return
         refit_offer(run, assessment)
+        models = {"Model": assessment.model}
         if folder := refitted_folder(run):
-            _model_button("Refitted model (.boostcp)", open_model(folder), f"{stem}-refitted")
-            st.caption(INHERITED)
-        model_download("Model (.boostcp)", assessment.model, stem)
+            models = {"Refitted model": open_model(folder), "Tested model": assessment.model}
+            st.caption(f"The refitted model has the same guarantee. {INHERITED}")
+        model_downloads(models, run.name)
         with st.expander("The Python lines that repeat this run"):
             st.code(code, "python")
 
 
-def model_download(label: str, model: BoostedConformalRegressor, stem: str) -> None:
-    _model_button(label, model, stem)
-    st.caption(plain(what_it_reveals(model_of(model))))
-
-
-def _model_button(label: str, model: BoostedConformalRegressor, stem: str) -> None:
-    def content() -> bytes:
-        model.save(file := io.BytesIO())  # afresh, so that an older file's row hashes are dropped
-        return file.getvalue()
-
-    help = "For the Predict page, `boostcp predict`, or `load` in Python."
-    download(label, content, f"{stem}.boostcp", help)
+def model_downloads(models: Mapping[str, BoostedConformalRegressor], name: str) -> None:
+    """A button for each by its label, and what the first reveals."""
+    with st.container(horizontal=True):
+        for label, model in models.items():
+            stem = marked_stem(name if label == "Model" else f"{label} {name}", model.trust_)
+            download(
+                f"{label} (.boostcp)",
+                partial(model_file_content, model),
+                f"{stem}.boostcp",
+                "For the Predict page, `boostcp predict`, or `load` in Python.",
+            )
+    st.caption(plain(what_it_reveals(model_of(next(iter(models.values()))))))
 
 
 def marked_stem(name: str, trust: Trust) -> str:

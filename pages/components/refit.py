@@ -10,7 +10,7 @@ from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.session import attempt, store
 from pages.components.widgets import fragment, plain
 
-INHERITED = "Its figures and warnings come from the tested model."
+INHERITED = "The figures and warnings on screen come from the tested model."
 
 
 def refit_offer(run: SavedRun, result: Result) -> None:
@@ -24,7 +24,7 @@ def refit_offer(run: SavedRun, result: Result) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Refit on all rows",
-            type="primary",
+            type="secondary" if result.trust.status == "unreliable" else "primary",
             on_click=attempt,
             args=(start_refit, store(), run),
             help="Fits the same settings again, in the background, on all rows but a fresh "

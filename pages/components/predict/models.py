@@ -1,6 +1,5 @@
 """Choosing the model that predicts: a run's, its refit, or one that was uploaded or updated."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,11 +11,17 @@ from boostcp_core.estimator import BoostedConformalRegressor, model_of
 from boostcp_core.figures.style import evenly_chosen
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.prediction.outcomes import Renewal
-from boostcp_core.workspaces.kept_models import KeptModel, keep_model, kept_models, open_model
+from boostcp_core.workspaces.kept_models import (
+    KeptModel,
+    keep_model,
+    kept_models,
+    model_file_content,
+    open_model,
+)
 from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import SavedRun
 from boostcp_core.workspaces.tasks import open_result
-from pages.components.exports import MENU_PIXELS, marked_stem, model_download
+from pages.components.exports import MENU_PIXELS, model_downloads
 from pages.components.refit import INHERITED, refit_offer
 from pages.components.runs import last_seen_id
 from pages.components.session import bound, store
@@ -117,20 +122,20 @@ def receive_model() -> None:
 
 
 def adopt_renewal(old: Chosen, renewal: Renewal, file_digest: str) -> None:
-    renewal.model.save(file := io.BytesIO())
+    content = model_file_content(renewal.model)
     seen = (*(old.kept.has_seen if old.kept else ()), file_digest)
     origin = old.name.partition(" of ")[2] if len(seen) > 1 else old.name
     run_id, news = old.run.id if old.run else "", (renewal.sentence, *renewal.notes)
-    _choose(
-        keep_model(store(), file.getvalue(), f"Update {len(seen)} of {origin}", run_id, news, seen)
-    )
+    _choose(keep_model(store(), content, f"Update {len(seen)} of {origin}", run_id, news, seen))
 
 
 def model_news(chosen: Chosen) -> None:
     """Beside the title: what this model is, or the offer of a better one."""
     with st.container():
         if chosen.kept is not None:
-            st.caption(plain(chosen.kept.news[0] if chosen.kept.news else chosen.name))
+            what, *doubts = chosen.kept.news or (chosen.name,)
+            opening = "**Updated.** " if chosen.kept.news else ""
+            st.caption(opening + plain(what), help=plain(" ".join(doubts)) or None)
         elif chosen.run is not None and chosen.is_tested:
             if not refitted_folder(chosen.run):  # so that its refit takes over when it is done
                 st.query_params.pop("model", None)
@@ -142,8 +147,7 @@ def model_news(chosen: Chosen) -> None:
 
 def model_file(chosen: Chosen) -> None:
     with st.popover("Model file"), st.container(width=MENU_PIXELS):
-        name = chosen.name.removesuffix(".boostcp")
-        model_download("Model (.boostcp)", chosen.model, marked_stem(name, chosen.model.trust_))
+        model_downloads({"Model": chosen.model}, chosen.name.removesuffix(".boostcp"))
         if chosen.kept is not None:
             st.button(
                 "Delete this model",

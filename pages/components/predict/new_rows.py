@@ -117,7 +117,7 @@ def _examples(chosen: Chosen, asked: Asked) -> None:
         st.caption("Until you upload rows, here is a typical one.")
         draw_fan(rows, asked)
     else:
-        draw_intervals(rows, asked, "Examples from the run's own table")
+        draw_intervals(rows, asked, "Examples from the run")
     _table(rows, _predictions(rows, asked), asked)
 
 
@@ -223,7 +223,7 @@ def _table(rows: NewRows, found: Predictions, asked: Asked) -> None:
         places = max(target_decimals(rows), decimals_for(np.nanmean(np.abs(rows.means)), 2))
         config[means[0]] = st.column_config.NumberColumn(format=f"%,.{places}f", help=_HELP["mean"])
     config[similar] = st.column_config.NumberColumn(
-        "rows like it", format="percent", step=0.01, help=_HELP["similar"]
+        "similar rows covered", format="percent", step=0.01, help=_HELP["similar"]
     )
     # Widths are guessed from the first rows, where a remark is seldom found.
     config |= dict.fromkeys(remarks, st.column_config.Column(width="medium"))
