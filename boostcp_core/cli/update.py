@@ -5,6 +5,7 @@ column. The updated model is written beside the old one, which is replaced only 
 
 For example:
   boostcp update demand.boostcp last-week.csv --output demand-2.boostcp
+  boostcp update demand.boostcp late.csv --issued lower upper --in-place
 """
 
 import argparse
@@ -23,7 +24,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where = parser.add_mutually_exclusive_group().add_argument
     where("-o", "--output", type=Path, metavar="FILE", help="(default: NAME-updated.boostcp)")
     where("--in-place", action="store_true", help="replace MODEL with the updated model")
-    parser.add_argument(
+    how = parser.add_mutually_exclusive_group().add_argument
+    how(
+        "--issued",
+        nargs=2,
+        metavar=("LOWER", "UPPER"),
+        help="the columns that hold the intervals which these rows were given, at the model's own "
+        "level; name them if the model has been updated since",
+    )
+    how(
         "--afresh",
         action="store_true",
         help="for rows not in time order: calibrate on these rows alone",
@@ -44,8 +53,11 @@ def execute(arguments: argparse.Namespace, stop: threading.Event) -> int:
     with terminal.progress_bar(stop) as monitor:
         model, table = model_and_rows(arguments, monitor)
         monitor.report("Updating", 0.3)
-        renew = outcomes.recalibrated if arguments.afresh else outcomes.updated
-        update = renew(NewRows.of(model, table.frame, arguments.predictions), arguments.target)
+        rows = NewRows.of(model, table.frame, arguments.predictions)
+        if arguments.afresh:
+            update = outcomes.recalibrated(rows, arguments.target)
+        else:
+            update = outcomes.updated(rows, arguments.target, issued=arguments.issued)
         update.model.save(content := io.BytesIO())
     terminal.tell_notes([*table.notes, *update.notes])
     write_outputs({output: content.getvalue()})

@@ -41,6 +41,20 @@ def test_update_writes_beside_the_model_and_never_over_it_unasked(boostcp, later
     assert later["price"].between(*intervals(load("m.boostcp"), later).T).mean() > 0.85
 
 
+def test_update_counts_the_misses_of_the_columns_that_are_named_and_of_no_others(boostcp, later):
+    issued = later[["price"]].to_numpy() + np.array([-1, 1])
+    later.assign(lower=issued[:, 0], upper=issued[:, 1]).to_csv("later.csv", index=False)
+    for flag, given in (("--issued lower upper", issued), ("", None)):
+        assert boostcp(f"update m.boostcp later.csv {flag} -o new.boostcp").code == 0
+        expected = load("m.boostcp")
+        expected.update(later, later["price"], predictions=later["guess"], issued=given)
+        np.testing.assert_allclose(
+            intervals(load("new.boostcp"), later), intervals(expected, later)
+        )
+    ended = boostcp("update m.boostcp later.csv --issued low upper -o new.boostcp")
+    assert (ended.code, "no column 'low'" in ended.err) == (2, True)
+
+
 def test_update_needs_the_outcomes(boostcp, later):
     later.drop(columns="price").to_csv("bare.csv", index=False)
     ended = boostcp("update m.boostcp bare.csv")
