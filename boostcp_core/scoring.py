@@ -62,7 +62,7 @@ def interval_scorer(estimator: Any, X: Any, y: Any) -> float:
             "interval_scorer cannot score a model that builds on predictions=, because a search "
             "hands its scorer only X and y: pass the fitted model that made them as learner=."
         )
-    if model.boosted_calibrator is not None:
+    if model.calibration is not None:
         ends = model.predictive(sample).interval()
     else:
         ends = np.empty((len(sample), 2))
