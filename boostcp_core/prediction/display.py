@@ -14,7 +14,7 @@ _DIGITS_OF_A_LENGTH = 4  # more than these say nothing, however finely the targe
 
 
 def id_columns(rows: NewRows) -> list[str]:
-    """The columns that tell the rows apart: their IDs, and then their subject and time."""
+    """The columns that tell the rows apart: IDs, then subject and time, then names."""
     model, table = rows.model, rows.table.head(_PROBE_ROWS)
     categories = set(model.schema.columns) - set(model.schema.texts)
 
@@ -25,14 +25,14 @@ def id_columns(rows: NewRows) -> list[str]:
         return is_name or bool(ID_NAME.search(str(column.name))) or is_id(column)
 
     found = [str(name) for name, column in table.items() if names_rows(column)]
-    found.sort(key=lambda name: not ID_NAME.search(name))
     found = found or list(model.schema.texts[:1])  # a name, though rows may share it
     roles = [
         name
         for name in (model.training.subject_name, model.training.time_name)
         if name and name in table
     ]
-    return list(dict.fromkeys([*found[:_MOST_IDS], *roles]))
+    named = [name for name in found if ID_NAME.search(name)]
+    return list(dict.fromkeys([*named, *roles, *found]))[:_MOST_IDS]
 
 
 def row_names(rows: NewRows, positions: np.ndarray) -> list[str]:

@@ -102,6 +102,7 @@ def test_a_typed_row_follows_the_level_and_the_side(visit, finished):
     typing(app)
     limit = model.predict_interval(X, alpha=0.5, side="upper")[0, 1]
     assert (app.metric[1].label, app.metric[1].value) == ("At most", f"{limit:.2f}")
+    assert f"50%: -inf to {limit:.2f}" in charts(app)[0].proto.spec
     control(app, "The chance that price passes").set_value(limit)
     assert "is about 50%" in said(typing(app))
     type_row(app, {"size": 50.0})

@@ -21,6 +21,6 @@ def draw_fan(rows: NewRows, asked: Asked, value: float | None = None) -> None:
     target, intervals = rows.model.training.target_name or "the target", {}
     for alpha in {*_FAN_ALPHAS, asked.alpha}:
         with suppress(InputError):  # too few calibration rows for that level
-            intervals[alpha] = rows.interval(alpha)[0]
+            intervals[alpha] = rows.interval(alpha, asked.side)[0]
     name, values = rows.middle
     chart(fan(intervals, target, (name, values[0]), target_decimals(rows), value), key="fan")

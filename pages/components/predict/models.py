@@ -137,8 +137,9 @@ def model_news(chosen: Chosen) -> None:
             opening = "**Updated.** " if chosen.kept.news else ""
             st.caption(opening + plain(what), help=plain(" ".join(doubts)) or None)
         elif chosen.run is not None and chosen.is_tested:
-            if not refitted_folder(chosen.run):  # so that its refit takes over when it is done
-                st.query_params.pop("model", None)
+            if "model" in st.query_params and not refitted_folder(chosen.run):
+                # Named by its run, it gives way to the refit as soon as that is done.
+                del st.query_params["model"]
                 st.query_params["run"] = chosen.id
             refit_offer(chosen.run, open_result(chosen.run))
         else:
