@@ -50,7 +50,7 @@ PROTOCOLS = {
     "field": Protocol(
         None,
         lambda _: 1,
-        ("blend guarded", "gbm guarded", "AutoGluon", "skrub CQR"),
+        ("blend guarded", "AutoGluon", "skrub CQR"),
         raw=True,
         reference="AutoGluon",
     ),

@@ -1,8 +1,8 @@
 """A band for skewed, positive targets such as prices, which err by a factor and not by an amount.
 
-With p the point prediction, s(x) the learnt size of log y − log p, and t₁, t₂ the α/2 and 1 − α/2
-quantiles of (log y − log p) / s, the band runs from p·exp(t₁s) to p·exp(t₂s). Its middle and its
-length become μ₀ and σ₀, so boosting, calibration and every loss stay in the target's units.
+With p the point prediction, s(x) the learnt size of log y − log p, and t₁, t₂ the α/4 and
+1 − 3α/4 quantiles of (log y − log p) / s, the band runs from p·exp(t₁s) to p·exp(t₂s). Its middle
+and length become μ₀ and σ₀, so boosting, calibration and every loss stay in the target's units.
 """
 
 from dataclasses import dataclass
@@ -16,6 +16,8 @@ from boostcp_core.conformal.scores import SMALLEST_SPREAD, Band, Estimate
 from boostcp_core.progress import Monitor
 from boostcp_core.stored import stored
 
+# Of the misses. Equal tails score best, and the shortest band has almost no misses below.
+_SHARE_BELOW = 0.25
 _LEAST_GAIN = 0.01  # of the interval score
 _LARGEST_LOG_FACTOR = 10.0
 
@@ -48,7 +50,8 @@ def fit_better_scatter(
     symmetric = fit_scatter(training, point, monitor.part(0, 0.5))
     log_y, log_point = np.log(training.y - zero), np.log(point - zero)
     of_logs, logs = fit_spread(training, log_y, log_point, monitor.part(0.5, 1))
-    errors, levels = (log_y - log_point) / logs.spread, training.quantile_levels[[0, 2]]
+    errors, alpha = (log_y - log_point) / logs.spread, training.rows.alpha
+    levels = _SHARE_BELOW * alpha + np.array([0, 1 - alpha])
     low, high = weighted_quantiles(errors, levels, training.weight).tolist()
     scatter = LopsidedScatter(zero, of_logs, low, high)
     estimate = scatter.around(point, logs.spread)
