@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib.util import find_spec
 from pkgutil import resolve_name
 
 from boostcp_core.baselines.base import Fitted, Training
@@ -13,20 +12,10 @@ from boostcp_core.progress import Monitor
 class LearnerSpec:
     title: str
     fit: str  # "file:function", within this package
-    needs_torch: bool = False
     weak: bool = False  # on purpose, so that boosting's gain over it flatters
 
     def load(self) -> Callable[[Training, Monitor], Fitted]:
         return resolve_name(f"{__package__}.{self.fit}")
-
-    def problem(self) -> str | None:
-        """A sentence on why it cannot run here, or None."""
-        if self.needs_torch and find_spec("torch") is None:
-            return (
-                "The network learner needs PyTorch. Start with `python3 launch.py --with-torch`, "
-                "or run `pip install torch` in your own environment, or choose another learner."
-            )
-        return None
 
 
 # The kinds of model that gbm and blend weigh, in plain words.

@@ -36,6 +36,7 @@ _TEXT_PARTS: dict[str, Callable[["Feature", Words], np.ndarray]] = {
     "number": lambda feature, words: words.number_before(feature.word),
     "has": lambda feature, words: words.has(feature.word),
 }
+_FLOATS = (float, np.floating)
 _NUMERIC_OBJECTS = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
 
 
@@ -215,7 +216,7 @@ def level_names(column: pd.Series) -> pd.Series:
 
 
 def _level_name(value: Any) -> str:
-    if isinstance(value, float | np.floating) and float(value).is_integer():
+    if isinstance(value, _FLOATS) and float(value).is_integer():
         return str(int(value))
     return str(value)
 

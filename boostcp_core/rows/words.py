@@ -153,6 +153,8 @@ def holds_text(cells: pd.Series) -> bool:
 
 def _words_in(chunk: str) -> list[str]:
     """A run of a script without spaces gives each pair of neighbouring characters."""
+    if chunk.isascii() and chunk.isalnum() and chunk[0].isalpha():  # as most are
+        return [chunk]
     words = []
     for run, word in _WORD.findall(unicodedata.normalize("NFKC", chunk)):
         words += [word] if word else [run[at : at + 2] for at in range(max(len(run) - 1, 1))]
@@ -160,7 +162,7 @@ def _words_in(chunk: str) -> list[str]:
 
 
 def _value(word: str) -> float:
-    if not _NUMBER.fullmatch(word):
+    if not (word[0].isdecimal() and _NUMBER.fullmatch(word)):
         return np.nan
     plain = word.replace(",", "" if _THOUSANDS.fullmatch(word) else ".")
     return float(plain) if plain.count(".") < 2 else np.nan

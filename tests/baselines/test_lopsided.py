@@ -21,7 +21,9 @@ def test_prices_get_a_band_that_reaches_farther_up_than_down_and_is_stored(tmp_p
     model, y = calibrated(PRICES), PRICES[2000:]
     intervals = model.predict_interval(X[2000:])
     (lower, upper), point = intervals.T, model.predict(X[2000:])
-    assert np.median((upper - point) / (point - lower)) == pytest.approx(1.98, 0.2)  # by the normal law
+    assert np.median((upper - point) / (point - lower)) == pytest.approx(
+        1.98, 0.2
+    )  # by the normal law
     assert [np.mean(y < lower), np.mean(y > upper)] == pytest.approx([0.025, 0.075], abs=0.02)
     model.save(tmp_path / "m.boostcp")
     np.testing.assert_array_equal(
