@@ -102,8 +102,9 @@ class BoostedConformalRegressor(SearchableRegressor):
     --------
     >>> model = BoostedConformalRegressor(objective="guarded", max_rounds=10, folds=2)
     >>> model = model.fit(X[:500], y[:500]).calibrate(X[500:800], y[500:800])
-    >>> model.predict_interval(X_new).shape
-    (230, 2)
+    >>> lower, upper = model.predict_interval(X_new).T
+    >>> print(f"{y_new.between(lower, upper).mean():.1f} of the new targets are covered")
+    0.9 of the new targets are covered
     """
 
     def __init__(
@@ -191,8 +192,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         Examples
         --------
         >>> model = BoostedConformalRegressor(max_rounds=5, folds=2).fit(X[:300], y[:300])
-        >>> model.cv_losses_.shape
-        (2, 6)
+        >>> model.predict(X_new[1:3]).round(-1), y_new[1:3].tolist()  # to the nearest 10 MPa
+        (array([60., 30.]), [62.5, 26.23])
         """
         sample = Sample.of(
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
@@ -264,8 +265,9 @@ class BoostedConformalRegressor(SearchableRegressor):
         Examples
         --------
         >>> model = BoostedConformalRegressor(max_rounds=0, folds=2).fit_calibrate(X[:150], y[:150])
-        >>> model.predict_interval(X_new).shape
-        (230, 2)
+        >>> lower, upper = model.predict_interval(X_new).T
+        >>> print(f"{y_new.between(lower, upper).mean():.1f} of the new targets are covered")
+        0.9 of the new targets are covered
         """
         sample = Sample.of(
             X, y, predictions=predictions, subjects=subjects, times=times, weights=sample_weight
@@ -300,9 +302,10 @@ class BoostedConformalRegressor(SearchableRegressor):
         Examples
         --------
         >>> issued = model.predict_interval(X_new[:50])  # before the outcomes are known
-        >>> model = model.update(X_new[:50], y_new[:50] + 10, issued=issued)  # all 10 too high
-        >>> bool(model.predict_interval(X_new[:50]).mean() > issued.mean() + 5)
-        True
+        >>> model = model.update(X_new[:50], y_new[:50] + 10, issued=issued)  # 10 MPa stronger
+        >>> rise = model.predict_interval(X_new[:50]) - issued
+        >>> print(rise.mean().round(-1))
+        10.0
         """
         sample = Sample.of(X, y, predictions=predictions, times=times)
         model, _ = self._calibrated("update").updated(sample, issued=issued)
@@ -323,8 +326,8 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> model.predict(X_new).shape
-        (230,)
+        >>> model.predict(X_new[:1]).round(-1)  # the strength, to the nearest 10 MPa
+        array([40.])
         """
         return self._fitted("predict").points(Sample.unlabelled(X, predictions))
 
@@ -346,8 +349,8 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> round(float(model.predict_mean(X_new).sum()), -2), round(float(y_new.sum()), -2)
-        (0, 0)
+        >>> print(model.predict_mean(X_new).sum().round(-3), y_new.sum().round(-3))
+        8000.0 8000.0
         """
         return self._predictive("predict_mean", X, predictions).mean()
 
@@ -383,11 +386,13 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> usual, wider = model.predict_interval(X_new), model.predict_interval(X_new, alpha=0.05)
-        >>> bool((wider[:, 1] >= usual[:, 1]).all())
-        True
-        >>> float(model.predict_interval(X_new, side="upper")[0, 0])
-        -inf
+        >>> model.predict_interval(X_new[:2]).round(-1)  # to the nearest 10 MPa
+        array([[20., 70.],
+               [30., 70.]])
+        >>> model.predict_interval(X_new[1:2], alpha=0.05).round(-1)
+        array([[30., 80.]])
+        >>> model.predict_interval(X_new[1:2], side="upper").round(-1)
+        array([[-inf,  70.]])
         """
         if not (isinstance(boosted, bool | np.bool_ | Integral) and boosted in (0, 1)):
             raise InputError(
@@ -426,8 +431,8 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> model.predict_quantiles(X_new, [0.05, 0.5, 0.95]).shape
-        (230, 3)
+        >>> model.predict_quantiles(X_new[1:2], [0.05, 0.5, 0.9]).round(-1)  # to the nearest 10 MPa
+        array([[30., 50., 70.]])
         """
         return self._predictive("predict_quantiles", X, predictions).quantiles(levels)
 
@@ -445,13 +450,14 @@ class BoostedConformalRegressor(SearchableRegressor):
         -------
         ndarray of shape (n,)
             With m calibration rows these move in steps of 1 / (m + 1), and stay half a step from
-            0 and 1 except beyond the bounds.
+            0 and 1 except beyond the bounds. Where many targets lie on a floor or a cap, the
+            probability jumps there.
 
         Examples
         --------
-        >>> chance_of_weak = model.predict_cdf(X_new, 20)  # P(strength ≤ 20)
-        >>> chance_of_weak.shape
-        (230,)
+        >>> chance_of_weak = model.predict_cdf(X_new, 30)  # P(strength ≤ 30)
+        >>> print(chance_of_weak.mean().round(1), (y_new <= 30).mean().round(1))
+        0.4 0.4
         """
         return self._predictive("predict_cdf", X, predictions).cdf(values)
 
@@ -484,8 +490,9 @@ class BoostedConformalRegressor(SearchableRegressor):
         Examples
         --------
         >>> rounds = [0, model.best_round_]
-        >>> model.staged_intervals(X_new[:30], X_new[30:], y_new[30:], rounds).shape
-        (2, 30, 2)
+        >>> before, after = model.staged_intervals(X_new[:30], X_new[30:], y_new[30:], rounds)
+        >>> print((np.diff(after).mean() / np.diff(before).mean()).round(1))  # of the length
+        0.9
         """
         model = self._fitted("staged_intervals")
         last, ascending = model.lead.layer.rounds, sorted({int(count) for count in rounds})
@@ -529,8 +536,8 @@ class BoostedConformalRegressor(SearchableRegressor):
 
         Examples
         --------
-        >>> list(model.feature_effects().columns)
-        ['move', 'widen']
+        >>> model.feature_effects().loc[X.columns, "move"].nlargest(2).index.tolist()
+        ['cement', 'age']
         """
         effects = self._fitted("feature_effects").lead.effects
         names = [*self.schema_.columns, *START_NAMES]

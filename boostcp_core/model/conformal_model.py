@@ -86,15 +86,7 @@ class ConformalModel:
         training = TrainingRecord.of(sample, schema, notes + (own.notes if own else ()))
         return cls(options, fits, training, latest_time=latest(sample.time))
 
-    target_name = property(lambda self: self.training.target_name)
     prediction_names = property(lambda self: self.training.prediction_names)
-    time_name = property(lambda self: self.training.time_name)
-    subject_name = property(lambda self: self.training.subject_name)
-    train_rows = property(lambda self: self.training.rows)
-    fit_notes = property(lambda self: self.training.notes)
-    boosted_calibrator = property(lambda self: self.calibration and self.calibration.boosted)
-    profile = property(lambda self: self.calibration.profile)
-    typical_length = property(lambda self: self.calibration.typical_length)
     stray_remarks = property(lambda self: self.calibration.stray_remarks)
 
     @property

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from boostcp_core.conformal import adaptive
 from boostcp_core.diagnostics.coverage import dependent_coverage_test
@@ -13,7 +14,7 @@ from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.errors import InputError
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.progress import Monitor
-from boostcp_core.wording import count, number
+from boostcp_core.wording import number
 
 _WILD = 5  # times the range of the train rows' errors
 _LEAST_RANGE = 2.0  # of the target's own spread, since a row's can be nearly 0
@@ -48,9 +49,9 @@ class Updater:
         if not self.wild.any():
             return ()
         return (
-            f"{count(int(self.wild.sum()), 'outcome')}, such as {number(self.y[self.wild][0])}, "
-            "lay far beyond any error that the model knows, and counted only as misses. If they "
-            "are codes for a gap, leave them out. If they are real, fit the model again.",
+            "Outcomes far beyond any error that the model knows count only as misses. This batch "
+            f"has {self.wild.sum():,}, such as {number(self.y[self.wild][0])}. If they are codes "
+            "for a gap, leave them out; if they are real, fit the model again.",
         )
 
     def clear_excess_of_misses(self, times: np.ndarray | None, alpha: float) -> float | None:
@@ -91,6 +92,8 @@ class Updater:
 def as_issued(issued: Any, rows: int) -> np.ndarray:
     """Rows x (lower, upper), where a row of NaN is one whose interval is not known."""
     try:
+        if isinstance(issued, pd.DataFrame):
+            issued = issued.to_numpy(dtype=float, na_value=np.nan)
         ends = np.atleast_2d(np.array(issued, dtype=float))
     except (TypeError, ValueError):
         raise InputError("The issued intervals must hold numbers.") from None

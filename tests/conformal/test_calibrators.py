@@ -1,6 +1,7 @@
 """The calibrators' promises, on any scores at all."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -9,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from boostcp_core.conformal.calibrators import Query, SplitCalibrator
+from boostcp_core.conformal.censoring import Corrections
 from boostcp_core.conformal.mondrian import MondrianCalibrator
 from boostcp_core.conformal.residuals import ResidualDistribution
 from boostcp_core.conformal.scores import Band
@@ -51,6 +53,23 @@ def test_every_level_and_side_has_the_guarantee(seed, rows, tuned, asked, ties):
     least = math.ceil(rows * (1 - Fraction(asked, 100)))
     assert covered.min() >= least
     assert ties or covered.max() <= least + 1
+
+
+@QUICK
+@given(st.integers(0, 10**6), st.integers(20, 30), PERCENTS, st.booleans())
+def test_limits_keep_the_guarantee_on_and_beyond_a_floor_and_a_cap(seed, rows, asked, kept_to):
+    uncalibrated, y = world(seed, rows)
+    uncalibrated = replace(uncalibrated, scale=TargetScale(1, 2, floor=0.0, cap=3.0))
+    y = np.where((np.arange(rows) % 4 > 0) | kept_to, y.clip(0, 3), y)
+    covered = np.zeros(2)
+    for new in range(rows):
+        others = uncalibrated.scores(y).take(np.delete(np.arange(rows), new))
+        corrections = Corrections.learn(others.error, others.censored, others.room, 0, None)
+        calibrator = SplitCalibrator(others, 0.1, corrections=corrections)
+        query = Query([uncalibrated.take([new])])
+        lower, upper = (calibrator.limit(query, asked / 100, side)[0] for side in (-1, 1))
+        covered += [y[new] >= lower, y[new] <= upper]
+    assert covered.min() >= math.ceil(rows * (1 - Fraction(asked, 100)))
 
 
 @QUICK

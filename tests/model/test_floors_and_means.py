@@ -46,7 +46,7 @@ def test_the_chances_of_the_floor_and_the_cap_are_right(how, options):
     quartile = model.predict_quantiles(X[NEW], [0.25], **given)[:, 0]
     assert (quartile[floor > 0.26] == 0).all()
     assert (quartile[floor < 0.24] > 0).all()
-    assert model.predict_mean(X[NEW], **given).mean() == pytest.approx(y[NEW].mean(), rel=0.06)
+    assert model.predict_mean(X[NEW], **given).mean() == pytest.approx(y[NEW].mean(), abs=slack)
 
 
 def test_the_chance_of_a_count_of_zero_is_right():

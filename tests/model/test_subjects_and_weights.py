@@ -20,6 +20,7 @@ def test_calibration_counts_subjects_so_a_large_one_cannot_outvote_the_rest():
     assert flat().calibrate(X, y).predict_interval(X[:1])[0, 1] == pytest.approx(0.5)
     model = flat().calibrate(X, y, subjects=subjects)
     assert model.predict_interval(X[:1])[0, 1] == pytest.approx(17)  # the 18th of 19 subjects
+    assert model.predict_cdf(X[:1], 9.5) == pytest.approx(10.5 / 20)
     with pytest.raises(InputError, match="at least 99 calibration subjects and there are 19"):
         model.predict_interval(X[:1], alpha=0.01)
 

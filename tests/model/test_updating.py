@@ -75,7 +75,8 @@ def test_it_is_the_issued_intervals_whose_misses_count():
             copy.copy(model).update(blank(100), y, issued=issued).predict_interval([[0]])
         )
 
-    assert length_after(None) == length_after(current) == length_after(current * np.nan)
+    unknown = pd.DataFrame(pd.NA, range(100), ["low", "high"], dtype="Float64")
+    assert length_after(None) == length_after(current) == length_after(unknown)
     assert length_after(current + np.array([1.5, -1.5])) > 1.5 * length_after(current)
 
 
@@ -150,6 +151,31 @@ def test_a_shift_that_lasted_through_calibration_is_kept():
     assert model.predict_interval([[0]])[0] == pytest.approx([3 - 1.64, 3 + 1.64], abs=0.3)
 
 
+def test_the_first_update_goes_on_from_where_the_calibration_rows_ended():
+    model, y = in_time_order(swings(1405, 0) + 2 * (np.arange(1405) >= 1300))
+    assert model.predict_interval([[0]]).mean() == pytest.approx(0, abs=0.2)
+    assert model.update(blank(5), y).predict_interval([[0]]).mean() == pytest.approx(2, abs=0.4)
+
+
+def test_late_outcomes_are_scored_against_the_centre_that_was_issued():
+    model, y = in_time_order(swings(1600, 0))
+    stale = model.predict_interval(blank(200)) + 1  # as if the centre had since fallen by 1
+    median = model.update(blank(200), y, issued=stale).predict_quantiles([[0]], [0.5])
+    assert median < model.predict_interval([[0]]).mean() - 0.7
+
+
+def test_each_group_follows_its_own_outcomes():
+    X, y = pd.DataFrame({"shop": ["a", "b"] * 700}), swings(1400, 0)
+    model = BoostedConformalRegressor(
+        baseline="none", max_rounds=0, group_column="shop", calibrate_by_group=True
+    )
+    model.fit(X[:400], y[:400]).calibrate(X[400:800], y[400:800])
+    for rows in np.split(np.arange(800, 1400), 6):
+        model.update(X.iloc[rows], y[rows] + 2 * (rows % 2))
+    assert model.predict_interval(X[:2]).mean(axis=1) == pytest.approx([0, 2], abs=0.5)
+    assert model.predict_mean(X[:2]) == pytest.approx([0, 2], abs=0.6)
+
+
 def test_codes_for_a_gap_are_pointed_out_and_do_little_harm():
     model, y = in_time_order(swings(1410, 0))
 
@@ -159,7 +185,7 @@ def test_codes_for_a_gap_are_pointed_out_and_do_little_harm():
 
     model.update(blank(10), y)
     before = answers()
-    with pytest.warns(UserWarning, match="10 outcomes, such as .9,999, lay far beyond"):
+    with pytest.warns(UserWarning, match="far beyond any error.*has 10, such as .9,999"):
         model.update(blank(10), np.full(10, -9999))
     assert before[0] < answers()[0] < 1.3 * before[0]
     assert answers()[1:] == pytest.approx(before[1:])
