@@ -132,9 +132,9 @@ def holds_text(cells: pd.Series) -> bool:
 
     Codes such as "INV-2024-0012" and numbered names such as "shop 12" do not.
     """
-    filled = cells.dropna()
-    distinct = filled.unique()
-    if len(distinct) < _FEWEST_VALUES or len(filled) >= ROWS_PER_LEVEL * len(distinct):
+    codes, distinct = pd.factorize(cells)
+    sizes = np.bincount(codes[codes >= 0])
+    if len(sizes) < _FEWEST_VALUES or (sizes.mean() >= ROWS_PER_LEVEL and np.median(sizes) > 1):
         return False
     probe = pd.Series(distinct[:: -(-len(distinct) // _PROBE_CELLS)], dtype=object)
     words = Words.of(probe)

@@ -16,8 +16,13 @@ _LEAST_READ = 0.9  # of the cells with a digit
 _MOST_MARKS = 3  # distinct cells without one, such as "unknown"
 
 
-def reading_of(cells: pd.Series) -> tuple[Literal["date", "duration"], ColumnReading] | None:
-    """The kind and the reading of a column of dates or times; None for any other text."""
+def reading_of(
+    cells: pd.Series, in_doubt: str | None = "month-first"
+) -> tuple[Literal["date", "duration"], ColumnReading] | None:
+    """The kind and the reading of a column of dates or times; None for any other text.
+
+    ``in_doubt`` is the order of day and month where the dates leave it open, as for a file.
+    """
     distinct = pd.Series(cells.dropna().unique(), dtype=object)
     probe = distinct.iloc[:: max(1, len(distinct) // _PROBE_CELLS)]
     numbered = probe[probe.str.contains(r"\d")]
@@ -35,7 +40,7 @@ def reading_of(cells: pd.Series) -> tuple[Literal["date", "duration"], ColumnRea
         found = dates.parse_dates(_as_arrow(cells))
         order = None
         if found.possible_orders():
-            order, _ = found.likeliest_order() or ("month-first", "as in a file")
+            order, _ = found.likeliest_order() or (in_doubt, "")
         years = found.years(order or "day-first")
         last_year = dates.likeliest_last_year(years[years < 100]) if any(years < 100) else None
         reading = ColumnReading(date_order=order, last_year=last_year)

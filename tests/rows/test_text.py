@@ -24,6 +24,7 @@ from boostcp_core.rows.text_columns import (
 )
 from boostcp_core.rows.word_ridge import WordRidge
 from boostcp_core.rows.words import Words
+from boostcp_core.rows.written_dates import reading_of
 
 LATIN = [f"word{number}" for number in range(120)]
 CYRILLIC = [f"слово{a}{b}" for a in "абвгдежзик" for b in "абвгдежзиклм"]
@@ -96,6 +97,17 @@ def test_words_and_numbers_are_cut_as_a_reader_would():
 )
 def test_each_column_has_its_use_and_a_real_id_is_no_text(use, cell):
     assert use_of(pd.Series([cell(number) for number in range(300)])) == use
+
+
+def test_rare_comments_among_many_of_one_default_are_text():
+    comments, _ = adverts(60)
+    assert use_of(pd.Series([*comments["advert"], *["no comment"] * 3000])) == "text"
+
+
+def test_dates_whose_order_is_in_doubt_need_a_default():
+    cells = pd.Series(["03/04/2019", "05/06/2019"], dtype=object)
+    assert reading_of(cells)[1].date_order == "month-first"
+    assert reading_of(cells, in_doubt=None) is None
 
 
 def test_unknown_words_and_empty_cells_are_ordinary():
