@@ -13,16 +13,11 @@ from boostcp_core.workspaces.draft import Draft
 from boostcp_core.workspaces.saved_run import Request, SavedRun
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import start
-from pages.components.shell import PROBLEM, explain, go_to, head_for, showing_errors
+from pages.components.shell import PROBLEM, explain, head_for
 
 
 def store() -> Store:
     return Store(st.session_state.workspace)
-
-
-def start_and_watch(request: Request) -> None:
-    with showing_errors():
-        go_to("results", run=start(store(), request).id)
 
 
 def start_on_click(request: Request, beside: SavedRun | None = None) -> None:
