@@ -43,7 +43,7 @@ def measured(
     """All of a result but its trust summary. The model remembers its file's ``reading``."""
     settings, model, test = data.settings, trial.model, trial.test
     if reading is not None:
-        used = [*model.schema.columns, *model.prediction_names, settings.target]
+        used = [*model.schema.columns, *model.training.prediction_names, settings.target]
         model = replace(model, reading=reading.of(used))
     estimator, groups = estimator_of(model), _groups(data)
     ranges = objective_of(settings.model).ranges(settings.model)
@@ -115,7 +115,7 @@ def _diagnostics(
     monitor.report("Finding where lengths changed", 0.6)
     leaves, moves = _whatever_the_objective(
         lambda: (
-            length_leaves(train.X, train.y, test.X, monitor),
+            length_leaves(train.X, train.y, test.X, monitor, trial.model.schema.texts),
             None if test.predictions is not None else drivers(trial.model.points, test, monitor),
         ),
         "leaves and drivers",
@@ -140,14 +140,15 @@ def _whatever_the_objective(make: Callable[[], Value], name: str, data: SplitTab
 def _notes(trial: Trial, of_model: list[str]) -> list[str]:
     """A result shows its test rows, so it counts stray predictions among those."""
     outside = strays(trial.points, trial.intervals["boosted"])
-    kept = [note for note in of_model if note not in trial.model.stray_remarks]
+    assert trial.model.calibration is not None
+    kept = [note for note in of_model if note not in trial.model.calibration.stray_remarks]
     return [*kept, *stray_notes(outside, "test row")]
 
 
 def _evaluator(trial: Trial, shuffle: bool) -> Evaluator:
     options, test = trial.model.options, trial.test
     return Evaluator(
-        ContrastSearch(test.X, clocks=trial.model.clocks),
+        ContrastSearch(test.X, clocks=trial.model.clocks, texts=trial.model.schema.texts),
         test.y,
         options.alpha,
         calibration_rows=len(trial.calibration),

@@ -34,11 +34,12 @@ def with_trust(assessment: Judged, frame: pd.DataFrame, settings: Settings) -> J
     from boostcp_core.estimator import estimator_of, model_of
 
     weak = [leaf for leaf, _ in weak_regions(assessment)]
+    tested = model_of(assessment.model)
     search = ContrastSearch(
-        assessment.rows[list(assessment.features)], clocks=model_of(assessment.model).clocks
+        assessment.rows[list(assessment.features)], clocks=tested.clocks, texts=tested.schema.texts
     )
     regions = search.regions(assessment.judged, assessment.alpha, weak)
-    model = estimator_of(replace(model_of(assessment.model), trust=trust, regions=regions))
+    model = estimator_of(replace(tested, trust=trust, regions=regions))
     return replace(assessment, trust=model.trust_, model=model)
 
 
