@@ -9,6 +9,7 @@ import pytest
 from sklearn.dummy import DummyRegressor
 
 from boostcp_core import BoostedConformalRegressor, InputError, load
+from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.options import Options
 from boostcp_core.progress import Monitor
 from boostcp_core.rows.column_readings import ColumnReading, Reading
@@ -146,9 +147,10 @@ def test_calibration_rows_reach_neither_the_vocabulary_nor_its_weights():
 def test_a_cross_conformal_fit_knows_no_word_or_cell_through_its_held_out_rows():
     X, y = adverts(200)
     X.loc[:39, "advert"] = [f"twin{row // 2} cell" for row in range(40)]
-    model = BoostedConformalRegressor(n_jobs=1, max_rounds=0).fit_calibrate(X, y)
-    fold = model._model.boosted_calibrator.fit[:40].reshape(20, 2)
-    for place, fit in enumerate(model._model.fits):
+    options = Options(n_jobs=1, max_rounds=0)
+    model, _, held_out = cross_fit_model(Sample.of(X, y), options, Monitor())
+    fold = held_out.fit_of_row[:40].reshape(20, 2)
+    for place, fit in enumerate(model.fits):
         twins = {f"twin{pair}" for pair in np.flatnonzero((fold != place).all(axis=1))}
         words, levels = fit.preprocessor.words.vocabularies[0].words, fit.preprocessor.schema
         assert {word for word in words if "twin" in word} == twins
