@@ -8,7 +8,14 @@ import pandas as pd
 import pytest
 from sklearn.dummy import DummyRegressor
 
-from boostcp_core import BoostedConformalRegressor, InputError, load
+from boostcp_core import (
+    BoostedConformalRegressor,
+    InputError,
+    ModelOptions,
+    Settings,
+    load,
+    run_experiment,
+)
 from boostcp_core.model.cross_fits import cross_fit_model
 from boostcp_core.options import Options
 from boostcp_core.progress import Monitor
@@ -26,6 +33,7 @@ from boostcp_core.rows.text_columns import (
 from boostcp_core.rows.word_ridge import WordRidge
 from boostcp_core.rows.words import Words
 from boostcp_core.rows.written_dates import reading_of
+from boostcp_core.runs.preparation import prepare
 
 LATIN = [f"word{number}" for number in range(120)]
 CYRILLIC = [f"слово{a}{b}" for a in "абвгдежзик" for b in "абвгдежзиклм"]
@@ -44,6 +52,11 @@ def adverts(rows, vocabulary=LATIN, between=" "):
 def calibrated(X, y, **options):
     model = BoostedConformalRegressor(n_jobs=1, max_rounds=10, **options)
     return model.fit(X[:700], y[:700]).calibrate(X[700:900], y[700:900])
+
+
+def contents(path):
+    with zipfile.ZipFile(path) as archive:
+        return b"".join(map(archive.read, archive.namelist())).lower()
 
 
 def mean_length(model, X):
@@ -164,11 +177,22 @@ def test_the_file_predicts_alike_and_holds_nothing_that_one_row_has(tmp_path):
     model.save(tmp_path / "m.boostcp")
     loaded = load(tmp_path / "m.boostcp")
     np.testing.assert_array_equal(loaded.predict_interval(X), model.predict_interval(X))
-    with zipfile.ZipFile(tmp_path / "m.boostcp") as archive:
-        stored = b"".join(map(archive.read, archive.namelist())).lower()
+    stored = contents(tmp_path / "m.boostcp")
     assert b"word77" in stored
     secrets = ["zyxwv", "qwerty", "lonesome", *X["advert"].drop_duplicates(keep=False)[:50]]
     assert [secret for secret in secrets if secret.lower().encode() in stored] == []
+
+
+def test_a_run_keeps_other_rows_out_of_the_vocabulary_and_single_cells_out_of_its_regions(tmp_path):
+    rare = [f"{LATIN[row % 9]} secret{row}" for row in range(80)]  # too few test rows to be text
+    frame = pd.DataFrame({"advert": rare + ["red car", "blue car", "old van"] * 240})
+    frame["y"] = np.random.default_rng(0).normal(size=800)
+    settings = Settings("y", model=ModelOptions(max_rounds=0, n_jobs=1))
+    frame.loc[prepare(frame, settings).split.calibration, "advert"] += " latecomer"
+    run_experiment(frame, settings).model.save(tmp_path / "m.boostcp")
+    stored = contents(tmp_path / "m.boostcp")
+    assert b"advert has" in stored
+    assert b"secret" not in stored and b"latecomer" not in stored
 
 
 def test_the_labels_of_single_rows_are_dropped_from_a_reading():
@@ -212,3 +236,28 @@ def test_a_date_in_an_order_that_training_did_not_settle_is_refused():
     schema = schema_for(pd.DataFrame({"when": ["2024-03-04", "2024-05-06"]}), Options())
     with pytest.raises(InputError, match="held dates in training, but row 1 holds '03/04/2024'"):
         schema.matrix(pd.DataFrame({"when": ["03/04/2024"]}))
+
+
+@pytest.mark.parametrize(
+    ("options", "roles"),
+    [
+        ({"baseline": "cqr", "objective": "coverage"}, {"sample_weight": 1 + np.arange(300) % 3}),
+        ({"learner": "forest", "objective": "balanced"}, {"subjects": np.arange(300) // 3}),
+        ({"baseline": "none", "group_column": "shop"}, {"times": np.arange(300)}),
+    ],
+    ids=["weights", "subjects", "time order"],
+)
+def test_text_goes_with_other_settings(options, roles):
+    X, y = adverts(300)
+    model = BoostedConformalRegressor(n_jobs=1, max_rounds=5, **options)
+    model.fit(X.assign(shop=np.arange(300) % 2), y, **roles)
+    assert model.schema_.texts == ("advert",)
+    assert "advert" in model.feature_effects().index
+    assert model.predict(X.assign(shop=0)).shape == (300,)
+
+
+def test_a_text_column_may_have_no_word_in_a_fits_rows():
+    texts, y = pd.DataFrame({"a": [None] * 19 + ["once"]}), np.arange(20.0)
+    folds = Splitter(np.arange(20)).folds(2)
+    ridge, held_out = WordRidge.learn(texts, y[:, None], y, None, folds, Monitor())
+    assert not held_out.any() and not ridge.scores(pd.DataFrame({"a": ["once more"]})).any()
