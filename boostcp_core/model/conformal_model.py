@@ -86,9 +86,6 @@ class ConformalModel:
         training = TrainingRecord.of(sample, schema, notes + (own.notes if own else ()))
         return cls(options, fits, training, latest_time=latest(sample.time))
 
-    prediction_names = property(lambda self: self.training.prediction_names)
-    stray_remarks = property(lambda self: self.calibration.stray_remarks)
-
     @property
     def calibration_notes(self) -> tuple[str, ...]:
         return self.calibration.notes if self.calibration else ()

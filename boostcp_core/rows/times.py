@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from boostcp_core.errors import InputError
-from boostcp_core.rows.features import FeatureSchema
+from boostcp_core.rows.features import FeatureSchema, level_names
+from boostcp_core.rows.written_dates import read_written, reading_of
 
 BATCHES = 40  # into which rows are cut, unless the user sets their size
 _CLOCK_CORRELATION = 0.99
@@ -16,7 +17,11 @@ def as_times(column: pd.Series, what: str) -> np.ndarray:
     frame = pd.DataFrame({"time": column.reset_index(drop=True)})
     if FeatureSchema.learn(frame).features[0].kind == "category":
         text = frame["time"].astype(object)
-        frame["time"] = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+        dates = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+        cells = level_names(text)
+        if dates.count() < text.count() and (found := reading_of(cells, in_doubt=None)):
+            dates = read_written(cells, *found)
+        frame["time"] = dates
         if (frame["time"].isna() & text.notna()).any():
             raise InputError(
                 f"{what} holds text, so it cannot say which rows are latest: "

@@ -120,3 +120,12 @@ def test_rows_that_are_not_the_latest_are_pointed_out():
         calibrated(frame).update(frame[:100], frame["y"][:100], times=frame["day"][:100])
     with pytest.raises(InputError, match="times holds text"):
         BoostedConformalRegressor().fit(frame[["x"]], frame["y"], times=frame["shop"])
+
+
+def test_written_dates_give_the_order_unless_it_is_in_doubt():
+    def times(*cells):
+        return Sample.of(np.zeros((2, 1)), [0, 1], times=list(cells)).time.tolist()
+
+    assert times("24/06/2019", "01/07/2019") == times("2019-06-24", "2019-07-01")
+    with pytest.raises(InputError, match="times holds text"):
+        times("02/06/2019", "01/07/2019")
