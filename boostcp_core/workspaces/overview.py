@@ -39,7 +39,7 @@ def column_uses(
             uses |= dict.fromkeys(finding.columns, "ID" if finding.kind == "id" else "constant")
     uses |= dict.fromkeys(settings.prediction_columns, "prediction")
     roles = {
-        settings.latest_by: "time",
+        settings.latest_by: "time order",
         settings.subject_column: "subject",
         settings.weight_column: "weight",
         settings.target: "target",

@@ -20,7 +20,7 @@ _SEED = "lesson-seed"
 _STAY_IN_VIEW = """<style>
 div:has(> .st-key-lesson-controls) { position: sticky; top: 0; z-index: 99; }
 body:has([data-testid="stExpandSidebarButton"]) div:has(> .st-key-lesson-controls) { top: 3.75rem; }
-.st-key-lesson-controls { background: Canvas; padding-bottom: 0.5rem; }
+.st-key-lesson-controls { background: Canvas; padding: 0 2rem 0.5rem 0; }
 </style>"""
 
 
@@ -110,7 +110,7 @@ def rounds_sentence(lesson: Lesson) -> str:
         "in 19 draws of 20"
     )
     if outside := sum(not lesson.is_usual(stage) for stage in stages):
-        text += f"; the rounds share their rows and so their luck, which puts {outside} outside"
+        text += f". They share their rows and so their luck, which here puts {outside} outside"
     text += (
         f". At τ the band's length is {number(best.mean_length)}, and that of the dashed ideal "
         f"is {number(lesson.ideal_length)}."

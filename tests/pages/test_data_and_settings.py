@@ -106,7 +106,7 @@ def test_the_question_sets_the_split_and_each_column_says_its_use(visit):
         "town",
     )
     uses = [use for use, _ in app.dataframe[0].value.columns]
-    assert uses == ["target", "number", "subject", "number", "time", "ID"]
+    assert uses == ["target", "number", "subject", "number", "time order", "ID"]
     assert visit("data", store).radio[0].value == "later and from new subjects"
     upload(app, "other.csv", as_csv(houses()))
     assert (app.radio[0].value, store.draft().settings.latest_by) == (None, None)
