@@ -16,12 +16,12 @@ _DIGITS_OF_A_LENGTH = 4  # more than these say nothing, however finely the targe
 def id_columns(rows: NewRows) -> list[str]:
     """The columns that tell the rows apart: IDs, then subject and time, then names."""
     model, table = rows.model, rows.table.head(_PROBE_ROWS)
-    categories = set(model.schema.columns) - set(model.schema.texts)
+    no_names = set(model.schema.columns) - set(model.schema.texts[:1])
 
     def names_rows(column: pd.Series) -> bool:
         if column.name == model.training.target_name or column.isna().any() or not column.is_unique:
             return False
-        is_name = is_text(column) and column.name not in categories
+        is_name = is_text(column) and column.name not in no_names
         return is_name or bool(ID_NAME.search(str(column.name))) or is_id(column)
 
     found = [str(name) for name, column in table.items() if names_rows(column)]
