@@ -57,5 +57,5 @@ def feature_effects(result: Result) -> go.Figure:
         reach = max(reach, *shares)
     figure.update_xaxes(ticksuffix="%", range=[0, 105 * reach])
     figure.update_yaxes(**rows.axis)
-    finish(figure, rows.figure_height - 20)
+    finish(figure, max(rows.figure_height - 20, 170))
     return figure.update_layout(showlegend=False, margin_t=15)

@@ -27,6 +27,7 @@ from boostcp_core.figures.style import (
 from boostcp_core.figures.truth import truth_points
 from boostcp_core.runs.replay import typical_rows
 from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.trust.doubts import coverage_status
 from boostcp_core.wording import count, number, percent
 
 HEIGHT = 272
@@ -76,7 +77,10 @@ def leaf_bars(
     judged = list(methods.values())[-1]
     if (limit := judged.metrics.noise_limit) is not None:
         edge = {"x": right, "y": 100 * min(alpha + limit, 1), "yanchor": "bottom"}
-        figure.add_annotation(_note("within chance", xanchor="right", **edge))
+        # Shuffling keeps the number of misses, so the band rises where there are too many.
+        held = coverage_status(judged.metrics, alpha) == "sound"
+        band = "within chance" if held else "chance, with this many misses"
+        figure.add_annotation(_note(band, xanchor="right", **edge))
     heading = max(judged.leaves, key=lambda leaf: leaf.miscoverage).rule
     heading = f"Worst: {heading}" if len(judged.leaves) > 1 else judged.tree_note
     corner = {"xref": "paper", "yref": "paper", "x": 1, "y": 1, "yanchor": "top"}
@@ -110,9 +114,10 @@ def length_changes(result: Result, methods: Mapping[str, Evaluation]) -> go.Figu
             log_ratios(before.lengths, judged.lengths),
             f"log({reference} / {name} length)",
         )
-        title = TITLES["lengths"] if np.median(values) > 0 else "Where their length changed"
+        shorter = judged.metrics.mean_length < 0.95 * before.metrics.mean_length
+        title = TITLES["lengths"] if shorter else "Where their length changed"
         if reference == "same width":
-            title = "Where they are shorter than same-width ones"
+            title = "Where they differ from same-width ones"
     else:
         values, axis, title = judged.lengths, "Length", "Where they are long"
     filled = np.flatnonzero(leaves.sizes)
@@ -136,6 +141,7 @@ def length_changes(result: Result, methods: Mapping[str, Evaluation]) -> go.Figu
     )
     ends = [0, min(box.lowerfence), max(box.upperfence)]
     if references:
+        ends += [-0.1, 0.1]  # so that a trifle does not fill the chart
         guide(figure, x=0)
     figure.update_xaxes(
         title=f"{axis}, by regression-tree leaf", range=padded(min(ends), max(ends))

@@ -94,7 +94,7 @@ def coverage_by_outcome(assessment: Assessment) -> go.Figure:
     figure.update_xaxes(tickvals=shown, ticktext=names, tickangle=-40)
     figure.update_xaxes(title=wrapped(f"True {assessment.target}", 50, 1))
     figure.update_yaxes(title="Coverage", ticksuffix="%", range=[0, 109])
-    return finish(figure.update_layout(showlegend=True), 480)
+    return finish(figure.update_layout(showlegend=True), 440)
 
 
 def listed_profile(assessment: Assessment, slices: Slices, title: str) -> go.Figure:

@@ -27,6 +27,7 @@ from boostcp_core.rows.column_readings import Reading
 from boostcp_core.runs.preparation import SplitTable
 from boostcp_core.runs.replay import replayed, rounds_to_replay, typical_rows
 from boostcp_core.runs.result import LossCurves, Result, Summary
+from boostcp_core.runs.same_width import barely_boosted
 from boostcp_core.runs.trials import Trial
 
 Value = TypeVar("Value")
@@ -51,8 +52,8 @@ def measured(
     monitor.report("Growing the contrast trees", 0)
     evaluator = _evaluator(trial, diagnostics)
     evaluations = _evaluate(evaluator, trial, data, monitor.part(0, 0.5))
-    # Only where boosting changed nothing are the same-width leaves drawn, with their noise.
-    drawn = diagnostics and evaluations["boosted"] is evaluations["baseline"]
+    # Only where boosting changed next to nothing are the same-width leaves drawn, with their noise.
+    drawn = diagnostics and barely_boosted(trial.intervals["baseline"], trial.intervals["boosted"])
     same_width = replace(evaluator, shuffle=drawn).evaluate(
         trial.same_width, monitor.part(0.5, 0.5)
     )

@@ -7,6 +7,8 @@ from boostcp_core.model.bounds import possible_range
 from boostcp_core.options import Options
 from boostcp_core.rows.sample import Sample
 
+_UNSEEN = 0.005  # of the mean length
+
 
 def same_width_intervals(
     points: np.ndarray, calibration: Sample, calibration_points: np.ndarray, options: Options
@@ -26,3 +28,8 @@ def same_width_intervals(
         nearest = np.round(points)
         lower, upper = np.minimum(np.ceil(lower), nearest), np.maximum(np.floor(upper), nearest)
     return np.clip(np.column_stack([lower, upper]), *possible_range(options))
+
+
+def barely_boosted(baseline: np.ndarray, boosted: np.ndarray) -> bool:
+    """Whether the ends moved too little to see, so that same-width intervals tell more."""
+    return bool(np.abs(boosted - baseline).mean() <= _UNSEEN * np.diff(baseline).mean())

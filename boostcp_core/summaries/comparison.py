@@ -8,10 +8,12 @@ import numpy as np
 
 from boostcp_core.diagnostics.measures import NORMAL_95, Change, Evaluation, Leaf, Slices
 from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.runs.same_width import barely_boosted
 from boostcp_core.runs.trust.doubts import tested_coverage
 from boostcp_core.wording import level, number, percent
 
 _ROWS_PER_SIZE = 20
+_ROWS_LOOKED_AT, _FEW_LEVELS = 1000, 10
 
 
 @dataclass(frozen=True)
@@ -33,15 +35,16 @@ def every_evaluation(assessment: Assessment) -> dict[str, Evaluation]:
 def compared(assessment: Assessment) -> dict[str, Evaluation]:
     """The intervals that the user gets, after the most telling reference if there is one.
 
-    That is their own intervals in a repair, the baseline if boosting changed it, and otherwise
+    That is their own intervals in a repair, the baseline if boosting moved it, and otherwise
     intervals of the same width for every row.
     """
     every, own = every_evaluation(assessment), assessment.distinct_evaluations
     *before, judged = own
     if "yours" in every:
         before = ["yours"]
-    elif not before and "same width" in every and _widths_vary(every[judged]):
-        before = ["same width"]
+    elif "same width" in every and _widths_vary(every[judged]):
+        unmoved = barely_boosted(every["baseline"].intervals, every[judged].intervals)
+        before = ["same width"] if unmoved else before
     return {name: every[name] for name in (*before, judged)}
 
 
@@ -110,6 +113,19 @@ def outcome_sizes(assessment: Assessment) -> Slices:
     ends = [(y[of_row == index].min(), y[of_row == index].max()) for index in np.unique(of_row)]
     names = [" to ".join(dict.fromkeys(map(_plainly, pair))) for pair in ends]
     return Slices(tuple(names), of_row)
+
+
+def telling_columns(assessment: Assessment) -> list[str]:
+    """The columns to look along: the prediction's drivers first, and those of many levels last."""
+    drivers = assessment.drivers if isinstance(assessment, Result) else None
+    first = () if drivers is None else drivers["feature"]
+    names = dict.fromkeys([*first, *assessment.features, *assessment.rows.columns])
+    head = assessment.rows.head(_ROWS_LOOKED_AT)
+
+    def crowded(name: str) -> bool:
+        return head[name].dtype.kind not in "iufbMm" and head[name].nunique() > _FEW_LEVELS
+
+    return sorted((name for name in names if name != assessment.target), key=crowded)
 
 
 def _plainly(value: float) -> str:

@@ -18,7 +18,7 @@ _SELDOM = 1 / 3  # of the coverage that was aimed at
 
 def status_line(assessment: Assessment) -> str:
     if assessment.trust.status == "unreliable":
-        return "Do not rely on these intervals as they are."
+        return _unreliable(assessment)
     if not isinstance(assessment, Result):
         return _audited(assessment)
     if assessment.original is not None:
@@ -52,6 +52,16 @@ def side_remark(assessment: Assessment) -> str:
             "Coverage says why."
         )
     return " ".join(remarks)
+
+
+def _unreliable(assessment: Assessment) -> str:
+    grave = {reason.code for reason in assessment.trust.reasons if reason.status == "unreliable"}
+    updated = assessment.updated if isinstance(assessment, Result) else None
+    mended = updated and coverage_status(updated.metrics, assessment.alpha) == "sound"
+    if updated and mended and grave == {"low-coverage"}:
+        covered = percent(tested_coverage(updated.metrics))
+        return f"Do not rely on these intervals without updates; with them they covered {covered}."
+    return "Do not rely on these intervals as they are."
 
 
 def _audited(audit: Assessment) -> str:

@@ -9,7 +9,9 @@ from boostcp_core.figures.goals import has_objective_chart
 from boostcp_core.figures.profiles import coverage_by_outcome
 from boostcp_core.figures.rounds import round_player
 from boostcp_core.runs.result import Assessment, Result
+from boostcp_core.summaries.comparison import telling_columns
 from boostcp_core.summaries.verdict import coverage_verdict, two_lengths
+from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.results.charts import figure_of, leaf_chart, leaf_details
 from pages.components.widgets import chart, notes
@@ -62,24 +64,20 @@ def _one_of(views: dict[str, View], label: str, run: SavedRun, assessment: Asses
     views[chosen or names[0]](run, assessment)
 
 
-def _columns(assessment: Assessment) -> list[str]:
-    return list(dict.fromkeys([*assessment.features, *assessment.rows.columns]))
-
-
 def _profiles(run: SavedRun, assessment: Assessment) -> None:
-    outcome, along = st.columns([2, 3], gap="medium")
+    outcome, along = st.columns([5, 6], gap="medium")
     with outcome:
         chart(figure_of(run, coverage_by_outcome, assessment), key="by-outcome")
+        st.caption(_BY_OUTCOME)
     with along:
         column = st.selectbox(
             "Along a column",
-            [name for name in _columns(assessment) if name != assessment.target],
+            remember((run.folder, "columns"), lambda: telling_columns(assessment)),
             key=f"along-{run.id}",
             label_visibility="collapsed",
             help="Coverage and mean length for each value or range of this column.",
         )
         chart(figure_of(run, figures.coverage_along, assessment, column), key="along")
-    st.caption(_BY_OUTCOME)
 
 
 def _regions(run: SavedRun, assessment: Assessment) -> None:
@@ -128,7 +126,7 @@ def _lengths(run: SavedRun, assessment: Assessment) -> None:
 def _against_the_truth(run: SavedRun, assessment: Assessment) -> None:
     along = st.selectbox(
         "Sort the rows by",
-        _columns(assessment),
+        remember((run.folder, "columns"), lambda: telling_columns(assessment)),
         index=None,
         placeholder="Sorted by the prediction",
         key=f"sort-{run.id}",

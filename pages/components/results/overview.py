@@ -104,6 +104,8 @@ def _figures(
                 st.metric(label, ":gray[…]")
         for figure in key_figures(assessment, methods) if assessment else ():
             values = [f":{_COLOURS[name]}[{value}]" for name, value in figure.values.items()]
+            if len(values) == 1:  # there is nothing to tell apart, and green would read as good
+                values = list(figure.values.values())
             st.metric(figure.label, " → ".join(values), help=plain(figure.help))
         with st.container(gap=None, key="legend"):
             st.markdown(
@@ -119,4 +121,6 @@ def _tested_on(run: SavedRun, assessment: Assessment | None) -> str:
     noun = "row" if run.kind == "audit" else "test row"
     answer = next_rows_answer(run.draft.settings)
     parts = [count(len(assessment.y), noun)] if assessment else []
+    if isinstance(assessment, Result) and assessment.settings.calibration == "cross":
+        parts = [f"{count(len(assessment.y), 'row')}, cross-conformal (weaker guarantee)"]
     return "; ".join([*parts, f"next rows: {answer}"] if answer else parts)

@@ -32,7 +32,7 @@ _STYLE = """<style>
 .st-key-key-figures { min-height: 3.5rem; }
 .st-key-key-figures [data-testid="stMetricValue"] { font-size: 1.4rem; padding-bottom: 0; }
 .st-key-key-figures > div { min-width: 9.5rem; }
-.st-key-key-figures > div:has(> .st-key-legend) { flex: 1.6 1 0; min-width: 19rem; }
+.st-key-key-figures > div:has(> .st-key-legend) { flex: 2.4 1 0; min-width: 19rem; }
 .st-key-result [class*="st-key-overview-"] .modebar,
 .st-key-result [class*="st-key-awaited-"] .modebar { display: none; }
 @media (min-width: 641px) { .st-key-trust { padding-right: 1.6rem; } }
