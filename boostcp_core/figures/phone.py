@@ -27,11 +27,15 @@ def for_phone(figure: go.Figure) -> go.Figure:
         heading.update(text=_folded(heading.text, _CHARACTERS_ACROSS // 2), font_size=11)
     for slider in figure.layout.sliders:
         slider.update(x=0.42, len=0.58)  # clear of the Play button
+    for traces in (figure.data, *(frame.data for frame in figure.frames)):
+        for bars in (trace for trace in traces if trace.type == "bar" and trace.textposition):
+            bars.textfont.size = 8
     if rows := LabelRows.on(figure.layout.yaxis):
         _put_labels_over_marks(figure, rows)
     listed = sum(bool(t.name) and t.showlegend is not False for t in figure.data)
     listed += sum(bool(shape.showlegend) for shape in figure.layout.shapes)
-    figure.layout.height += _LEGEND_LINE_PIXELS * max(listed - 1, 0)
+    if figure.layout.showlegend is not False:
+        figure.layout.height += _LEGEND_LINE_PIXELS * max(listed - 1, 0)
     # A swipe must scroll the page, and not zoom the chart.
     figure.update_xaxes(fixedrange=True).update_yaxes(fixedrange=True)
     return figure.update_layout(dragmode=False)

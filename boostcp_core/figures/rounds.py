@@ -19,7 +19,7 @@ _PAUSE = 750  # milliseconds on each round
 _SECOND_PANEL = {"xaxis": "x2", "yaxis": "y2"}
 
 
-def round_player(result: Result) -> go.Figure:
+def round_player(result: Result, stacked: bool = False) -> go.Figure:
     """Each stored round is calibrated afresh, and has its own contrast tree."""
     if len(replay := result.replay) < 2:
         return placeholder("This run kept no rounds to play: run it again to see them.")
@@ -48,8 +48,13 @@ def round_player(result: Result) -> go.Figure:
         showlegend=False,
         dragmode=False,
     )
+    if stacked:  # for a phone
+        figure.update_xaxes(domain=[0, 1])
+        figure.update_layout(yaxis_domain=[0.48, 1], yaxis2_domain=[0, 0.34])
     guide(figure, y=100 * result.alpha, panel=2)
-    return add_player(finish(figure, 470).update_layout(margin_t=36), list(steps), _PAUSE)
+    return add_player(
+        finish(figure, 600 if stacked else 470).update_layout(margin_t=36), list(steps), _PAUSE
+    )
 
 
 def _name(replayed: ReplayedRound, result: Result) -> str:
@@ -71,7 +76,7 @@ def _moving(replayed: ReplayedRound, result: Result, rows: np.ndarray) -> list[g
         ],
         mode="text",
         textposition="top right",
-        textfont_size=14,
+        textfont_size=13,
         cliponaxis=False,
         hoverinfo="skip",
     )

@@ -14,6 +14,7 @@ from boostcp_core.summaries.verdict import coverage_verdict, two_lengths
 from boostcp_core.workspaces.memory import remember
 from boostcp_core.workspaces.saved_run import SavedRun
 from pages.components.results.charts import figure_of, leaf_chart, leaf_details
+from pages.components.screen import is_narrow
 from pages.components.widgets import chart, notes
 
 View = Callable[..., None]  # draws a run and its assessment
@@ -46,7 +47,7 @@ def length_tab(run: SavedRun, assessment: Assessment) -> None:
 
 def rounds_tab(run: SavedRun, result: Result) -> None:
     if len(result.replay) > 1:
-        chart(figure_of(run, round_player, result), key="round-player")
+        chart(figure_of(run, round_player, result, is_narrow()), key="round-player")
         st.caption(
             "Each round is calibrated afresh and tested on the test rows. The pale bands are round "
             "0. Cross-validation on the train rows chose τ, so the test rows had no say."

@@ -36,6 +36,7 @@ _STYLE = """<style>
 .st-key-result [class*="st-key-overview-"] .modebar,
 .st-key-result [class*="st-key-awaited-"] .modebar { display: none; }
 @media (min-width: 641px) { .st-key-trust { padding-right: 1.6rem; } }
+@media (max-width: 640px) { .st-key-trust > div:first-child { min-width: 100%; } }
 </style>"""
 _OTHER_TABS = ("Coverage", "Length", "Rounds", "Model", "Trust")
 
