@@ -211,7 +211,7 @@ def require_columns(frame: pd.DataFrame, wanted: Iterable[str]) -> None:
 def level_names(column: pd.Series) -> pd.Series:
     """Each value as text, gaps kept, so that 3, 3.0 and "3" are one level."""
     codes, values = pd.factorize(column)
-    names = np.array([_level_name(value) for value in values] + [None], dtype=object)
+    names = np.array([_level_name(value) for value in values.tolist()] + [None], dtype=object)
     return pd.Series(names[codes], index=column.index, dtype=object)
 
 

@@ -124,7 +124,8 @@ class Words:
         return self.followed[is_number[self.followed] & ~is_number[self.followed + 1]] + 1
 
     def _code_of(self, word: str) -> int:
-        return int(self.distinct.get_indexer([word.casefold()])[0])
+        folded = word.casefold()
+        return self.distinct.get_loc(folded) if folded in self.distinct else -1
 
 
 def holds_text(cells: pd.Series) -> bool:
