@@ -83,7 +83,8 @@ def most_missed(evaluation: Evaluation) -> Leaf:
 def stands_out(evaluation: Evaluation, alpha: float) -> bool:
     """Whether some region is missed more often than shuffled misses would make it."""
     limit = evaluation.metrics.noise_limit
-    return limit is not None and most_missed(evaluation).miscoverage - alpha > limit
+    # A leaf often ties with the limit exactly, and a rounding must not put it beyond.
+    return limit is not None and most_missed(evaluation).miscoverage - alpha > limit + 1e-9
 
 
 def score_change(assessment: Assessment, before: Evaluation, after: Evaluation) -> Change:

@@ -7,8 +7,14 @@ import pandas as pd
 import pytest
 
 from boostcp_core import ModelOptions, Settings, audit_intervals, run_experiment
-from boostcp_core.diagnostics.measures import Change
-from boostcp_core.summaries.comparison import compared, key_figures, outcome_sizes, score_change
+from boostcp_core.diagnostics.measures import Change, Leaf
+from boostcp_core.summaries.comparison import (
+    compared,
+    key_figures,
+    outcome_sizes,
+    score_change,
+    stands_out,
+)
 from boostcp_core.summaries.status_line import side_remark, status_line
 from boostcp_core.summaries.verdict import coverage_verdict, verdict
 from boostcp_core.trust.summary import Reason, Trust
@@ -98,3 +104,11 @@ def test_large_outcomes_that_are_seldom_covered_are_pointed_out():
     audit = audited(y >= 902, y)
     assert outcome_sizes(audit).names[-1] == "900 to 999"
     assert "largest outcomes are covered 2% of the time" in side_remark(audit)
+
+
+def test_a_leaf_that_ties_with_the_noise_limit_is_within_chance():
+    judged = example.result().boosted
+    metrics = replace(judged.metrics, noise_limit=abs(1 - 88 / 110 - 0.1))
+    for misses, beyond in ((22, False), (23, True)):
+        found = replace(judged, metrics=metrics, leaves=(Leaf("x < 1", 110, misses, 0),))
+        assert stands_out(found, 0.1) == beyond
