@@ -1,1 +1,1 @@
-"""Measures BoostCP against its peers, against the paper, and on growing tables."""
+"""Measures BoostCP against its peers and the paper, on growing tables, and feature by feature."""

@@ -576,6 +576,8 @@ class BoostedConformalRegressor(SearchableRegressor):
         Examples
         --------
         >>> model.save("concrete.boostcp")
+        >>> load("concrete.boostcp").predict(X_new[:1]).round(-1)  # to the nearest 10 MPa
+        array([40.])
         """
         write_model(self._fitted("save"), file)
 

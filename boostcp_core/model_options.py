@@ -47,6 +47,8 @@ class ModelOptions(Options):
 
         Examples
         --------
-        >>> ModelOptions(objective="groups", group_column="shop").check()
+        >>> ModelOptions(folds=1).check()
+        Traceback (most recent call last):
+        boostcp_core.errors.InputError: folds must be a whole number of at least 2, not 1.
         """
         check_options(self)

@@ -1,1 +1,1 @@
-"""The round loop and the choice of the number of rounds."""
+"""The boosting loop of each preset, and the cross-validation that chooses its rounds, τ."""

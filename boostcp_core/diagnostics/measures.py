@@ -128,9 +128,10 @@ class Evaluation:
 
     Examples
     --------
-    >>> missed_rows = result.rows[result.boosted.missed]
-    >>> result.boosted.intervals.shape
-    (160, 2)
+    >>> scored = pd.DataFrame({"y": [0, 0, 5], "lo": -1, "hi": [1, 2, 3]})
+    >>> evaluation = audit_intervals(scored, "y", "lo", "hi").audited
+    >>> evaluation.intervals[evaluation.missed].tolist()
+    [[-1.0, 3.0]]
     """
 
     intervals: np.ndarray  # (n, 2)

@@ -55,8 +55,9 @@ def html_report(
 
     Examples
     --------
-    >>> from pathlib import Path
-    >>> size = Path("report.html").write_text(html_report(result), encoding="utf-8")
+    >>> import re
+    >>> print(re.findall("<title>(.*?)</title>", html_report(result))[0])
+    Can we rely on the 90% intervals for compressive_strength?
     """
     source = resources.files("boostcp_core.export").joinpath("report.html").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)

@@ -27,6 +27,8 @@ def feature_effects(result: Result) -> go.Figure:
     Examples
     --------
     >>> chart = figures.feature_effects(result)
+    >>> [round(sum(bars.x)) for bars in chart.data]  # percent of the moving and of the widening
+    [100, 100]
     """
     if result.feature_effects is None:
         return placeholder("This run skipped the diagnostics, so it has no feature effects.")

@@ -39,6 +39,8 @@ def objective(result: Result) -> go.Figure:
     Examples
     --------
     >>> chart = figures.objective(result)
+    >>> chart.layout.xaxis.title.text  # this run aimed at length
+    'Interval length (units of compressive_strength)'
     """
     charts: dict[Chart, Callable[[Result], go.Figure]] = {
         "lengths": length_distribution,

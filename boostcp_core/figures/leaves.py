@@ -49,6 +49,8 @@ def leaf_miscoverage(assessment: Assessment) -> go.Figure:
     Examples
     --------
     >>> chart = figures.leaf_miscoverage(result)
+    >>> [trace.name for trace in chart.data]
+    ['Baseline', 'Boosted']
     """
     alpha, total = assessment.alpha, len(assessment.y)
     labels = []
@@ -89,6 +91,8 @@ def shared_leaves(assessment: Assessment, tree: str = "baseline") -> go.Figure:
     Examples
     --------
     >>> chart = figures.shared_leaves(result)
+    >>> [trace.name for trace in chart.data]
+    ['Baseline', 'Boosted']
     """
     rows = _leaf_rows(assessment, tree, least=40)
     figure, reach = go.Figure(), assessment.alpha
@@ -119,6 +123,8 @@ def miss_sides(assessment: Assessment, method: str | None = None) -> go.Figure:
     Examples
     --------
     >>> chart = figures.miss_sides(result)
+    >>> [trace.name for trace in chart.data]
+    ['Truth below the boosted interval', 'Truth above the boosted interval']
     """
     method = method or list(assessment.distinct_evaluations)[-1]
     rows = _leaf_rows(assessment, method, least=28)

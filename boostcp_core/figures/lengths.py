@@ -41,6 +41,8 @@ def leaf_lengths(result: Result) -> go.Figure:
     Examples
     --------
     >>> chart = figures.leaf_lengths(result)
+    >>> [trace.name for trace in chart.data if trace.type == "box"]
+    ['Baseline', 'Boosted']
     """
     leaves = result.length_leaves
     if leaves is None:
@@ -89,6 +91,8 @@ def length_distribution(assessment: Assessment) -> go.Figure:
     Examples
     --------
     >>> chart = figures.length_distribution(result)
+    >>> [round(float(sum(bars.y))) for bars in chart.data]  # percent of the rows
+    [100, 100]
     """
     lengths = {method: found.lengths for method, found in assessment.distinct_evaluations.items()}
     longest = max(float(np.quantile(values, 0.99)) for values in lengths.values()) or 1.0

@@ -25,6 +25,8 @@ def levels(result: Result) -> go.Figure:
     Examples
     --------
     >>> chart = figures.levels(result)
+    >>> chart.layout.xaxis.title.text, chart.layout.yaxis.title.text
+    ('Promised coverage', 'Measured coverage')
     """
     curve = result.levels
     if curve is None:

@@ -29,6 +29,8 @@ def cv_loss(result: Result) -> go.Figure:
     Examples
     --------
     >>> chart = figures.cv_loss(result)
+    >>> [int(boosting_round) for boosting_round in chart.data[0].x]
+    [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]
     """
     curves, best = result.curves, result.summary.best_round
     with_test = len(curves.test) > 0
@@ -61,6 +63,8 @@ def live_cv_loss(progress: Progress) -> go.Figure:
     Examples
     --------
     >>> chart = figures.live_cv_loss(Progress("Boosting", 0.5, model.cv_losses_, model.loss_name_))
+    >>> [trace.name for trace in chart.data]
+    ['Each fold', 'Each fold', 'Mean of the folds', 'Baseline (round 0)']
     """
     if progress.cv_losses is None or not np.size(progress.cv_losses):
         return placeholder("The loss curve starts once the baseline is fitted.", _HEIGHT)

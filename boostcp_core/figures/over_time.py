@@ -33,6 +33,8 @@ def coverage_over_time(result: Result) -> go.Figure:
     >>> settings = Settings(concrete.target, model=options, latest_by="(row order)")
     >>> result = run_experiment(rows, settings, diagnostics=False)
     >>> chart = figures.coverage_over_time(result)
+    >>> [trace.name.split()[0] for trace in chart.data if trace.showlegend]
+    ['Frozen', 'Updated']
     """
     updated = result.updated
     if updated is None or (times := updated.dependence.times) is None:

@@ -45,6 +45,8 @@ def coverage_along(assessment: Assessment, column: str) -> go.Figure:
     Examples
     --------
     >>> chart = figures.coverage_along(result, "cement")
+    >>> chart.layout.yaxis.title.text
+    'Coverage (95% range)'
     """
     require_columns(assessment.rows, [column])
     cells = assessment.rows[column]
@@ -73,6 +75,8 @@ def group_coverage(result: Result) -> go.Figure:
     >>> settings = Settings(concrete.target, model=options)
     >>> result = run_experiment(rows, settings, diagnostics=False)
     >>> chart = figures.group_coverage(result)
+    >>> chart.layout.yaxis.title.text, len(chart.data[0].x)
+    ('age', 12)
     """
     if result.groups is None:
         return placeholder("This run has no groups: name a group column in the settings.")

@@ -46,6 +46,8 @@ def study(cells: pd.DataFrame, metric: str = "mean_length") -> go.Figure:
     Examples
     --------
     >>> chart = figures.study(read_study("study.jsonl"), "coverage")
+    >>> chart.layout.xaxis.title.text
+    'Coverage (%)'
     """
     if metric not in METRICS:
         raise InputError(f"Unknown metric {metric!r}: choose one of {', '.join(METRICS)}.")

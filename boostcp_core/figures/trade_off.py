@@ -48,6 +48,8 @@ def compare_runs(summaries: Mapping[str, Summary]) -> go.Figure:
     Examples
     --------
     >>> chart = figures.compare_runs({"Ten rounds": result.summary})
+    >>> chart.layout.yaxis.title.text
+    'Largest leaf deviation (points)'
     """
     if not summaries:
         return placeholder("Finished runs appear here.")

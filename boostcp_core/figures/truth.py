@@ -59,6 +59,8 @@ def intervals(assessment: Assessment, along: str | None = None) -> go.Figure:
     Examples
     --------
     >>> chart = figures.intervals(result, along="age")
+    >>> [trace.name for trace in chart.data if trace.showlegend]
+    ['Truth, covered', 'Truth, missed']
     """
     placed = _by_prediction(assessment) if along is None else _along(assessment, along)
     if not len(placed.rows):

@@ -287,8 +287,9 @@ class Result(Assessment):
 
     Examples
     --------
-    >>> result.rows.shape, result.model.predict_interval(X_new).shape
-    ((160, 9), (230, 2))
+    >>> truth = result.rows[concrete.target]
+    >>> print(f"{truth.between(*result.boosted.intervals.T).mean():.1f} of {len(truth)} covered")
+    0.9 of 160 covered
     """
 
     settings: Settings  # with the features spelt out

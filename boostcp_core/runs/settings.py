@@ -98,7 +98,9 @@ class Settings:
 
         Examples
         --------
-        >>> Settings("sales", test_share=0.3).check()
+        >>> Settings("sales", test_share=30).check()
+        Traceback (most recent call last):
+        boostcp_core.errors.InputError: test_share must lie strictly between 0 and 1, not 30.
         """
         self.model.check()
         check_dismissed(self.dismissed)

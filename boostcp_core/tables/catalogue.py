@@ -161,8 +161,8 @@ def fetch(name: str, *, progress: OnProgress | None = None) -> Dataset:
 
     Examples
     --------
-    >>> fetch("concrete").frame.shape
-    (1030, 9)
+    >>> fetch("concrete").frame["cement"][:3].tolist()
+    [540.0, 540.0, 332.5]
     """
     entry = _entry(name)
     unusable = ""

@@ -54,8 +54,9 @@ def load_sample(name: str) -> Dataset:
 
     Examples
     --------
-    >>> load_sample("abalone").frame.shape
-    (4177, 9)
+    >>> abalone = load_sample("abalone")
+    >>> abalone.target, abalone.frame["rings"][:3].tolist()
+    ('rings', [15, 7, 9])
     """
     if name not in SAMPLES:
         raise InputError(f"There is no sample {name!r}: choose from {', '.join(SAMPLES)}.")

@@ -1,1 +1,1 @@
-"""Generated one-feature examples that show how the method works."""
+"""Generated examples that show how the method works, and what drift does to it."""

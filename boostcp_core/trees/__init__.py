@@ -1,1 +1,1 @@
-"""XGBoost boosters driven round by round, and what is kept of them."""
+"""Boosted trees grown round by round, as XGBoost models, and what is kept of them."""

@@ -77,7 +77,10 @@ class Trust:
     --------
     >>> model.trust_.status == result.trust.status
     True
-    >>> next_steps = [reason.next_step for reason in result.trust.reasons]
+    >>> scored = pd.DataFrame({"y": [0, 0, 5] * 100, "lo": -1, "hi": 1})  # a third are missed
+    >>> trust = audit_intervals(scored, "y", "lo", "hi").trust
+    >>> trust.status, trust.reasons[0].code
+    ('unreliable', 'low-coverage')
     """
 
     evidence: str = ""

@@ -1,1 +1,1 @@
-"""What the dashboard keeps for each visitor, and the background jobs that fill it."""
+"""What the dashboard keeps for each visitor (a draft, runs and models), and its background jobs."""

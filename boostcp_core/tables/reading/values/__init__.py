@@ -1,1 +1,1 @@
-"""Numbers and units as people write them, and which way to read a date."""
+"""Numbers, units, limits and footnote marks as people write them, and which way to read a date."""
