@@ -1,7 +1,7 @@
 """The docs site. From the top of the clone: python -m sphinx -W -c docs . build/site
 
-The README is the front page and its table is the contents, so links work alike in the clone and on
-the site. The reference comes from the docstrings, and the glossary from the dashboard's glosses.
+The README is the front page and its index is the navigation, so links work alike in the clone and
+on the site. The reference comes from the docstrings, and the glossary gains the dashboard's terms.
 """
 
 import inspect
@@ -79,19 +79,31 @@ def _rst(text: str) -> str:
     return f"```{{eval-rst}}\n{text}\n```\n"
 
 
-def glossary() -> str:
-    return "".join(f"| {term} | {text[0].upper()}{text[1:]} |\n" for term, text in GLOSSARY.items())
+def glossary(page: str) -> str:
+    """The page's own terms and the dashboard's, as one table in alphabetical order."""
+    header, rule, *rows = re.findall(r"^\|.*", page, re.MULTILINE)
+    rows += [f"| {term} | {text[0].upper()}{text[1:]} |" for term, text in GLOSSARY.items()]
+    title = page.partition("<!-- On the site")[0]
+    return "\n".join([title, header, rule, *sorted(rows, key=str.casefold)])
+
+
+def navigation(readme: str) -> str:
+    """A captioned list of pages for each row of the README's index."""
+    text = ""
+    for part, links in re.findall(r"^\| (.*?) \| (\[.*\(docs/.*)\|$", readme, re.MULTILINE):
+        pages = re.findall(r"\((docs/.*?)\.md\)", links)
+        pages += ["sample_data/README"] * ("docs/datasets" in pages)
+        text += "\n".join(["\n```{toctree}", ":hidden:", f":caption: {part}", "", *pages, "```\n"])
+    return text
 
 
 def fill_in(app: Sphinx, page: str, source: list[str]) -> None:
     if page == root_doc:
-        pages = re.findall(r"^\| \[.*?\]\((docs/.*?)\.md\)", source[0], re.MULTILINE)
-        source[0] += "\n".join(["\n```{toctree}", ":hidden:", *pages, "sample_data/README", "```"])
+        source[0] += navigation(source[0])
     elif page == "docs/reference":
         source[0] = source[0].partition("<!-- On the site")[0] + reference()
     elif page == "docs/glossary":
-        table = "| Term | Meaning |\n| --- | --- |\n" + glossary()
-        source[0] = re.sub(r"<!-- On the site.*?\n\n", table + "\n", source[0], flags=re.DOTALL)
+        source[0] = glossary(source[0])
 
 
 def finish(app: Sphinx, error: Exception | None) -> None:

@@ -63,9 +63,19 @@ def test_relative_links_lead_to_a_file_and_a_heading(page):
             assert anchor in anchors, link
 
 
-def test_the_readme_links_to_every_page():
-    linked = {link.partition("#")[0] for link in LINK.findall(prose(PAGES[0]))}
-    assert {f"docs/{page.name}" for page in PAGES[1:]} <= linked
+def test_the_readmes_index_lists_every_page_once():
+    index = prose(PAGES[0]).partition("## Manual")[2].partition("\n## ")[0]
+    assert sorted(LINK.findall(index)) == [f"docs/{page.name}" for page in PAGES[1:]]
+
+
+def test_the_architecture_page_names_real_files_and_what_they_define():
+    text, core = " ".join(prose(ROOT / "docs" / "architecture.md").split()), ROOT / "boostcp_core"
+    for path in re.findall(r"`(\w+/[\w/.]*)`", text):
+        assert (core / path).exists() or (ROOT / path).exists(), path
+    placed = re.findall(r"(\w+)` \(`([\w/]+\.py)`\)", text)
+    assert placed
+    for name, path in placed:
+        assert re.search(rf"(def|class) {name}\b", (core / path).read_text("utf-8")), name
 
 
 def test_the_options_are_the_estimators_and_no_page_lists_them_again():
