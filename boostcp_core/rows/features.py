@@ -270,6 +270,7 @@ def _written(feature: Feature, column: pd.Series) -> pd.Series:
     cells = level_names(column)
     values = read_written(cells, feature.kind, feature.reading).rename(column.name)
     unread = values.isna() & cells.str.contains(r"\d", na=False)
+    unread &= ~cells.isin(feature.reading.missing)
     if unread.sum() > values.count():
         expected = "times" if feature.kind == "duration" else "dates"
         raise _mismatch(column, f"{feature.reading.date_order or ''} {expected}".strip(), unread)

@@ -3,12 +3,16 @@
 That parser needs Arrow, which an install for scoring may lack, so ISO dates are read without it.
 """
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from boostcp_core.rows.column_readings import ColumnReading
+from boostcp_core.rows.words import FEWEST_ROWS
+
+Kind = Literal["date", "duration"]
 
 _ISO = r"\d{4}-\d\d-\d\d(?:[T ][\d:.]+)?"
 _PROBE_CELLS = 200
@@ -18,7 +22,7 @@ _MOST_MARKS = 3  # distinct cells without one, such as "unknown"
 
 def reading_of(
     cells: pd.Series, in_doubt: str | None = "month-first"
-) -> tuple[Literal["date", "duration"], ColumnReading] | None:
+) -> tuple[Kind, ColumnReading] | None:
     """The kind and the reading of a column of dates or times; None for any other text.
 
     ``in_doubt`` is the order of day and month where the dates leave it open, as for a file.
@@ -29,7 +33,7 @@ def reading_of(
     if numbered.empty or len(probe) - len(numbered) > _MOST_MARKS:
         return None
     if numbered.str.fullmatch(_ISO).all():
-        return "date", ColumnReading()
+        return _confirmed(cells, numbered, "date", ColumnReading())
     if numbered.str.contains(r"\d\D+\d|\D\d{4}").mean() < _LEAST_READ:  # 2D and 12 are no times
         return None
 
@@ -44,10 +48,24 @@ def reading_of(
         years = found.years(order or "day-first")
         last_year = dates.likeliest_last_year(years[years < 100]) if any(years < 100) else None
         reading = ColumnReading(date_order=order, last_year=last_year)
-        is_real = read_written(numbered, "date", reading).notna().mean() >= _LEAST_READ
-        return ("date", reading) if is_real else None
-    are_times = np.mean(~np.isnat(dates.parse_times(some))) >= _LEAST_READ
-    return ("duration", ColumnReading()) if are_times and not dates.is_stopwatch(some) else None
+        return _confirmed(cells, numbered, "date", reading)
+    times = _confirmed(cells, numbered, "duration", ColumnReading())
+    return times if times and not dates.is_stopwatch(some) else None
+
+
+def _confirmed(
+    cells: pd.Series, probe: pd.Series, kind: Kind, reading: ColumnReading
+) -> tuple[Kind, ColumnReading] | None:
+    """None unless the ``probe`` reads so. Repeated stand-ins, such as 0000-00-00, mark a gap."""
+    if read_written(probe, kind, reading).notna().mean() < _LEAST_READ:
+        return None
+    counts = cells.value_counts()
+    common = pd.Series(counts.index[counts >= FEWEST_ROWS][:_PROBE_CELLS], dtype=object)
+    if len(common := common[common.str.contains(r"\d")]):
+        reading = replace(
+            reading, missing=tuple(common[read_written(common, kind, reading).isna()])
+        )
+    return kind, reading
 
 
 def read_written(cells: pd.Series, kind: str, reading: ColumnReading) -> pd.Series:

@@ -232,6 +232,19 @@ def test_dates_held_as_text_are_the_same_features_as_dates(form):
     assert np.isnan(schema.matrix(pd.DataFrame({"when": ["today", None]}))).all()
 
 
+def test_codes_in_the_shape_of_iso_dates_stay_categories():
+    accounts = pd.DataFrame({"account": ["4000-20-01", "4100-30-02", "5200-05-10"] * 5})
+    assert schema_for(accounts, Options()).matrix(accounts)[:3, 0].tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("form", "mark"), [("%Y-%m-%d", "0000-00-00"), ("%d/%m/%Y", "0")])
+def test_a_stand_in_for_no_date_is_a_gap_however_many_rows_have_it(form, mark):
+    rows = pd.DataFrame({"sold": [*pd.date_range("2024", periods=40).strftime(form), *[mark] * 60]})
+    schema = schema_for(rows, Options())
+    assert np.isnan(schema.matrix(rows)[:, 0]).tolist() == [False] * 40 + [True] * 60
+    assert np.isnan(schema.matrix(rows[-1:])).all()
+
+
 def test_a_date_in_an_order_that_training_did_not_settle_is_refused():
     schema = schema_for(pd.DataFrame({"when": ["2024-03-04", "2024-05-06"]}), Options())
     with pytest.raises(InputError, match="held dates in training, but row 1 holds '03/04/2024'"):
