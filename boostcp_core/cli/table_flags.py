@@ -40,13 +40,13 @@ TABLE_HELP = (
     f"or uci:NAME to download one ({', '.join(CATALOGUE)})"
 )
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
+_ALWAYS_LISTED = ("id", "constant")  # programs find these under "warnings", harmful or not
 _TIPS = (
-    "id",
-    "constant",
+    *_ALWAYS_LISTED,
     "mostly-zero",
     "pile-up",
     "whole-numbers",
-)  # not warnings, yet worth a line
+)  # no warnings, yet worth a line
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,7 +146,7 @@ def warn_about(frame: pd.DataFrame, settings: Settings, label: str = "Warning") 
     tell_notes(warnings, label)
     tips = [finding for finding in findings if not finding.is_warning and finding.kind in _TIPS]
     tell_notes([_with_flag(tip, frame) for tip in tips], label.replace("Warning", "Tip", 1))
-    return warnings
+    return [_with_flag(f, frame) for f in findings if f.is_warning or f.kind in _ALWAYS_LISTED]
 
 
 def _read(name: str, arguments: argparse.Namespace, stop: threading.Event) -> Source:

@@ -65,6 +65,7 @@ def test_a_warning_names_the_flag_that_ends_it(boostcp, table):
     table.assign(id=range(1, 241)).to_csv("table.csv", index=False)
     warned, excluded = boostcp(f"{RUN} --json"), boostcp(f"{RUN} --json --exclude id")
     assert "Remedy: --exclude id" in warned.err
+    assert "Remedy: --exclude id" in json.loads(warned.out)["warnings"][0]  # though it is harmless
     assert "--exclude id" not in excluded.err
     assert json.loads(excluded.out)["settings"]["features"] == ["x", "kind"]
 
