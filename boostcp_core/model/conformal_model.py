@@ -18,6 +18,7 @@ from boostcp_core.model.fitted import FittedModel
 from boostcp_core.model.guarantee import Guarantee
 from boostcp_core.model.overlap import (
     RowPrints,
+    flattery_notes,
     order_notes,
     overlap_notes,
     range_notes,
@@ -234,16 +235,30 @@ class ConformalModel:
         if len(sample) >= _ROWS_FOR_A_LENGTH:
             length = float(np.median(np.diff(boosted.interval())))
             calibration = replace(calibration, typical_length=length)
-        notes += skipped + updater.notes() + overlap_notes(self.training.rows, sample, self.schema)
+        reused = overlap_notes(self.training.rows, sample, self.schema)
+        if not reused and self.guarantee.kind != "time":  # there, calm spells are to be expected
+            reused = self.suspicion_of_reuse(sample.y, updater.issued, boosted.interval())
+        notes += skipped + updater.notes() + reused
         missed = updater.clear_excess_of_misses(sample.time, self.options.alpha)
+        trust = self.trust.recalibrated() if reused else self.trust
         model = replace(
             self,
             calibration=calibration,
-            trust=self.trust.updated(len(sample), missed, self.options.alpha),
+            trust=trust.updated(len(sample), missed, self.options.alpha),
             latest_time=latest(sample.time, self.latest_time),
             update_notes=notes + order_notes(self.latest_time, sample),
         )
         return model, updater.issued
+
+    def suspicion_of_reuse(
+        self, y: np.ndarray, before: np.ndarray, after: np.ndarray
+    ) -> tuple[str, ...]:
+        """A note if outcomes changed a saved model's intervals as its own train rows would."""
+        if self.training.rows is not None and len(self.training.rows.values):
+            return ()  # the hashes tell for certain
+        profile = self.calibration.profile if self.calibration else None
+        units = profile.units if profile else None
+        return flattery_notes(y, before, after, self.options.alpha, units)
 
     def drawn_from(self, table: Sample) -> "ConformalModel":
         """A model whose file will recognise the ``table`` that its train rows were part of."""

@@ -7,15 +7,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaln
 
+from boostcp_core.diagnostics.coverage import coverage_test
 from boostcp_core.rows.features import FeatureSchema, level_names
 from boostcp_core.rows.ranges import TrainingRange
 from boostcp_core.rows.sample import Sample
 from boostcp_core.stored import stored
-from boostcp_core.wording import listing
+from boostcp_core.wording import listing, percent
 
 _CHANCE = 1e-4  # the most that each test may have of an alarm on a random split
 _TILTS = np.geomspace(1e-3, 30, 60)
 _FAR, _FAR_IN_TIME = 0.25, 1.0  # of the train rows' range; rows in time order are expected to drift
+_SHORTER = 0.1  # the share of their length that intervals must lose to raise a suspicion
 
 
 @stored("table-digest", "digest rows learnt_from")
@@ -81,6 +83,22 @@ def overlap_notes(
     return (
         f"{repeated:,} of the {len(sample):,} calibration rows look like rows that the model "
         "learnt from. They make the intervals too short and void the guarantee: use others.",
+    )
+
+
+def flattery_notes(
+    y: np.ndarray, before: np.ndarray, after: np.ndarray, alpha: float, calibration_rows: int | None
+) -> tuple[str, ...]:
+    """Without hashes, train rows show only by being covered too often and shortening intervals."""
+    covered = (before[:, 0] <= y) & (y <= before[:, 1])
+    old, new = np.diff(before).mean(), np.diff(after).mean()
+    most = coverage_test(int(covered.sum()), len(y), alpha, calibration_rows).high
+    if covered.mean() <= most or new >= (1 - _SHORTER) * old:
+        return ()
+    return (
+        f"These rows were covered more often than chance allows, and made the intervals "
+        f"{percent(1 - new / old, 0)} shorter. If the model learnt from some of them, which a "
+        "saved model cannot tell, the intervals are now too short: use other rows.",
     )
 
 

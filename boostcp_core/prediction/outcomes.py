@@ -100,10 +100,16 @@ def recalibrated(rows: NewRows, target: str | None = None) -> Renewal:
     if (subjects := rows.model.training.subject_name) is not None and sample.subject is None:
         raise InputError(f"This model counts subjects: the table needs the column {subjects!r}.")
     model = rows.model.calibrated(sample)
-    if _passes_as_a_test(rows, model):
+    notes, known = model.calibration_notes, ~np.isnan(sample.y)
+    suspicion: tuple[str, ...] = ()
+    if model.guarantee.kind != "overlap":
+        suspicion = rows.model.suspicion_of_reuse(sample.y[known], *_intervals(rows, model, known))
+    # The scorecard is of the model's own target, and so is no test of another column.
+    own_target = target in (None, model.training.target_name)
+    if own_target and not suspicion and _passes_as_a_test(rows, model):
         trust = rows.model.trust.updated(len(sample), None, model.options.alpha)
         model = replace(model, trust=trust)
-    return _renewal(rows, target, model, model.calibration_notes)
+    return _renewal(rows, target, model, notes + suspicion)
 
 
 def _passes_as_a_test(rows: NewRows, renewed: ConformalModel) -> bool:
@@ -115,6 +121,11 @@ def _passes_as_a_test(rows: NewRows, renewed: ConformalModel) -> bool:
     return not (card.too_low or card.flattered) and new.units >= min(old.units, _ENOUGH_ROWS)
 
 
+def _intervals(rows: NewRows, renewed: ConformalModel, known: np.ndarray) -> list[np.ndarray]:
+    """Of the ``known`` rows, before and after."""
+    return [each.interval()[known] for each in (rows.predictive, renewed.predictive(rows.sample))]
+
+
 def _renewal(
     rows: NewRows,
     target: str | None,
@@ -124,9 +135,7 @@ def _renewal(
 ) -> Renewal:
     y, alpha = rows.with_outcomes(target).y, model.options.alpha
     known = ~np.isnan(y)
-    before, after = (
-        each.interval()[known] for each in (rows.predictive, model.predictive(rows.sample))
-    )
+    before, after = _intervals(rows, model, known)
     given = before if issued is None else np.where(np.isnan(issued[known]), before, issued[known])
     covered = np.mean((given[:, 0] <= y[known]) & (y[known] <= given[:, 1]))
     these = "this row" if known.sum() == 1 else f"these {count(int(known.sum()), 'row')}"

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from scipy.signal import lfilter
 
-from boostcp_core import BoostedConformalRegressor, InputError
+from boostcp_core import BoostedConformalRegressor, InputError, load
 from boostcp_core.estimator import estimator_of, model_of
 from boostcp_core.rows.sample import Sample
 from boostcp_core.trust.summary import Trust
@@ -207,3 +207,18 @@ def test_only_an_update_that_went_badly_lowers_the_trust():
     model = estimator_of(replace(model_of(model), trust=Trust("It covered 90%.")))
     assert model.update(blank(100), y[:100]).trust_.status == "sound"
     assert model.update(blank(100), y[100:] + 4).trust_.reasons[0].code == "missed-since"
+
+
+def test_an_update_on_train_rows_is_not_sound_even_if_a_file_cannot_tell_them(tmp_path):
+    random = np.random.default_rng(0)
+    X = random.normal(size=(1300, 4))
+    y = np.sign(X[:, 0]) * np.sign(X[:, 1]) + np.sin(3 * X[:, 2]) + 0.1 * random.normal(size=1300)
+    model = BoostedConformalRegressor(baseline="residual", max_rounds=0, n_jobs=1)
+    model.fit(X[:400], y[:400]).calibrate(X[400:900], y[400:900])
+    model = estimator_of(replace(model_of(model), trust=Trust("It covered 90%.")))
+    model.save(file := tmp_path / "model.boostcp")
+    assert load(file).update(X[900:1300], y[900:1300]).trust_.status == "sound"
+    with pytest.warns(UserWarning, match="look like rows that the model learnt from"):
+        assert model.update(X[:400], y[:400]).trust_.status == "caution"
+    with pytest.warns(UserWarning, match="If the model learnt from some of them"):
+        assert load(file).update(X[1:400], y[1:400]).trust_.status == "caution"

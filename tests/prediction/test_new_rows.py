@@ -1,16 +1,19 @@
 """New rows: their intervals, what is doubtful about each, and what their outcomes say."""
 
 import io
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from boostcp_core import InputError, ModelOptions, Settings, load, run_experiment
+from boostcp_core.estimator import estimator_of, model_of
 from boostcp_core.prediction import outcomes
 from boostcp_core.prediction.new_rows import NewRows
 from boostcp_core.prediction.one_row import chance_sentence, row_sentences
 from boostcp_core.prediction.output import predictions_for
+from boostcp_core.trust.summary import Trust
 from tests.diagnostics import example_runs as example
 
 
@@ -138,6 +141,20 @@ def test_a_renewal_that_went_well_leaves_a_sound_model_sound():
         good, bad = (renew(NewRows.of(model, table(300, 1, noise))).model for noise in (1, 3))
         assert (good.trust_.status, bad.trust_.status) == ("sound", "caution")
     assert outcomes.recalibrated(NewRows.of(model, table(20, 1))).model.trust_.status == "caution"
+    other = NewRows.of(model, table(300, 1).eval("z = y + 5"))  # y passes, and says nothing of z
+    assert outcomes.recalibrated(other, "z").model.trust_.status == "caution"
+
+
+def test_part_of_its_training_table_does_not_leave_a_saved_model_sound():
+    frame = pd.DataFrame(np.random.default_rng(0).uniform(size=(1500, 6)), columns=list("abcdey"))
+    frame["y"] += 3 * np.sin(9 * frame["a"] * frame["b"]) + 3 * np.cos(20 * frame["c"])
+    options = ModelOptions(baseline="residual", max_rounds=0, n_jobs=1)
+    tested = model_of(run_experiment(frame, Settings("y", model=options), diagnostics=False).model)
+    model = reloaded(estimator_of(replace(tested, trust=Trust("It covered 90%."))))
+    for renew in (outcomes.recalibrated, outcomes.updated):
+        renewal = renew(NewRows.of(model, frame[1:]))
+        assert renewal.model.trust_.status == "caution"
+        assert "If the model learnt from some of them" in renewal.notes[-1]
 
 
 def test_the_table_that_trained_a_saved_model_is_no_test_of_it(tmp_path):
