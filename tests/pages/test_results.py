@@ -85,7 +85,7 @@ def test_another_objective_reuses_the_baseline_within_its_workspace_alone(visit,
     assert open_result(fresh).summary.baseline == open_result(run).summary.baseline
 
 
-@pytest.mark.parametrize("format", [1, 2])
+@pytest.mark.parametrize("format", [1, 2, 3])
 @pytest.mark.parametrize(
     ("kind", "saved", "drawn"), [("experiment", "result", 4), ("audit", "audit", 2)]
 )

@@ -100,3 +100,15 @@ def test_results_of_format_2_still_open_whole():
     assert audit.audited.metrics.mean_length == pytest.approx(4)
     assert audit.trust.status == "unreliable"
     assert len(audit.audited.dependence.subjects) == len(audit.y) == 300
+
+
+def test_results_of_format_3_still_open_whole():
+    fixtures = Path(__file__).with_name("fixtures")
+    result = read_result(fixtures / "result_format_3")
+    assert (result.settings.outcome_delay, result.settings.refit) == (10, True)
+    assert result.final_model.predict_interval(result.rows).shape == (140, 2)
+    assert result.summary.same_width == result.same_width.metrics
+    assert result.replay[0].leaves == result.baseline.leaves
+    audit = read_audit(fixtures / "audit_format_3")
+    assert audit.trust.reasons[0].facts
+    assert audit.audited.metrics.mean_length == 20

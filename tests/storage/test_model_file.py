@@ -102,6 +102,21 @@ def test_files_of_format_2_still_give_their_answers(name):
     assert [trust.status, *(reason.code for reason in trust.reasons)] == expected["trust"]
 
 
+def test_files_of_format_3_still_give_their_answers():
+    rows = pd.read_csv(FIXTURES / "rows-3.csv")
+    for name, expected in json.loads((FIXTURES / "answers-3.json").read_text()).items():
+        model = load(FIXTURES / name)
+        found = {
+            "boosted": model.predict_interval(rows),
+            "half": model.predict_interval(rows, alpha=0.5),
+            "quantiles": model.predict_quantiles(rows, [0.25, 0.75]),
+            "cdf": model.predict_cdf(rows, 1.0),
+            "mean": model.predict_mean(rows),
+        }
+        for question, answer in found.items():
+            np.testing.assert_allclose(answer, expected[question], 1e-5, 1e-5, err_msg=question)
+
+
 def test_a_file_of_format_2_saved_in_mid_update_gives_its_next_interval_and_goes_on():
     """Its target was x plus noise, which grew so fast that Q had passed the largest score."""
     model = load(FIXTURES / "format-2-mid-update.boostcp")

@@ -89,3 +89,11 @@ def test_a_bad_file_is_refused_with_its_cause(content, message):
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(InputError, match=r"absent\.jsonl"):
         read_study(tmp_path / "absent.jsonl")
+
+
+def test_format_3_opens():
+    cells = read_study(FORMAT_1.with_name("study_format_3.jsonl"))
+    assert cells[["table", "seed", "rows"]].to_numpy().tolist() == [
+        ["cars", 0, 700],
+        ["cars", 1, 700],
+    ]

@@ -15,7 +15,9 @@ from boostcp_core.tables.samples import load_sample
 from boostcp_core.tables.table import ReadOptions
 from boostcp_core.trust.remedies import Remedy
 from boostcp_core.workspaces import memory
+from boostcp_core.workspaces.kept_models import kept_models, open_model
 from boostcp_core.workspaces.recipe import Recipe
+from boostcp_core.workspaces.refits import refitted_folder
 from boostcp_core.workspaces.saved_run import Request
 from boostcp_core.workspaces.store import Store
 from boostcp_core.workspaces.tasks import open_result
@@ -149,6 +151,17 @@ def test_a_workspace_of_format_2_still_opens():
     assert (settings.model.miss_limit, settings.dismissed) == (3, ("duplicates",))
     assert store.table(run.draft.recipe).frame["x"].isna().sum() == 14
     assert open_result(run).settings.calibration == "cross"
+
+
+def test_a_workspace_of_format_3_still_opens():
+    store = Store(new_workspace_id())
+    shutil.copytree(Path(__file__).parent / "fixtures" / "workspace_format_3", store.folder)
+    (run,), (kept,) = store.runs(), kept_models(store)
+    assert (run.label, run.state) == ("#1 Kept", "finished")
+    assert (kept.name, kept.run_id, kept.news) == ("Updated", run.id, ("It took 50 rows.",))
+    rows = open_result(run).rows
+    ends = open_model(refitted_folder(run)).predict_interval(rows)
+    assert rows["price"].between(*ends.T).mean() > 0.8
 
 
 @pytest.mark.parametrize("setting", ["BOOSTCP_WORKSPACE_MB", "BOOSTCP_DISK_MB"])
