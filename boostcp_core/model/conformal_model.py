@@ -37,7 +37,7 @@ from boostcp_core.rows.column_readings import Reading
 from boostcp_core.rows.features import FeatureSchema
 from boostcp_core.rows.profile import Profile
 from boostcp_core.rows.sample import Sample
-from boostcp_core.rows.text_columns import schema_for, without_rare_labels
+from boostcp_core.rows.text_columns import date_order_notes, schema_for, without_rare_labels
 from boostcp_core.rows.times import latest, oldest_first
 from boostcp_core.stored import stored
 from boostcp_core.trust.summary import UNTESTED, Trust
@@ -84,6 +84,7 @@ class ConformalModel:
         own, schema = fits[0].preprocessor.own, fits[0].preprocessor.schema
         if zeros := fits[0].preprocessor.scale.zeros:
             notes += zeros.notes(options.alpha)
+        notes += date_order_notes(schema, sample.X)
         training = TrainingRecord.of(sample, schema, notes + (own.notes if own else ()))
         return cls(options, fits, training, latest_time=latest(sample.time))
 

@@ -14,12 +14,12 @@ from boostcp_core.diagnostics.dependence import INDEPENDENT, Dependence
 from boostcp_core.errors import InputError
 from boostcp_core.model.predictive import Predictive
 from boostcp_core.progress import Monitor
+from boostcp_core.trust.summary import FEWEST_TO_TEST
 from boostcp_core.wording import number
 
 _WILD = 5  # times the range of the train rows' errors
 _LEAST_RANGE = 2.0  # of the target's own spread, since a row's can be nearly 0
 _CHANCE = 1e-3  # of an alarm, which must be small as every batch is tested
-_FEWEST_TO_TEST = 20
 
 
 class Updater:
@@ -57,7 +57,7 @@ class Updater:
     def clear_excess_of_misses(self, times: np.ndarray | None, alpha: float) -> float | None:
         """The share that the issued intervals missed, if it is well beyond chance."""
         missed = _missed(self.y, self.issued)
-        if len(missed) < _FEWEST_TO_TEST or missed.mean() < 1.5 * alpha:
+        if len(missed) < FEWEST_TO_TEST or missed.mean() < 1.5 * alpha:
             return None
         order = Dependence(times=np.arange(len(missed)) if times is None else times)
         test = dependent_coverage_test(~missed, alpha, order, INDEPENDENT, None)

@@ -137,3 +137,15 @@ def _common_words(name: str, words: Words, most: int) -> Iterator[Feature]:
     for code in np.argsort(-fewer, kind="stable")[:most]:
         if fewer[code] >= max(_WORD_SHARE * len(words.counts), FEWEST_ROWS):
             yield Feature(name, "boolean", "has", word=words.spellings[code])
+
+
+def date_order_notes(schema: FeatureSchema, X: Any) -> tuple[str, ...]:
+    """A note for each column of written dates whose day and month could be either way round."""
+    frame = schema.select(X)
+    guessed = {f.column for f in schema.features if f.reading and f.reading.date_order}
+    return tuple(
+        f"The dates in {name!r} were read month first, though day first fits too. If that is "
+        "wrong, convert the column to dates yourself."
+        for name in sorted(guessed)
+        if reading_of(level_names(frame[name]), in_doubt=None) is None
+    )

@@ -17,7 +17,10 @@ def what_it_reveals(model: ConformalModel) -> str:
         held.append("train rows' targets")
     columns = [feature for feature in model.schema.features if not feature.part]
     if names := [repr(f.column) for f in columns if f.levels and not f.is_text]:
-        held.append(f"the values of {listing(names, most=_NAMED_COLUMNS)} with their mean targets")
+        held.append(
+            f"the values of {listing(names, most=_NAMED_COLUMNS)} with their mean targets, which "
+            "for an ID is one row's own"
+        )
     if names := [repr(f.column) for f in columns if f.is_text]:
         held.append(f"the text that rows share in {listing(names, most=_NAMED_COLUMNS)}")
     held.append("each column's range")

@@ -20,6 +20,7 @@ TITLES: dict[Status, str] = {
 }
 # A new calibration resizes all the intervals alike. It outdates these reasons and mends no other.
 _ABOUT_THE_CALIBRATION = ("few-rows", "recalibrated", "missed-since", "one-sided", "large-misses")
+FEWEST_TO_TEST = 20  # outcomes in an update
 
 
 @stored("reason", "code status text next_step remedy brief facts")
@@ -129,7 +130,9 @@ class Trust:
 
         :meta private:
         """
-        reasons = [reason for reason in self.reasons if reason.code != "missed-since"]
+        # A few rows cannot show that an earlier excess of misses is over.
+        outdated = "missed-since" if rows >= FEWEST_TO_TEST else None
+        reasons = [reason for reason in self.reasons if reason.code != outdated]
         if missed is not None:
             facts: dict[str, Any] = {"rows": rows, "missed": missed, "alpha": alpha}
             reasons.insert(0, Reason.of("missed-since", "caution", "keep-updating", **facts))

@@ -207,6 +207,7 @@ def test_only_an_update_that_went_badly_lowers_the_trust():
     model = estimator_of(replace(model_of(model), trust=Trust("It covered 90%.")))
     assert model.update(blank(100), y[:100]).trust_.status == "sound"
     assert model.update(blank(100), y[100:] + 4).trust_.reasons[0].code == "missed-since"
+    assert model.update(blank(1), y[-1:] + 4).trust_.status == "caution"  # one row clears nothing
 
 
 def test_an_update_on_train_rows_is_not_sound_even_if_a_file_cannot_tell_them(tmp_path):

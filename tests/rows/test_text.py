@@ -274,3 +274,14 @@ def test_a_text_column_may_have_no_word_in_a_fits_rows():
     folds = Splitter(np.arange(20)).folds(2)
     ridge, held_out = WordRidge.learn(texts, y[:, None], y, None, folds, Monitor())
     assert not held_out.any() and not ridge.scores(pd.DataFrame({"a": ["once more"]})).any()
+
+
+def test_a_guessed_order_of_day_and_month_is_owned_up_to():
+    def notes(dates):
+        X = pd.DataFrame({"when": np.resize(dates, 60)})
+        model = BoostedConformalRegressor(baseline="none", max_rounds=0)
+        return " ".join(model.fit(X, np.arange(60.0)).notes_)
+
+    with pytest.warns(UserWarning, match="month first"):
+        assert "'when' were read month first" in notes(["03/04/2019", "05/06/2019"])
+    assert "month first" not in notes(["03/04/2019", "05/26/2019"])
