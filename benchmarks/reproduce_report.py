@@ -85,17 +85,21 @@ def summary(figures: pd.DataFrame, runs: pd.DataFrame) -> str:
         f"{met(figures[(figures['alpha'] != ALPHA) & figures['aimed_at']])} lengths at other "
         f"levels, and {met(target[~target['aimed_at']])} figures that their objective does not aim "
         f"at. Over {len(even)} runs, the coverage objective multiplied the mean length by at most "
-        f"{(even['length_after'] / even['length_before']).max():.2f}. The seeds at α = {ALPHA} "
-        f"number {', '.join(f'{count} on {table}' for table, count in seeds.items())}."
+        f"{(even['length_after'] / even['length_before']).max():.2f}. Seeds at α = {ALPHA}: "
+        f"{', '.join(f'{table} {count}' for table, count in seeds.items())}."
     )
-    lines = [textwrap.fill(sentences, 105), "", "| Miss | Ours | Paper |", "| --- | --- | --- |"]
-    for miss in aimed[aimed["misses"]].to_dict("records"):
-        digits = 3 if miss["measure"] == "length" else 1
-        error = f" ± {miss['standard_error']:.{digits}f}" if miss["seeds"] > 1 else ""
-        lines.append(
-            f"| {miss['table']}, {_BASELINES[miss['baseline']][0]}, {miss['measure']} "
-            f"{miss['stage']} | {miss['ours']:.{digits}f}{error} | {miss['paper']:.{digits}f} |"
-        )
+    header = "| Misses, in bold | Ours, before → after | Paper |\n| --- | --- | --- |"
+    lines = [textwrap.fill(sentences, 105), "", header]
+    for (table, baseline, measure), cell in aimed.groupby(["table", "baseline", "measure"]):
+        if cell["misses"].any():
+            form, ours, paper = ".3f" if measure == "length" else ".1f", [], []
+            for stage in cell.sort_values("stage", ascending=False).to_dict("records"):
+                error = f"±{stage['standard_error']:{form}}" if stage["seeds"] > 1 else ""
+                bold = "**" * stage["misses"]
+                ours.append(f"{bold}{stage['ours']:{form}}{bold}{error}")
+                paper.append(f"{stage['paper']:{form}}")
+            name = f"{table}, {_BASELINES[baseline][0]}, {measure}"
+            lines.append(f"| {name} | {' → '.join(ours)} | {' → '.join(paper)} |")
     return "\n".join(lines)
 
 

@@ -87,6 +87,8 @@ class TorchObjective:
     >>> def low_floor(lower, upper, y, X):
     ...     return (y - lower).mean() + 0.1 * (upper - lower).mean()
     >>> model = BoostedConformalRegressor(objective=TorchObjective(low_floor, "Gap to the floor"))
+    >>> model.objective.name
+    'Gap to the floor'
     """
 
     loss: Callable[["Tensor", "Tensor", "Tensor", "Tensor"], "Tensor"]
