@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from boostcp_core.model.baseline_cache import reusing_baselines
-from boostcp_core.progress import Monitor, Progress
+from boostcp_core.progress import Monitor
 from boostcp_core.runs.experiment import baseline_preview, run_experiment
 from boostcp_core.runs.result import Result
 from boostcp_core.runs.settings import Settings
@@ -14,7 +14,7 @@ from boostcp_core.tables.table import Table
 from boostcp_core.workspaces.memory import bytes_in, remember
 from boostcp_core.workspaces.saved_run import SavedRun
 
-_BASELINE_SHARE = 0.39  # of the bar, just short of where a run starts to boost
+_PREVIEW_SHARE = 0.3  # of the progress bar
 _previews: dict[Path, Result] = {}  # by scratch folder, while the run works
 
 
@@ -32,14 +32,10 @@ def experiment_in(
     with reusing_baselines(kept):
         if not preview or settings.model.random_state is None:
             return run_experiment(table, settings, monitor=monitor)
-        fitting = monitor.part(0, _BASELINE_SHARE)
-        no_curve = _hearing(fitting, lambda progress: replace(progress, cv_losses=None))
-        _previews[folder] = first = baseline_preview(table.frame, settings, no_curve)
-        # The run now skips the baseline, and its bar must not start again.
-        begun = Progress("Boosting", fitting.end)
-        boosting = _hearing(monitor, lambda now: now if now.fraction >= begun.fraction else begun)
+        fitting = _without_curves(monitor.part(0, _PREVIEW_SHARE))
+        _previews[folder] = first = baseline_preview(table.frame, settings, fitting)
         try:
-            result = run_experiment(table, settings, monitor=boosting)
+            result = run_experiment(table, settings, monitor=monitor.part(_PREVIEW_SHARE, 1))
         finally:
             del _previews[folder]
     summary, earlier = result.summary, first.summary.seconds
@@ -64,6 +60,7 @@ def _table_of(run: SavedRun) -> tuple[str, ...]:
     return recipe.origin, recipe.name, recipe.digest, run.draft.settings.target
 
 
-def _hearing(monitor: Monitor, changed: Callable[[Progress], Progress]) -> Monitor:
-    listener = monitor.listener
-    return replace(monitor, listener=listener and (lambda progress: listener(changed(progress))))
+def _without_curves(monitor: Monitor) -> Monitor:
+    """A preview plays no rounds, so its losses are single points."""
+    hear = monitor.listener
+    return replace(monitor, listener=hear and (lambda now: hear(replace(now, cv_losses=None))))

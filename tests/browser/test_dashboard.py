@@ -10,7 +10,7 @@ from playwright.sync_api import expect
 from boostcp_core import load
 from tests.pages.tables import as_csv, finished_run, houses, store_with
 
-VERDICT = "600 test rows"
+VERDICT = "600 rows, cross-conformal (weaker guarantee)"
 
 
 def start_a_long_run(visitor, store):
