@@ -8,6 +8,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from boostcp_core import load
+from boostcp_core.workspaces.naming import telling_apart
 from tests.pages.tables import as_csv, finished_run, houses, store_with
 
 VERDICT = "600 rows, cross-conformal (weaker guarantee)"
@@ -108,5 +109,5 @@ def test_a_kill_keeps_finished_runs_and_marks_the_rest_interrupted(new_visitor, 
     server.start()
     visitor.page.goto(address)
     visitor.sees("This run was interrupted")
-    visitor.choose("Showing", finished.label)
+    visitor.choose("Showing", telling_apart(store.runs())[finished.id])
     visitor.sees(VERDICT)
