@@ -58,7 +58,8 @@ def draw(figures: pd.DataFrame, path: Path) -> None:
             points = some["paper"], some["ours"], some["standard_error"].fillna(0)
             label = f"{name}, {stage} boosting"
             axes.errorbar(*points, fmt=marker, color=_STAGES[stage], alpha=0.8, ms=5, label=label)
-        for miss in shown[shown["misses"]].itertuples():
+        excess = shown["ours"] / shown["paper"]  # more than one name would overlap
+        for miss in shown[shown["misses"] & (excess == excess[shown["misses"]].max())].itertuples():
             axes.annotate(f"{miss.table}  ", (miss.paper, miss.ours), ha="right", fontsize=8)
         axes.set(title=title, xlabel="The paper", ylabel="BoostCP")
         axes.set(xlim=line[[0, -1]], ylim=line[[0, -1]])
