@@ -107,7 +107,10 @@ def length_changes(result: Result, methods: Mapping[str, Evaluation]) -> go.Figu
     """Per leaf of a regression tree, log(reference's length / judged length); or the lengths."""
     *references, (name, judged) = methods.items()
     if (leaves := result.length_leaves) is None:
-        return awaited("lengths", "This run skipped the diagnostics, so it has no regression tree.")
+        return titled(
+            placeholder("This run skipped the diagnostics, so it has no regression tree."),
+            TITLES["lengths"],
+        )
     if references:
         ((reference, before),) = references
         values, axis = (
@@ -171,11 +174,6 @@ def loss_curve(losses: np.ndarray, best_round: int | None = None) -> go.Figure:
     figure.update_xaxes(title="Round", range=padded(0, max(last, 10), 0.03), showgrid=False)
     figure.update_yaxes(title="CV loss" if len(losses) > 1 else "Held-out loss")
     return titled(figure, title)
-
-
-def awaited(chart: str, message: str) -> go.Figure:
-    """An empty frame of the chart's size."""
-    return titled(placeholder(message), TITLES[chart])
 
 
 def titled(figure: go.Figure, title: str, height: int = HEIGHT) -> go.Figure:

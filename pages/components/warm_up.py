@@ -10,6 +10,7 @@ _MODULES = (
     "boostcp_core.figures",
     "boostcp_core.estimator",
     "boostcp_core.baselines.forest",
+    "boostcp_core.figures.overview",
 )
 _begun = threading.Lock()
 _loaded = threading.Event()

@@ -62,33 +62,39 @@ def overview_so_far(run: SavedRun, baseline: Result | None) -> None:
     methods = {"baseline": baseline.baseline} if baseline else {}
     _figures(run, baseline, methods)
     left, right = _pair("top")
-    if baseline is None:
-        rows = small.awaited("intervals", "The intervals will appear here.")
-        leaves = small.awaited("leaves", "Then a search for where they miss.")
-    else:
-        rows = small.intervals_and_truth(baseline, methods)
-        leaves = small.leaf_bars(baseline, methods, waiting=True)
     with left:
-        chart(rows, key="awaited-intervals")
+        if baseline is None:
+            _awaited("intervals", "The intervals will appear here.")
+        else:
+            chart(small.intervals_and_truth(baseline, methods), key="awaited-intervals")
     with right:
-        chart(leaves, key="awaited-leaves")
+        if baseline is None:
+            _awaited("leaves", "Then a search for where they miss.")
+        else:
+            chart(small.leaf_bars(baseline, methods, waiting=True), key="awaited-leaves")
     if run.kind != "experiment":
         return
     left, right = _pair("bottom")
     with left:
-        chart(small.awaited("lengths", "This needs the boosted intervals."), key="awaited-lengths")
+        _awaited("lengths", "This needs the boosted intervals.")
     with right:
         _live_loss(run)
 
 
-@fragment(every=0.7)
+@fragment(every=1)
 def _live_loss(run: SavedRun) -> None:
     status = shared_pool().status(run)
     losses = status.progress.cv_losses if status else None
     if losses is None or not losses.size:
-        chart(small.awaited("loss", "The loss is drawn as boosting goes."), key="live-loss")
+        _awaited("loss", "The loss is drawn as boosting goes.")
     else:
         chart(small.loss_curve(losses), key="live-loss")
+
+
+def _awaited(name: str, message: str) -> None:
+    """A chart's place. An empty chart would take processor time from the run."""
+    with st.container(height=small.HEIGHT, border=False, key=f"place-of-{name}"):
+        st.markdown(f"**{small.TITLES[name]}**  \n:gray[{message}]")
 
 
 def _pair(name: str) -> list[st.delta_generator.DeltaGenerator]:
