@@ -65,9 +65,10 @@ class AdaptiveCalibrator(SplitCalibrator):
     - ``drift``, a moving average of the errors, shifts every answer.
     - ``stretch`` s rises by Σ (missedᵢ / α − 1) / memory, and the tuned interval uses
       Q + (eˢ − 1) · ``step``. This is the integrator of Angelopoulos, Candès and Tibshirani (2023).
+      Below 0, s has a floor, and the step is the distance from Q to the least score.
     - ``offsets``, of shape (11,), do the same for the deciles and the 5% tails: the one at level p
-      rises by Σ (p − [eᵢ ≤ quantile p]) / memory. They move the window's errors, and every other
-      answer is read from the ranks of those, so quantiles cannot cross.
+      rises by Σ (p − [eᵢ ≤ quantile p]) / (2 √(p (1 − p)) · memory). They move the window's errors,
+      and every other answer is read from the ranks of those, so quantiles cannot cross.
 
     If scores, delays and batches are bounded, then so is s, since beyond some value nothing is
     missed. The sum of (missedᵢ − α) is then bounded above, so over T rows the issued intervals miss

@@ -43,8 +43,8 @@ def train(
 ) -> FittedModel:
     """Fit a baseline, and boost its conformity score (Xie, Barber and Candès 2024).
 
-    1. The n rows of ``sample`` become an (n, d) matrix. Whatever uses the target, as target
-       encoding and the ridge on words do, reaches a row from the folds that hold that row out.
+    1. The n rows of ``sample`` become an (n, d) matrix. The ridge on words, and the target
+       encoding of columns with few rows a level, reach a row from the folds that hold it out.
     2. The baseline gives each row a centre μ₀ and a spread σ₀, both (n,). For ``gbm`` and
        ``blend`` these are out of fold too, so boosting meets errors as large as a new row's.
     3. Boosting turns them into μ and σ, and cross-validation picks its number of rounds, τ.

@@ -1,8 +1,9 @@
 """From named features to the float32 matrix that learners take.
 
 A category gets target encoding (Micci-Barreca 2001): each level becomes the target's mean in that
-level, shrunk towards the table's. Where levels have few rows each, that mean would give a row's own
-target away, so train rows get it from the other folds, along with the level's scatter and size.
+level, shrunk towards the table's mean ȳ: Σ (yᵢ − ȳ) / (n + 5) over its n rows. Where a column's
+levels have few rows on average, that mean would give a row's own target away, so train rows get it
+from the other folds, along with the level's scatter and size.
 """
 
 from collections.abc import Collection

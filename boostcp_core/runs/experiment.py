@@ -1,6 +1,6 @@
 """One experiment: split, fit, calibrate, and judge the intervals on the test rows.
 
-The dashboard, the command line, studies and the benchmark all go through ``run_experiment``.
+The dashboard, ``boostcp run``, studies and the benchmark all go through ``run_experiment``.
 """
 
 import threading
