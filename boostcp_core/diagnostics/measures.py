@@ -16,8 +16,13 @@ def interval_score(intervals: np.ndarray, y: np.ndarray, alpha: float) -> float:
 
     Lower is better. Unlike the length, it cannot be improved by giving up on hard rows.
     """
+    return float(interval_scores(intervals, y, alpha).mean())
+
+
+def interval_scores(intervals: np.ndarray, y: np.ndarray, alpha: float) -> np.ndarray:
+    """Each row's share of ``interval_score``, as (n,)."""
     lower, upper = intervals.T
-    return float((upper - lower + 2 / alpha * np.abs(y - np.clip(y, lower, upper))).mean())
+    return upper - lower + 2 / alpha * np.abs(y - np.clip(y, lower, upper))
 
 
 @stored(

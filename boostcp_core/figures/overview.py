@@ -171,6 +171,8 @@ def loss_curve(losses: np.ndarray, best_round: int | None = None) -> go.Figure:
             text += ": no round clearly beat the baseline" if last else ": no rounds were allowed"
         place = {"x": best_round, "yref": "paper", "y": 1, "yanchor": "top", "xanchor": side}
         figure.add_annotation(_note(text, **place))
+        headroom = losses.max() + 0.12 * np.ptp(losses)  # so that no curve crosses the note
+        figure.update_yaxes(autorangeoptions={"include": [headroom]})
     figure.update_xaxes(title="Round", range=padded(0, max(last, 10), 0.03), showgrid=False)
     figure.update_yaxes(title="CV loss" if len(losses) > 1 else "Held-out loss")
     return titled(figure, title)

@@ -6,7 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from boostcp_core.diagnostics.measures import NORMAL_95, Change, Evaluation, Leaf, Slices
+from boostcp_core.diagnostics.measures import (
+    NORMAL_95,
+    Change,
+    Evaluation,
+    Leaf,
+    Slices,
+    interval_scores,
+)
 from boostcp_core.runs.result import Assessment, Result
 from boostcp_core.runs.same_width import barely_boosted
 from boostcp_core.runs.trust.doubts import tested_coverage
@@ -89,12 +96,8 @@ def stands_out(evaluation: Evaluation, alpha: float) -> bool:
 
 def score_change(assessment: Assessment, before: Evaluation, after: Evaluation) -> Change:
     """Of the interval score, paired by row; dependent rows count for what they are worth."""
-
-    def scores(evaluation: Evaluation) -> np.ndarray:
-        y, (lower, upper) = assessment.y, evaluation.intervals.T
-        return upper - lower + 2 / assessment.alpha * np.abs(y - np.clip(y, lower, upper))
-
-    old, new = scores(before), scores(after)
+    y, alpha = assessment.y, assessment.alpha
+    old, new = (interval_scores(each.intervals, y, alpha) for each in (before, after))
     unit = float(max(old.max(), new.max())) or 1.0  # squares of huge targets must not overflow
     differences = (new - old) / unit
     rows = after.dependence.effective_rows(differences, np.ones(len(new), dtype=bool))
